@@ -1,0 +1,48 @@
+"""A course kit for the 3F3 experiment on random variables and random number generation."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from labkit.checks import check, hint
+    from labkit.density import ksdensity
+    from labkit.figures import figure
+    from labkit.report.notebook_ui import cover, report_button
+    from labkit.sliders import explore, log_slider, sample_size, slider
+
+__all__ = [
+    "check",
+    "cover",
+    "explore",
+    "figure",
+    "hint",
+    "ksdensity",
+    "log_slider",
+    "report_button",
+    "sample_size",
+    "slider",
+]
+
+# Each name loads on first use, so that the command line starts without NumPy or Matplotlib.
+_HOMES = {
+    "check": "checks",
+    "cover": "report.notebook_ui",
+    "explore": "sliders",
+    "figure": "figures",
+    "hint": "checks",
+    "ksdensity": "density",
+    "log_slider": "sliders",
+    "report_button": "report.notebook_ui",
+    "sample_size": "sliders",
+    "slider": "sliders",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'labkit' has no attribute {name!r}")
+    return getattr(import_module(f"labkit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

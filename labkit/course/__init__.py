@@ -1,0 +1,1 @@
+"""The notebooks as files: finding, reading, deriving and handing them out. Internal."""

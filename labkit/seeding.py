@@ -1,0 +1,46 @@
+"""Replay a student's random draws, wherever they come from, and leave no trace."""
+
+import random
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from labkit.stubs import reachable
+
+# JupyterLab runs slider callbacks on their own thread, and the generators are shared.
+_TURN = threading.RLock()
+
+
+@contextmanager
+def seeded(seed: int, function: Callable[..., Any]) -> Iterator[None]:
+    """Seed every generator that `function` can use, and put each back as it was afterwards.
+
+    That covers `np.random` (and so `scipy.stats`), `random`, the generators that the function
+    refers to, and any that it makes with `np.random.default_rng()`.
+    """
+    seeds = np.random.default_rng(seed)
+
+    def next_seed() -> int:
+        return int(seeds.integers(2**32))
+
+    with _TURN, ExitStack() as restore:
+        for source in (np.random, random, *reachable(function)):
+            if isinstance(source, np.random.Generator):
+                bits = source.bit_generator
+                restore.callback(setattr, bits, "state", bits.state)
+                bits.state = type(bits)(next_seed()).state
+            elif source is np.random or isinstance(source, np.random.RandomState):
+                restore.callback(source.set_state, source.get_state(legacy=False))
+                source.seed(next_seed())
+            elif source is random or type(source) is random.Random:
+                restore.callback(source.setstate, source.getstate())
+                source.seed(next_seed())
+
+        # NumPy fetches the entropy for an unseeded generator through this one name.
+        entropy = vars(np.random.bit_generator)
+        restore.callback(entropy.update, randbits=entropy["randbits"])
+        entropy["randbits"] = random.Random(int(seeds.integers(2**63))).getrandbits
+        yield

@@ -1,0 +1,67 @@
+"""Tell a function that is still to be written from one that has been."""
+
+import dis
+import functools
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+_IDLE = {"RESUME", "NOP", "LOAD_CONST", "RETURN_CONST", "RETURN_VALUE"}
+
+
+def is_stub(function: object) -> bool:
+    """Say whether a function's body is no more than a docstring, `...` or `pass`."""
+    if not isinstance(function, FunctionType):
+        return False
+    return all(
+        step.opname in _IDLE and (step.argval is None or step.opname == "RESUME")
+        or step.argval is Ellipsis
+        for step in dis.get_instructions(function)
+    )  # fmt: skip
+
+
+def waiting_for(function: Callable[..., Any]) -> list[str]:
+    """Name the unwritten functions that `function` uses, itself included."""
+    return [item.__name__ for item in reachable(function) if is_stub(item)]
+
+
+def reachable(function: Callable[..., Any]) -> list[Any]:
+    """List `function` and all it refers to, following only functions of its own notebook."""
+    found: dict[int, Any] = {}
+    home = None
+    queue: list[Any] = [function]
+    for item in queue:
+        if id(item) in found:
+            continue
+        found[id(item)] = item
+        if isinstance(item, functools.partial):
+            queue += [item.func, *item.args, *item.keywords.values()]
+        elif isinstance(item, MethodType):
+            queue += [item.__func__, item.__self__]
+        elif isinstance(item, FunctionType):
+            home = item.__globals__ if home is None else home
+            if item.__globals__ is home:
+                queue += _references(item)
+        elif callable(item) and not isinstance(item, type):
+            # A generator's bound method, or a function wrapped by np.vectorize or a cache.
+            queue += [getattr(item, name, None) for name in ("__self__", "__wrapped__")]
+    return list(found.values())
+
+
+def _references(function: FunctionType) -> Iterator[Any]:
+    for name in _global_names(function.__code__):
+        yield function.__globals__.get(name)
+    yield from function.__defaults__ or ()
+    yield from (function.__kwdefaults__ or {}).values()
+    for cell in function.__closure__ or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:  # not yet assigned
+            continue
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)
