@@ -1,0 +1,46 @@
+"""Turn notebooks into one report: a PDF through Typst, or LaTeX or Word through pandoc."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+__all__ = ["Report", "write_report"]
+
+
+@dataclass(frozen=True)
+class Report:
+    """The file that was written, and what its author should look at before handing it in."""
+
+    path: Path
+    warnings: tuple[str, ...]
+
+
+def write_report(
+    paths: Iterable[str | Path],
+    output: str | Path | None = None,
+    *,
+    long: bool = False,
+    execute: bool | None = None,
+    file_format: str | None = None,
+) -> Report:
+    """Write one report from notebooks, which are never altered.
+
+    Parameters
+    ----------
+    paths
+        Notebooks, or folders of them.
+    output
+        The file to write. By default `report.pdf` or `report-long.pdf`, beside the notebooks.
+    long
+        Include the long-report work.
+    execute
+        Run a copy of every notebook, or of none. By default, of those that were never run.
+    file_format
+        `"pdf"`, `"tex"` or `"docx"`. By default the suffix of `output`, or else PDF.
+    """
+    # Imported here so that a notebook's `cover(...)` does not load the typesetters.
+    from labkit.report.formats import write
+
+    given = [paths] if isinstance(paths, str | Path) else paths
+    target = None if output is None else Path(output)
+    return Report(*write([Path(path) for path in given], target, long, execute, file_format))

@@ -1,0 +1,84 @@
+"""From notebooks to a file: choose its name and format, build it, and harm nothing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from labkit.course.files import InputError, write_atomically
+from labkit.report.assembly import assemble
+from labkit.report.maths import mathjax, typeset
+from labkit.report.pdf import to_pdf
+from labkit.report.running import run_copy, was_never_run
+from labkit.report.sources import START, Source, gather
+from labkit.report.tree import Document
+
+FORMATS = ("pdf", "tex", "docx")
+
+
+def write(
+    paths: list[Path], output: Path | None, long: bool, execute: bool | None, chosen: str | None
+) -> tuple[Path, tuple[str, ...]]:
+    sources, warnings = gather(paths)
+    target = _target(output, sources[0].path.parent, long, chosen)
+    if target.suffix.lower() == ".pdf":
+        if target.exists() and not _is_replaceable_pdf(target):
+            raise InputError(f"{target} exists and is not a PDF. Choose another name with -o.")
+        pdf, more = make_pdf(sources, long=long, execute=execute)
+        write_atomically(target, pdf)
+    else:
+        from labkit.report import editable
+
+        editable.check_ready(target)
+        document, more = _document(sources, long, execute, mathml=True)
+        more += editable.write(document, target)
+    return target, (*warnings, *more)
+
+
+def make_pdf(sources: list[Source], *, long: bool, execute: bool | None) -> tuple[bytes, list[str]]:
+    document, warnings = _document(sources, long, execute, mathml=False)
+    folder = sources[0].path.resolve().parent
+    fonts = [
+        font
+        for font in sorted(folder.glob("fonts/*.[oOtT][tT][fFcC]"))
+        if font.is_file() and font.resolve().is_relative_to(folder)
+    ]
+    pdf, more = to_pdf(document, fonts)
+    return pdf, warnings + more
+
+
+def _document(
+    sources: list[Source], long: bool, execute: bool | None, *, mathml: bool
+) -> tuple[Document, list[str]]:
+    warnings: list[str] = []
+    ready = []
+    for source in sources:
+        is_due = execute is None and was_never_run(source.notebook) and source.name != START
+        if execute or is_due:
+            notebook, trouble = run_copy(source.notebook, source.path)
+            source = replace(source, notebook=notebook)
+            warnings += trouble
+        ready.append(source)
+    document, about_cover = assemble(ready, long=long)
+    with mathjax() as engine:
+        parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
+    return replace(document, parts=parts), about_cover + warnings
+
+
+def _target(output: Path | None, folder: Path, long: bool, chosen: str | None) -> Path:
+    if chosen not in (None, *FORMATS):
+        raise InputError(f"There is no format called {chosen}. Choose {', '.join(FORMATS)}.")
+    if output is None or output.is_dir():
+        return (output or folder) / f"report{'-long' if long else ''}.{chosen or 'pdf'}"
+    suffix = output.suffix.lower().removeprefix(".")
+    if not suffix:
+        return output.with_name(f"{output.name}.{chosen or 'pdf'}")
+    if suffix not in ([chosen] if chosen else FORMATS):
+        wanted = f".{chosen}" if chosen else ".pdf, .tex or .docx"
+        raise InputError(f"Cannot write the report to {output}: its name must end in {wanted}.")
+    return output
+
+
+def _is_replaceable_pdf(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as stream:
+        return stream.read(5) in (b"%PDF-", b"")

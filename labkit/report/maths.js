@@ -1,0 +1,156 @@
+// Runs inside V8, after MathJax's own files. `typeset` is the only entry point.
+const { core, input, output, adaptors, handlers, mathjax } = MathJax._;
+const adaptor = adaptors.liteAdaptor.liteAdaptor();
+handlers.html_ts.RegisterHTMLHandler(adaptor);
+
+// JupyterLab's packages, less the two that would hide an error from us.
+const PACKAGES = `base action ams amscd bbox boldsymbol braket bussproofs cancel cases centernot
+  color colortbl empheq enclose extpfeil gensymb html mathtools mhchem newcommand upgreek unicode
+  verb configmacros tagformat textcomp textmacros`.split(/\s+/);
+const ELEMENTS = /^(g|svg|path|rect|line|polygon|ellipse|text)$/;
+const ATTRIBUTES =
+  /^(d|[xy][12]?|[cr][xy]|width|height|points|transform|viewBox|fill|stroke[a-z-]*|font-[a-z]+)$/;
+const BINARY = 2, RELATION = 3, OPEN = 4, CLOSE = 5;
+// In thousandths of an em: the widths past which a formula is cut, so that lines can break in it.
+const LONG_INLINE = 6000, LONG_DISPLAY = 36000;
+
+let packages = PACKAGES, page = newPage();
+const drawn = new Map();
+
+function newPage() {
+  const formatError = (_, error) => { throw error; };
+  const font = new output.svg.fonts.tex_ts.TeXFont();
+  return mathjax.mathjax.document("", {
+    InputJax: new input.tex_ts.TeX({ packages, formatError, maxBuffer: 50000 }),
+    OutputJax: new output.svg_ts.SVG({ fontCache: "none", font }),
+  });
+}
+
+function typeset(formulas, margin, wantMathml) {
+  const results = [];
+  // References go last, so that they find labels further down the cell.
+  for (const references of [false, true]) {
+    formulas.forEach(([tex, display], index) => {
+      if (/\\(eq)?ref\b/.test(tex) !== references) return;
+      const key = [tex, display, wantMathml].join();
+      try {
+        results[index] = drawn.get(key) ?? draw(tex, display, margin, wantMathml);
+        if (/\\(renew|new|def|let|Declare|require|label)/.test(tex)) drawn.clear();
+        else drawn.set(key, results[index]);
+      } catch (error) {
+        results[index] = { error: String(error.message ?? error) };
+      }
+    });
+  }
+  return results;
+}
+
+function draw(tex, display, margin, wantMathml) {
+  tex = tex.replace(/\\require\s*\{(\w+)\}/g, (_, name) => require(name));
+  for (const [, label] of tex.matchAll(/\\label\s*\{([^}]*)\}/g)) {
+    delete page.inputJax[0].parseOptions.tags.allLabels[label];
+  }
+  let item = convert(tex, display);
+  const top = () => item.root.childNodes[0].childNodes;
+  if (top().some((node) => node.attributes?.get("linebreak") === "newline")) {
+    // MathJax 3 ignores a bare \\, where later versions start a new line.
+    item = convert(`\\displaylines{${tex}}`, display);
+  }
+  const svg = adaptor.firstChild(item.typesetRoot);
+  const result = svg.attributes.viewBox ? plain(svg, top(), display, margin) : tagged(svg, margin);
+  if (wantMathml) {
+    result.mathml = new core.MmlTree.SerializedMmlVisitor.SerializedMmlVisitor().visitTree(item.root);
+  }
+  return result;
+}
+
+function require(name) {
+  if (!input.tex.Configuration.ConfigurationHandler.get(name)) {
+    throw new Error(`Unknown package ${name}`);
+  }
+  if (!packages.some((known) => known.toLowerCase() === name.toLowerCase())) {
+    packages = [...packages, name];
+    page.inputJax[0].configuration.add(name, page.inputJax[0], {});
+  }
+  return "";
+}
+
+function convert(tex, display) {
+  const item = new page.options.MathItem(tex, page.inputJax[0], display);
+  item.start.node = adaptor.body(page.document);
+  item.setMetrics(16, 16 * 0.442, 640, 1e6, 1);
+  item.convert(page);
+  return item;
+}
+
+function plain(svg, nodes, display, margin) {
+  const [left, top, width, height] = svg.attributes.viewBox.split(" ").map(Number);
+  let parts = svg.children[0].children[0].children;
+  // SymPy wraps everything in \displaystyle.
+  if (nodes.length === 1 && nodes[0].kind === "mstyle" && !nodes[0].attributes.getExplicit("mathcolor")
+      && !parts[0].attributes.transform) {
+    [nodes, parts] = [nodes[0].childNodes[0].childNodes, parts[0].children];
+  }
+  const cuts = [[0, left]];
+  if (width > (display ? LONG_DISPLAY : LONG_INLINE) && nodes.length === parts.length) {
+    let depth = 0;
+    nodes.forEach((node, index) => {
+      depth += (node.texClass === OPEN) - (node.texClass === CLOSE);
+      const next = /^translate\(([\d.]+)/.exec(parts[index + 1]?.attributes.transform);
+      const isLoose = depth <= 0 || next?.[1] - cuts.at(-1)[1] > LONG_DISPLAY / 3;
+      const isOperator = node.kind === "mo" && [BINARY, RELATION].includes(node.texClass);
+      if (next && isLoose && (isOperator || node.kind === "mspace") && +next[1] > cuts.at(-1)[1]) {
+        cuts.push([index + 1, +next[1]]);
+      }
+    });
+  }
+  const pieces = cuts.map(([first, x], index) => {
+    const [last, end] = cuts[index + 1] ?? [parts.length, left + width];
+    return drawing(parts.slice(first, last), x, top, end - x, height, margin);
+  });
+  return { pieces: width > 0 ? pieces : [] };
+}
+
+// A tagged equation fills its container, with the body and the tags as two inner pictures.
+function tagged(svg, margin) {
+  const inner = (key) => adaptor.tags(svg, "svg").find((node) => node.attributes[key]);
+  const [body, tags] = [["data-table", 2], ["data-labels", 1]].map(([key, anchors]) => {
+    const [anchor, top, , height] = inner(key).attributes.viewBox.split(" ").map(Number);
+    return drawing(inner(key).children[0].children, 0, top, anchor * anchors, height, margin);
+  });
+  return { pieces: [body], tags };
+}
+
+function drawing(nodes, left, top, width, height, margin) {
+  const spare = margin * 1000;
+  const box = [left - spare, top - spare, width + 2 * spare, height + 2 * spare];
+  if (!box.every((length) => Math.abs(length) < 1e7)) throw new Error("Too large to print");
+  const svg =
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="${box.map((x) => x.toFixed(1)).join(" ")}">` +
+    `<g fill="currentColor" transform="scale(1,-1)">${nodes.map(serialise).join("")}</g></svg>`;
+  return { svg, width: width / 1000, height: height / 1000, depth: (top + height) / 1000 };
+}
+
+// Only shapes and text get through: no link, style sheet or image that TeX source asked for.
+function serialise(node) {
+  const escape = (text) => String(text).replace(/[&<>"]/g, (c) => `&#${c.charCodeAt(0)};`);
+  if (node.kind === "#text") return escape(node.value);
+  const inside = (node.children ?? []).map(serialise).join("");
+  if (!ELEMENTS.test(node.kind)) return node.kind === "a" ? inside : "";
+  const given = { ...node.attributes };
+  if (given["data-hitbox"] || given.d === "") return "";
+  // What MathJax's style sheet would supply in a browser.
+  if (given["data-line"] || given["data-frame"]) {
+    Object.assign(given, { "stroke-width": 70, fill: "none" });
+    if (/mjx-d/.test(given.class)) given["stroke-dasharray"] = 140;
+  }
+  if (given["stroke-width"]) given.stroke ??= "currentColor";
+  else delete given.stroke;
+  if (node.kind === "text") given["font-family"] = "New Computer Modern, serif";
+  const attributes = Object.entries(given)
+    .filter(([name, value]) => ATTRIBUTES.test(name) && !/url|\\/i.test(value))
+    .map(([name, value]) => ` ${name}="${escape(value)}"`)
+    .join("");
+  if (node.kind === "g" && !attributes) return inside;
+  return `<${node.kind}${attributes}>${inside}</${node.kind}>`;
+}

@@ -1,0 +1,244 @@
+"""A report as a tree that belongs to no format. Users' text appears in it only as data."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a run of text looks. Colours are `#rrggbb`; a link is a web or mail address."""
+
+    bold: bool = False
+    italic: bool = False
+    code: bool = False
+    underline: bool = False
+    strike: bool = False
+    script: Literal["", "sub", "super"] = ""
+    size: float = 1.0
+    colour: str = ""
+    background: str = ""
+    link: str = ""
+
+
+PLAIN = Style()
+
+
+@dataclass(frozen=True)
+class Text:
+    """A run of text, in which a newline is a line break."""
+
+    text: str
+    style: Style = PLAIN
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Typeset maths, measured in ems. The SVG has a spare `maths.MARGIN` on every side."""
+
+    svg: str
+    width: float
+    height: float
+    depth: float
+
+
+@dataclass(frozen=True)
+class Formula:
+    """TeX source. `maths.typeset` fills in the rest; a line may break between two pieces."""
+
+    tex: str
+    display: bool
+    style: Style = PLAIN
+    pieces: tuple[Drawing, ...] = ()
+    tags: Drawing | None = None
+    mathml: str = ""
+
+
+@dataclass(frozen=True)
+class Image:
+    """A picture and its width: in points, or as a share of the line if `share` is set."""
+
+    content: bytes
+    suffix: Literal["png", "jpg", "svg"]
+    width: float
+    name: str
+    share: float | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A mark in the report where something is wrong, and the warning that goes with it."""
+
+    shown: str
+    warning: str
+
+
+Inline = Text | Formula | Image | Problem
+Inlines = tuple[Inline, ...]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    content: Inlines
+
+
+@dataclass(frozen=True)
+class Heading:
+    level: int
+    content: Inlines
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Question:
+    """The one line that sets a task."""
+
+    label: str
+    long: bool
+    content: Inlines
+
+
+@dataclass(frozen=True)
+class Listing:
+    code: str
+    language: str = ""
+
+
+@dataclass(frozen=True)
+class Printout:
+    """What a cell printed, with its spaces and line ends kept."""
+
+    content: Inlines
+
+
+@dataclass(frozen=True)
+class Figure:
+    picture: Inline
+    caption: Inlines = ()
+    settings: str = ""
+
+
+@dataclass(frozen=True)
+class Group:
+    """Blocks that belong together. A hidden group only defines macros or gives warnings."""
+
+    kind: Literal["item", "quote", "indent", "left", "center", "right", "hidden"]
+    blocks: "Blocks"
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list: numbered from `start`, or bulleted if that is None."""
+
+    items: tuple[Group, ...]
+    start: int | None = None
+    numbering: str = "1"
+
+
+@dataclass(frozen=True)
+class TableCell:
+    blocks: "Blocks"
+    row: int
+    column: int
+    rows: int = 1
+    columns: int = 1
+    align: str = "left"
+
+
+@dataclass(frozen=True)
+class Table:
+    cells: tuple[TableCell, ...]
+    columns: int
+    header_rows: int
+
+
+@dataclass(frozen=True)
+class Rule:
+    pass
+
+
+Block = Paragraph | Heading | Question | Listing | Printout | Figure | Group | Items | Table | Rule
+Blocks = tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one cell gives to the report. `place` names the cell in warnings."""
+
+    place: str
+    blocks: Blocks
+
+
+@dataclass(frozen=True)
+class Document:
+    """A whole report. `details` pairs each label of the title block with its value."""
+
+    title: str
+    course: str
+    subtitle: str
+    author: str
+    details: tuple[tuple[str, str], ...]
+    date: str
+    parts: tuple[Part, ...]
+    attachments: tuple[tuple[str, bytes], ...]
+
+
+Node = TypeVar("Node")
+
+# The field in which each kind of node keeps its children.
+_CHILDREN: dict[type, tuple[str, ...]] = {
+    Document: ("parts",),
+    Figure: ("picture", "caption"),
+    Items: ("items",),
+    Table: ("cells",),
+    **dict.fromkeys((Part, Group, TableCell), ("blocks",)),
+    **dict.fromkeys((Paragraph, Heading, Question, Printout), ("content",)),
+}
+
+
+def find(kind: type[Node], root: object) -> Iterator[Node]:
+    """Yield every node of one kind in a node or a tuple of nodes, in reading order."""
+    if isinstance(root, kind):
+        yield root
+    if isinstance(root, tuple):
+        for child in root:
+            yield from find(kind, child)
+    for field in _CHILDREN.get(type(root), ()):
+        yield from find(kind, getattr(root, field))
+
+
+def rewrite(kind: type, change: Callable[[Any], object], root: Node) -> Node:
+    """Copy a tree with `change` applied to every node of one kind, in reading order."""
+
+    def visit(node: Any) -> Any:
+        if isinstance(node, kind):
+            return change(node)
+        if isinstance(node, tuple):
+            return tuple(map(visit, node))
+        fields = _CHILDREN.get(type(node), ())
+        return replace(node, **{f: visit(getattr(node, f)) for f in fields}) if fields else node
+
+    changed: Node = visit(root)
+    return changed
+
+
+def plain_text(root: object) -> str:
+    """Return the words of a tree, with formulas as their source."""
+    words = []
+    for node in find(object, root):
+        match node:
+            case Text(text) | Problem(text) | Listing(text) | Formula(text):
+                words.append(text)
+            case Figure(settings=text):
+                words.append(text)
+    return "".join(words)
+
+
+def notice(shown: str, warning: str) -> Paragraph:
+    return Paragraph((Problem(shown, warning),))
+
+
+def warnings_in(parts: tuple[Part, ...]) -> list[str]:
+    """List each problem once, after the notebook and cell it is in."""
+    found = ((part.place, problem.warning) for part in parts for problem in find(Problem, part))
+    return list(dict.fromkeys(f"{place}: {warning}" for place, warning in found if warning))

@@ -1,0 +1,198 @@
+// The look of a labkit report. labkit calls the functions below, and passes a student's words to
+// them only as data. Change them freely, but keep their names and arguments. Font files anywhere
+// in this folder can be used by name.
+
+#let serif = ("New Computer Modern", "New Computer Modern Math", "DejaVu Serif", "DejaVu Sans")
+#let mono = ("DejaVu Sans Mono", "DejaVu Sans")
+#let accent = rgb("#1f3f77")
+#let alarm = rgb("#b00020")
+#let faint = luma(90)
+
+// The page and the title block. `details` holds pairs such as ("CRSid", "ab123").
+#let report(title: "", course: "", subtitle: "", author: "", date: "", details: (), body) = {
+  set document(title: title, author: if author == "" { () } else { author })
+  set page(
+    paper: "a4",
+    margin: (x: 25mm, top: 26mm, bottom: 26mm),
+    numbering: "1",
+    header: context if here().page() > 1 {
+      set text(9pt, fill: faint)
+      grid(columns: (1fr, auto), column-gutter: 2em, emph(title), author)
+    },
+  )
+  // Lines are given room above and below, so that inline maths does not push them apart.
+  set text(font: serif, size: 11pt, lang: "en", region: "gb", hyphenate: false)
+  set text(top-edge: 0.82em, bottom-edge: -0.3em)
+  set par(justify: true, leading: 0.14em, spacing: 0.75em)
+  set list(indent: 0.8em, spacing: 0.4em)
+  set enum(indent: 0.8em, spacing: 0.4em)
+  show raw: set text(font: mono)
+  show link: set text(fill: accent)
+  show heading: set par(justify: false)
+  show heading: set text(size: 11pt)
+  show heading: set block(above: 1.3em, below: 0.55em)
+  show heading.where(level: 1): set text(size: 14.4pt)
+  show heading.where(level: 2): set text(size: 12pt)
+
+  align(center, {
+    set par(justify: false)
+    if course != "" { block(below: 1.2em, smallcaps(course)) }
+    block(text(17.3pt, title))
+    if subtitle != "" { block(text(12pt, subtitle)) }
+    v(0.6em)
+    let entries = details + (("Date", date),)
+    grid(
+      columns: entries.len(),
+      column-gutter: 2.6em,
+      row-gutter: 0.2em,
+      ..entries.map(((label, _)) => text(9pt, fill: faint, label)),
+      ..entries.map(((_, value)) => if value == "" { text(fill: alarm)[not given] } else { value }),
+    )
+    v(0.3em)
+    line(length: 100%, stroke: 0.4pt)
+  })
+  body
+}
+
+// A bookmark cannot hold typeset maths, so it comes from an unseen heading in plain words.
+#let bookmark(level, words) = {
+  show heading: none
+  heading(level: level, outlined: false, bookmarked: true, words)
+}
+
+#let section(level, number, words, body) = {
+  show heading: it => block(sticky: true, {
+    bookmark(level, (number + " " + words).trim())
+    if number == "" { it.body } else { grid(columns: 2, column-gutter: 1em, number, it.body) }
+  })
+  heading(level: level, bookmarked: false, body)
+}
+
+#let question(label, long, body) = block(sticky: true, above: 1.5em, below: 0.7em, {
+  bookmark(2, "Task " + label)
+  strong[Task #label]
+  if long [ (long report)]
+  h(0.8em)
+  emph(body)
+})
+
+#let problem(words) = highlight(
+  fill: alarm.lighten(90%),
+  extent: 1pt,
+  text(font: mono, size: 8.5pt, fill: alarm, words),
+)
+
+#let code(words) = raw(words)
+
+#let listing(source, language) = block(
+  width: 100%,
+  fill: luma(247),
+  stroke: (left: 1.2pt + luma(190)),
+  inset: (x: 8pt, y: 6pt),
+  breakable: source.split("\n").len() > 12 or source.len() > 1200,
+  {
+    set par(justify: false)
+    show raw: set text(size: 8.3pt)
+    // A line that wraps goes on under its own indentation.
+    show raw.where(block: true): it => for line in it.lines {
+      let indent = calc.min(line.text.len() - line.text.trim(" ", at: start).len(), 40) + 4
+      par(hanging-indent: indent * 0.6em, spacing: 0.14em, if line.text == "" { " " } else { line })
+    }
+    raw(source, lang: if language == "" { none } else { language }, block: true)
+  },
+)
+
+#let printout(body) = block(width: 100%, inset: (x: 8pt), {
+  set par(justify: false)
+  set text(font: mono, size: 8.3pt)
+  body
+})
+
+// `width` is a length or a share of the line. A picture shrinks to fit the page.
+#let picture(file, width, alt) = box(layout(room => {
+  let wanted = if type(width) == ratio { width * calc.min(room.width, 160mm) } else { width }
+  let wanted = calc.min(wanted, room.width)
+  let height = measure(image(file, width: wanted)).height
+  image(file, width: wanted * calc.min(1, 200mm / calc.max(height, 1pt)), alt: alt)
+}))
+
+#let picture-alone(body) = align(center, block(body))
+
+#let captioned(body, caption, settings) = {
+  show figure: set block(above: 1.1em, below: 1.2em)
+  show figure.caption: it => pad(x: 1.5em, box(align(left, text(10pt, {
+    strong[#it.supplement #context it.counter.display(it.numbering).]
+    it.body
+  }))))
+  figure(body, kind: image, gap: 0.4em, caption: {
+    if caption != none [ #caption]
+    if settings != "" [ #text(fill: faint)[(#settings)]]
+  })
+}
+
+// One piece of typeset maths. Its sizes are in ems, and its SVG has a spare margin all round.
+#let drawing(it, em: 1em) = box(
+  width: it.width * em,
+  height: it.height * em,
+  baseline: it.depth * em,
+  place(top + left, dx: -it.margin * em, dy: -it.margin * em, image(
+    it.svg,
+    format: "svg",
+    alt: it.alt,
+    width: (it.width + 2 * it.margin) * em,
+    height: (it.height + 2 * it.margin) * em,
+  )),
+)
+
+// Pieces in a row, shrunk only if one of them alone is wider than `room`.
+#let fitted(pieces, room) = {
+  let em = calc.min(text.size, room / calc.max(0.1, ..pieces.map(it => it.width)))
+  pieces.map(drawing.with(em: em)).join(h(0pt))
+}
+
+#let formula(pieces) = if pieces.all(it => it.width < 30) {
+  pieces.map(drawing).join(h(0pt))
+} else {
+  context fitted(pieces, 145mm)
+}
+
+#let equation(pieces, tags) = block(width: 100%, above: 0.8em, below: 0.8em, layout(room => {
+  set par(justify: false, leading: 0.5em)
+  set align(center)
+  if tags == none { return fitted(pieces, room.width) }
+  let (body,) = pieces
+  let em = calc.min(text.size, room.width / (body.width + tags.width + 1))
+  let is-roomy = (body.width + 2 * tags.width + 2) * em < room.width
+  let columns = (if is-roomy { tags.width * em } else { 0pt }, 1fr, auto)
+  grid(columns: columns, [], drawing(body, em: em), drawing(tags, em: em))
+}))
+
+#let group(kind, body) = if kind == "quote" {
+  block(width: 100%, inset: (left: 1em, y: 0.2em), stroke: (left: 1.2pt + luma(190)), body)
+} else if kind == "indent" {
+  pad(left: 2em, body)
+} else {
+  block(width: 100%, align((left: left, center: center, right: right).at(kind), body))
+}
+
+#let rule() = line(length: 100%, stroke: 0.4pt + faint)
+
+// `least` and `most` estimate each column's width in ems, with and without wrapping.
+#let tabular(least, most, head, body) = block(width: 100%, above: 1em, below: 1em, layout(room => {
+  let (least, most) = (least, most).map(widths => widths.map(width => width + 1))
+  let size = calc.min(10pt, room.width / least.sum())
+  let spare = (room.width / size - least.sum()) / calc.max(most.sum() - least.sum(), 0.01)
+  set text(size: size)
+  set par(justify: false)
+  align(center, table(
+    columns: if spare >= 1 { least.len() } else {
+      least.zip(most).map(((low, high)) => (low + spare * (high - low)) * 1fr)
+    },
+    stroke: none,
+    inset: (x: 0.5em, y: 0.25em),
+    table.hline(stroke: 0.8pt),
+    ..if head != () { (table.header(..head), table.hline(stroke: 0.4pt)) },
+    ..body,
+    table.hline(stroke: 0.8pt),
+  ))
+}))
