@@ -159,12 +159,13 @@
 #let equation(pieces, tags) = block(width: 100%, above: 0.8em, below: 0.8em, layout(room => {
   set par(justify: false, leading: 0.5em)
   set align(center)
-  if tags == none { return fitted(pieces, room.width) }
-  let (body,) = pieces
-  let em = calc.min(text.size, room.width / (body.width + tags.width + 1))
-  let is-roomy = (body.width + 2 * tags.width + 2) * em < room.width
-  let columns = (if is-roomy { tags.width * em } else { 0pt }, 1fr, auto)
-  grid(columns: columns, [], drawing(body, em: em), drawing(tags, em: em))
+  if tags == none { fitted(pieces, room.width) } else {
+    let (body,) = pieces
+    let em = calc.min(text.size, room.width / (body.width + tags.width + 1))
+    let is-roomy = (body.width + 2 * tags.width + 2) * em < room.width
+    let columns = (if is-roomy { tags.width * em } else { 0pt }, 1fr, auto)
+    grid(columns: columns, [], drawing(body, em: em), drawing(tags, em: em))
+  }
 }))
 
 #let group(kind, body) = if kind == "quote" {
@@ -178,21 +179,19 @@
 #let rule() = line(length: 100%, stroke: 0.4pt + faint)
 
 // `least` and `most` estimate each column's width in ems, with and without wrapping.
-#let tabular(least, most, head, body) = block(width: 100%, above: 1em, below: 1em, layout(room => {
+#let tabular(least, most, head-rows, head, body) = block(width: 100%, spacing: 1em, layout(room => {
   let (least, most) = (least, most).map(widths => widths.map(width => width + 1))
   let size = calc.min(10pt, room.width / least.sum())
   let spare = (room.width / size - least.sum()) / calc.max(most.sum() - least.sum(), 0.01)
   set text(size: size)
   set par(justify: false)
-  align(center, table(
+  align(center, block(stroke: (y: 0.8pt), table(
     columns: if spare >= 1 { least.len() } else {
       least.zip(most).map(((low, high)) => (low + spare * (high - low)) * 1fr)
     },
     stroke: none,
     inset: (x: 0.5em, y: 0.25em),
-    table.hline(stroke: 0.8pt),
-    ..if head != () { (table.header(..head), table.hline(stroke: 0.4pt)) },
+    ..if head != () { (table.header(..head), table.hline(y: head-rows, stroke: 0.4pt)) },
     ..body,
-    table.hline(stroke: 0.8pt),
-  ))
+  )))
 }))

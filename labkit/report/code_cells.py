@@ -37,7 +37,7 @@ def unwritten(cell: Cell) -> list[str]:
 
 def cover_details(notebook: Notebook) -> dict[str, str]:
     """Return the literal arguments of the notebook's `cover(...)` calls; a later one wins."""
-    details = {}
+    details: dict[str, str] = {}
     for cell in notebook["cells"]:
         for statement in _statements(cell) if "cover" in cell["source"] else ():
             call = statement.value if isinstance(statement, ast.Expr) else None

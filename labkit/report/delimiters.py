@@ -63,7 +63,8 @@ def _pairs(
             yield start, start, token.end(), token.end()
         is_environment = opener.startswith(r"\begin")
         closer = opener.replace("begin", "end", 1) if is_environment else closers.get(opener)
-        if closer is None or closer in absent:
+        is_escaped = opener.startswith("$") and token.string.endswith("\\", 0, start)
+        if closer is None or closer in absent or is_escaped:
             continue
         stop = _closing(tokens, index, closer, mind_braces)
         if stop is None and (stop := _closing(tokens, index, closer, False)) is not None:

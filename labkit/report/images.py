@@ -54,8 +54,8 @@ class Pictures:
             content = unquote_to_bytes(payload)
             return base64.b64decode(content + b"==") if header.endswith(";base64") else content
         if address.startswith("attachment:"):
-            wanted = address.removeprefix("attachment:")
-            similar = (v for k, v in self.attachments.items() if unquote(k) == unquote(wanted))
+            wanted = unquote(address.removeprefix("attachment:"))
+            similar = (v for k, v in self.attachments.items() if unquote(k) == wanted)
             bundle = self.attachments.get(wanted) or next(similar, None)
             if not bundle:
                 raise LookupError("is not attached to this cell; paste it in again")

@@ -4,6 +4,7 @@ import re
 from functools import cache
 from html import escape
 from typing import Any
+from urllib.parse import quote
 
 from markdown_it import MarkdownIt
 
@@ -28,6 +29,9 @@ def from_markdown(source: str, pictures: Pictures) -> Blocks:
     def shield_lookalikes(prose: str) -> str:
         return re.sub("@{2,}", lambda match: lift(match[0]), prose)
 
+    for name in pictures.attachments:
+        # Older editors paste a name with spaces as it is, which is not valid Markdown.
+        source = source.replace(f"(attachment:{name})", f"(attachment:{quote(name)})")
     pieces, done = [], 0
     for start, end in maths_in_markdown(source):
         formula = source[start:end]

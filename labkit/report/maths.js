@@ -58,10 +58,27 @@ function draw(tex, display, margin, wantMathml) {
   }
   const svg = adaptor.firstChild(item.typesetRoot);
   const result = svg.attributes.viewBox ? plain(svg, top(), display, margin) : tagged(svg, margin);
-  if (wantMathml) {
-    result.mathml = new core.MmlTree.SerializedMmlVisitor.SerializedMmlVisitor().visitTree(item.root);
-  }
-  return result;
+  return wantMathml ? { ...result, mathml: mathml(item.root) } : result;
+}
+
+// Written for pandoc, which reads a column's alignment only from its cells, knows no tagged rows,
+// and would give a binomial coefficient a fraction bar.
+function mathml(root) {
+  root.walkTree((node) => {
+    if (node.kind === "mtd") node.attributes.set("columnalign", node.attributes.get("columnalign"));
+  });
+  const visitor = new core.MmlTree.SerializedMmlVisitor.SerializedMmlVisitor();
+  const children = (node) => node.childNodes.map((child) => visitor.visitNode(child, ""));
+  visitor.setNodeHandler("mlabeledtr", (node) => {
+    const [tag, ...cells] = children(node);
+    return `<mtr>${cells.join("")}<mtd><mspace width="2em"/></mtd>${tag}</mtr>`;
+  });
+  visitor.setNodeHandler("mfrac", (node) => {
+    if (parseFloat(node.attributes.get("linethickness")) !== 0) return visitor.visitDefault(node, "");
+    const rows = children(node).map((child) => `<mtr><mtd>${child}</mtd></mtr>`);
+    return `<mtable>${rows.join("")}</mtable>`;
+  });
+  return visitor.visitTree(root);
 }
 
 function require(name) {
@@ -108,7 +125,8 @@ function plain(svg, nodes, display, margin) {
     const [last, end] = cuts[index + 1] ?? [parts.length, left + width];
     return drawing(parts.slice(first, last), x, top, end - x, height, margin);
   });
-  return { pieces: width > 0 ? pieces : [] };
+  // A formula that only defines a macro has no size to speak of.
+  return { pieces: width > 20 || height > 20 ? pieces : [] };
 }
 
 // A tagged equation fills its container, with the body and the tags as two inner pictures.

@@ -9,7 +9,7 @@ from labkit.course.files import shipped
 from labkit.course.reading import Cell, Notebook, read_notebook, stamp
 
 _DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)[ \t]*\(|(\w+)[ \t]*=(?!=))", re.MULTILINE)
-_CELLS_TO_RECOGNISE = 3
+_CELLS_TO_RECOGNISE = 2
 
 
 def role_of(cell: Cell) -> str:
@@ -36,7 +36,8 @@ def original(notebook: Notebook) -> Notebook:
 def with_roles(notebook: Notebook) -> Notebook:
     """Return a copy with the course's metadata put back wherever it is missing."""
     if not name_of(notebook):
-        texts = {digest(cell["source"]) for cell in notebook["cells"]}
+        # Prose only: a student's own notebook may well repeat the set-up and the checks.
+        texts = {digest(c["source"]) for c in notebook["cells"] if c["cell_type"] == "markdown"}
         shared = {
             name: sum(stamp(cell).get("digest") in texts for cell in candidate["cells"])
             for name, candidate in _handed_out().items()

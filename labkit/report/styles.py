@@ -9,6 +9,9 @@ from turbohtml import Element
 
 from labkit.report.tree import Style
 
+Side = Literal["left", "center", "right"]
+
+_SIDES: tuple[Side, ...] = ("left", "center", "right")
 _BY_TAG: dict[str, dict[str, Any]] = {
     **{tag: {"bold": True} for tag in ("b", "strong", "th", "dt", "summary")},
     **{tag: {"italic": True} for tag in ("i", "em", "cite", "var", "dfn")},
@@ -51,9 +54,9 @@ def styled(style: Style, node: Element) -> Style:
     return replace(style, **changes) if changes else style
 
 
-def alignment(node: Element) -> Literal["left", "center", "right"] | None:
+def alignment(node: Element) -> Side | None:
     asked = declarations(node).get("text-align") or (node.attr("align") or node.tag).lower()
-    return asked if asked in ("left", "center", "right") else None
+    return next((side for side in _SIDES if side == asked), None)
 
 
 def legible(style: Style) -> Style:

@@ -114,7 +114,7 @@ def _table(table: tree.Table) -> str:
             f"rowspan: {cell.rows}, align: {cell.align}, {_blocks(cell.blocks)})"
         )
     widths = ", ".join(_array(f"{width:.2f}" for width in ems) for ems in (least, most))
-    return f"tabular({widths}, {_array(head)}, {_array(body)})"
+    return f"tabular({widths}, {table.header_rows}, {_array(head)}, {_array(body)})"
 
 
 def _inlines(content: tree.Inlines) -> str:

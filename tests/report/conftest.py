@@ -1,0 +1,9 @@
+import pytest
+
+from labkit.report.maths import mathjax
+
+
+@pytest.fixture(scope="module")
+def engine():
+    with mathjax() as started:
+        yield started

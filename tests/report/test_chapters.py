@@ -1,0 +1,252 @@
+"""What goes into the short and the long report, tried on a small course of the tests' own."""
+
+import copy
+import json
+import os
+
+import pytest
+
+from labkit.course.cells import PLACEHOLDER
+from labkit.course.editions import student_edition
+from labkit.course.files import InputError
+from labkit.course.reading import parse_notebook
+from labkit.report import roles, tree
+from labkit.report.assembly import assemble
+from labkit.report.sources import gather
+from tests.report.making import code, encoded, picture, printed, report, save, shown, text
+
+JACOBIANS = "02_jacobians"
+
+
+def stub(name, *tags):
+    return code(f'def {name}(y):\n    """Density."""\n    return 1', tags=["exercise", *tags])
+
+
+MASTERS = {
+    "00_start": [
+        text("# 0. Start", "lesson"),
+        code('cover(name="", crsid="", college="")', tags=["lesson"]),
+        text("Now practise.", "lesson"),
+        stub("normal_pdf"),
+    ],
+    JACOBIANS: [
+        text("# 2. Jacobians\n\nTutorial prose. $\\newcommand{\\E}{\\mathbb{E}}$", "lesson"),
+        code("import numpy as np", tags=["lesson"]),
+        text("**Task 2.1 (short).** Find the square's density.\n\nGuidance.", "task"),
+        stub("square_pdf"),
+        code("check(square_pdf)", tags=["lesson"]),
+        code("explore(draw_square)", tags=["figure"]),
+        text("**Answer 2.1.** Model.", "answer"),
+        text("**Task 2.2 (long).** Find the sine's density.", "task", "long"),
+        stub("sine_pdf", "long"),
+        code("explore(draw_sine)", tags=["figure", "long"]),
+        text("**Answer 2.2.** Model.", "answer", "long"),
+        text("**Task: Introduction (long).** Introduce.", "task", "long"),
+        text("**Answer: Introduction.** Model.", "answer", "long"),
+        text("**Task: Conclusion (long).** Conclude.", "task", "long"),
+        text("**Answer: Conclusion.** Model.", "answer", "long"),
+    ],
+    "06a_samplers": [
+        text("# 6a. Samplers", "lesson"),
+        text("**Task 6a.1 (extension).** Reject some.", "task"),
+        text("**Answer 6a.1.** Model.", "answer"),
+    ],
+}
+ANSWERS = {6: r"Two branches, $\E[Y]=1$.", 10: "Arcsine.", 12: "We begin.", 14: "We end."}
+
+
+def card(status, name="square_pdf"):
+    return shown({"text/plain": "Card"}, labkit={"omit": True, "exercise": name, "status": status})
+
+
+def plot(caption):
+    return shown(
+        {"image/png": encoded(picture())}, labkit={"caption": caption, "settings": "N = 7"}
+    )
+
+
+class Lab:
+    """A student's folder, with every task done."""
+
+    def __init__(self, folder, editions):
+        self.folder, self.notebooks = folder, copy.deepcopy(editions)
+        self.cells = self.notebooks[JACOBIANS]["cells"]
+        self.notebooks["00_start"]["cells"][1]["source"] = 'cover("Zoë", "ze123", college="Clare")'
+        for number, cell in enumerate(self.cells):
+            cell["source"] = cell["source"].replace("    ...", "    return y * 2")
+            cell["source"] = cell["source"].replace(PLACEHOLDER, ANSWERS.get(number, ""))
+            if cell["cell_type"] == "code":
+                cell["execution_count"] = number
+        self.cells[4]["outputs"] = [card("passed")]
+        self.cells[5]["outputs"], self.cells[9]["outputs"] = [plot("Squares.")], [plot("Sines.")]
+
+    def save(self):
+        for name, notebook in self.notebooks.items():
+            folder = self.folder / ("extensions" if name.startswith("06") else "")
+            save(folder / f"{name}.ipynb", notebook["cells"], **notebook["metadata"])
+        return self.folder
+
+    def read(self, *paths, long=False):
+        """Return the report's words and warnings, without the cost of typesetting it."""
+        folder = self.save()
+        sources, skipped = gather([folder / path for path in paths or ["."]])
+        document, warnings = assemble(sources, long=long)
+        self.document = document
+        words = " ".join(tree.plain_text(part) for part in document.parts)
+        return words, skipped + warnings + tree.warnings_in(document.parts)
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    editions = {}
+    for name, cells in MASTERS.items():
+        master = {"cells": [cell | {"id": f"{name}-{n}"} for n, cell in enumerate(cells)]}
+        editions[name] = parse_notebook(json.dumps(student_edition(master, name)).encode(), name)
+    monkeypatch.setattr(roles, "_handed_out", lambda: editions)
+    return Lab(tmp_path, editions)
+
+
+def test_the_short_report(lab):
+    pdf = report(lab.save())
+    assert pdf.warnings == ()
+    assert "Laboratory report Name CRSid College Date Zoë ze123 Clare" in pdf.text
+    assert (
+        "2 Jacobians Task 2.1 Find the square's density. "
+        'def square_pdf(y): """Density.""" return y * 2 '
+        "Figure 1. Squares. (N = 7) Answer 2.1. Two branches, . State of the exercises"
+    ) in pdf.text
+    assert "square_pdf Passed" in pdf.text
+    assert "sine_pdf" not in pdf.text
+    assert r"\E[Y]=1" in pdf.descriptions
+    assert pdf.bookmarks == ["2 Jacobians", "Task 2.1", "State of the exercises"]
+    assert list(pdf.reader.attachments) == ["00_start.ipynb", "02_jacobians.ipynb"]
+
+
+def test_the_long_report(lab):
+    pdf = report(lab.save(), long=True)
+    assert pdf.warnings == ()
+    assert "Introduction We begin. 2 Jacobians" in pdf.text
+    assert "Figure 2. Sines. (N = 7) Answer 2.2. Arcsine. Conclusion We end. State" in pdf.text
+    assert "sine_pdf Not checked" in pdf.text
+    assert pdf.bookmarks[:-1] == [
+        "Introduction",
+        "2 Jacobians",
+        "Task 2.1",
+        "Task 2.2",
+        "Conclusion",
+    ]
+
+
+def test_whatever_the_student_added_or_changed_stays_in(lab):
+    lab.cells[0]["source"] += "\n\nMy prediction."
+    lab.cells[2]["source"] += "\n\nTyped into the task."
+    lab.cells[4]["source"] += '\nhint("square_pdf", 2)'
+    lab.cells[5]["source"] += "  # my bins"
+    lab.cells += [text("My note."), code("my_sum()", printed("my output")), code("hint('a')")]
+    lab.notebooks["00_start"]["cells"].append(text("My preparation."))
+    words, warnings = lab.read()
+    for kept in ("prediction", "bins", "note", "sum", "output", "preparation"):
+        assert f"y {kept}" in words.replace("_", " ")
+    assert "Typed into the task." in words
+    assert "hint(" not in words
+    assert warnings == []
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("ids", ["kept", "lost"])
+def test_roles_survive_the_loss_of_metadata(lab, long, ids):
+    lab.cells.insert(7, code("def square_pdf(y):\n    return 'my second try'", count=2))
+    expected = lab.read(long=long)
+    for notebook in lab.notebooks.values():
+        notebook["metadata"] = {}
+        for cell in notebook["cells"]:
+            cell["metadata"] = {}
+            if ids == "lost":
+                cell.pop("id", None)
+    assert lab.read(long=long) == expected
+
+
+def test_unfinished_work_is_marked_and_named(lab):
+    lab.cells[1]["outputs"] = [{"output_type": "error", "ename": "ImportError", "evalue": "numpy"}]
+    lab.cells[3]["source"] = 'def square_pdf(y):\n    """Density."""\n    ...'
+    lab.cells[5] |= {"outputs": [], "execution_count": None}
+    lab.cells[6]["source"] = f"**Answer 2.1.**\n\n{PLACEHOLDER}"
+    del lab.cells[10]
+    words, warnings = lab.read()
+    assert warnings == [
+        "02_jacobians.ipynb, cell 2: the cell stopped with ImportError: numpy",
+        "02_jacobians.ipynb, cell 4: square_pdf is not written yet.",
+        "02_jacobians.ipynb, cell 6: the cell has not been run: a figure is missing.",
+        "02_jacobians.ipynb, cell 7: Answer 2.1 is not written yet.",
+    ]
+    assert "Answer 2.1.[Not answered]" in words
+    assert "square_pdfUnanswered" in words
+    assert "Answer 2.2 is missing" in lab.read(long=True)[1][-1]
+
+
+def test_an_answer_may_follow_in_a_cell_of_its_own(lab):
+    lab.cells[12]["source"] = f"**Answer: Introduction.**\n\n{PLACEHOLDER}"
+    lab.cells.insert(13, text("Begun below."))
+    words, warnings = lab.read(long=True)
+    assert words.index("Begun below.") < words.index("Jacobians")
+    assert warnings == []
+
+
+def test_a_short_answer_merged_into_a_long_cell_is_kept(lab):
+    lab.cells[7]["source"] += "\n\n" + lab.cells.pop(6)["source"]
+    assert "Two branches" in lab.read()[0]
+
+
+@pytest.mark.parametrize(
+    ("defined", "cards", "state"),
+    [
+        (3, [(4, "failed")], "Failed"),
+        (3, [(9, "passed"), (4, "failed")], "Passed"),
+        (5, [(4, "passed")], "Not checked since it was last run (before: passed)"),
+        (3, [], "Not checked"),
+    ],
+)
+def test_the_closing_table_claims_no_more_than_the_cards_show(lab, defined, cards, state):
+    lab.cells[3]["execution_count"] = defined
+    lab.cells[4:5] = [code("check(square_pdf)", card(status), count=n) for n, status in cards]
+    lab.read()
+    (table,) = tree.find(tree.Table, lab.document)
+    cells = [tree.plain_text(cell) for cell in table.cells]
+    assert cells[cells.index("square_pdf") + 1] == state
+
+
+def test_one_notebook_takes_its_cover_from_the_start_notebook(lab):
+    for path in (f"{JACOBIANS}.ipynb", "extensions"):
+        lab.read(path)
+        assert lab.document.author == "Zoë"
+        assert len(lab.document.attachments) == 1
+    lab.notebooks["00_start"]["cells"][1]["source"] = "cover(name=mine, college='Clare')"
+    assert lab.read()[1][0].startswith("The title block has no Name or CRSid.")
+
+
+def test_extensions_are_included_only_when_named(lab):
+    extension = lab.notebooks["06a_samplers"]
+    save(lab.folder / "06a_samplers.ipynb", extension["cells"], **extension["metadata"])
+    assert "Reject some." not in lab.read()[0]
+    assert "Reject some." in lab.read(".", "extensions")[0]
+
+
+def test_stray_notebooks_are_passed_over_with_a_warning(lab):
+    notebook = lab.notebooks[JACOBIANS]
+    twin = save(lab.folder / "02_jacobians-Copy1.ipynb", [text("Twin.")], **notebook["metadata"])
+    os.utime(twin, (4e9, 4e9))
+    save(lab.folder / "Untitled.ipynb", [text("Scratch.")])
+    words, warnings = lab.read()
+    assert "Twin." not in words
+    assert "Scratch." not in words
+    assert "another version of 02_jacobians.ipynb" in warnings[0]
+    assert warnings[1].startswith("Untitled.ipynb is left out")
+    words, warnings = lab.read(".", "Untitled.ipynb")
+    assert "Scratch." in words
+    assert len(warnings) == 1
+
+
+def test_a_damaged_section_stops_the_report(lab):
+    (lab.folder / "03_inverse_cdf.ipynb").write_text("{", encoding="utf-8")
+    with pytest.raises(InputError, match="03_inverse_cdf"):
+        lab.read()

@@ -1,0 +1,112 @@
+"""Formulas are typeset by MathJax, and a faulty one costs nothing but itself."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from labkit.report import maths
+from labkit.report.tree import Formula, Problem
+from tests.report.making import report_of, text
+
+WIDE = " + ".join(f"p_{{{j}}}^{{n_{{{j}}}}}" for j in range(1, 25))
+GOOD = [
+    r"\begin{align}F(y) &= \int_0^y e^{-t}\,dt \\ &= 1-e^{-y}\end{align}",
+    r"\begin{aligned}a&=b\\&=c\end{aligned}",
+    r"\begin{eqnarray}u&=&1/v\nonumber\\p(u)&=&p(v)/u^2\end{eqnarray}",
+    r"{\rm Var}(X), {\cal N}(0,1), {\bf x}, \mbox{if}, \mathscr{U}",
+    r"{n \choose k} {1 \over 2} \frac12 \frac{0,5}{2,5}",
+    r"p(x)=\int_0^\infty p(x|u)p(u)\,du \tag{3}",
+    r"p(y)=\begin{cases}2,&0<y<0.5\\0,&\text{otherwise}\end{cases}",
+    r"\left.\frac{p(x)}{|dy/dx|}\right|_{x=f^{-1}(y)}",
+    r"\boldsymbol\mu \cancel{x} \color{red}{y} \boxed{z} \text{café} α \ce{H2O} A \cap B",
+    r"\begin{array}{|c|c|}\hline a&b\\\hline\end{array}",
+    WIDE,
+]
+
+
+def drawn(engine, tex, display=True):
+    return maths.typeset(Formula(tex, display), engine)
+
+
+def test_every_kind_of_formula_reaches_the_pdf(tmp_path):
+    pdf = report_of(tmp_path, *(text(f"$${tex}$$") for tex in GOOD))
+    assert pdf.descriptions == GOOD
+    assert pdf.warnings == ()
+    assert "\\" not in pdf.text
+
+
+def test_sizes_are_those_of_computer_modern(engine):
+    # From the metrics of cmmi10: y is 0.490 em wide, rises 0.442 and descends 0.205.
+    (piece,) = drawn(engine, "y", display=False).pieces
+    assert (piece.width, piece.height, piece.depth) == pytest.approx((0.49, 0.647, 0.205), abs=2e-3)
+
+
+@pytest.mark.parametrize("tex", [r"\begin{align}a\\b\end{align}", r"a\\b"])
+def test_two_rows_are_two_lines_high(engine, tex):
+    assert 2 < drawn(engine, tex).pieces[0].height < 3
+
+
+def test_a_tag_is_drawn_apart_from_its_equation(engine):
+    tagged = drawn(engine, r"a=b \tag{3}")
+    assert tagged.pieces[0].width == pytest.approx(drawn(engine, "a=b").pieces[0].width, abs=0.01)
+    assert tagged.tags.width == pytest.approx(drawn(engine, r"\text{(3)}").pieces[0].width)
+
+
+def test_a_reference_finds_a_later_label(engine):
+    formulas = (Formula(r"\eqref{q}", False), Formula(r"a \tag{7} \label{q}", True))
+    for _ in range(2):
+        reference, _ = maths.typeset(formulas, engine)
+        assert reference.pieces == drawn(engine, r"\text{(7)}", display=False).pieces
+
+
+def test_a_wide_formula_is_cut_at_its_operators_and_loses_nothing(engine):
+    pieces, (whole,) = drawn(engine, WIDE).pieces, drawn(engine, f"{{{WIDE}}}").pieces
+    assert len(pieces) == 24
+    assert sum(piece.width for piece in pieces) == pytest.approx(whole.width)
+    assert sum(piece.svg.count("<path") for piece in pieces) == whole.svg.count("<path")
+
+
+def test_a_macro_can_be_redefined(engine):
+    widths = []
+    for body in ("x", "xx"):
+        assert drawn(engine, rf"\def\twice{{{body}}}").pieces == ()
+        widths.append(drawn(engine, r"\twice").pieces[0].width)
+    assert widths[1] == pytest.approx(2 * widths[0])
+
+
+def test_require_loads_a_package():
+    with maths.mathjax() as engine:
+        assert isinstance(drawn(engine, r"\dv{f}{x}"), Problem)
+        assert isinstance(drawn(engine, r"\require{physics}\dv{f}{x}"), Formula)
+
+
+@pytest.mark.parametrize("tex", [r"\def\a{\a}\a", "x^1^2", r"\rule{1e9em}{1em}", "{" * 9000])
+def test_impossible_formulas_are_problems(engine, tex):
+    assert isinstance(drawn(engine, tex), Problem)
+    assert isinstance(drawn(engine, "x"), Formula)
+
+
+def test_svg_holds_only_shapes(engine):
+    tex = r"\href{https://example.org}{a} \style{fill:url(x)}{b} \text{<é>} \class{c}{d}"
+    (piece,) = drawn(engine, tex).pieces
+    kinds = {node.tag.partition("}")[2] for node in ElementTree.fromstring(piece.svg).iter()}
+    assert kinds == {"svg", "g", "path", "text"}
+    assert not re.search("href|url|style|class", piece.svg)
+
+
+def test_macros_cross_cells_and_faults_are_marked_in_place(tmp_path):
+    pdf = report_of(
+        tmp_path,
+        text(r"$\newcommand{\E}{\mathbb{E}}$"),
+        text(r"Then $\E[X]=0$, but $\alhpa + 1$ is wrong."),
+        text(r"So is $\frac{1}{2$."),
+    )
+    assert pdf.descriptions == [r"\E[X]=0"]
+    assert r"but $\alhpa + 1$ is wrong" in pdf.text
+    assert r"$\frac{1}{2$" in pdf.text
+    assert "newcommand" not in pdf.text
+    assert pdf.warnings == (
+        r"work.ipynb, cell 2: cannot typeset $\alhpa + 1$. Undefined control sequence \alhpa.",
+        r"work.ipynb, cell 3: cannot typeset $\frac{1}{2$. Missing close brace.",
+    )

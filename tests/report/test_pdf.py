@@ -1,0 +1,150 @@
+"""The page: its size, margins, fonts, bookmarks, attachments and template."""
+
+import io
+import shutil
+
+import PIL.Image
+import PIL.ImageOps
+import pytest
+import typst
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+
+from labkit.course.files import InputError, shipped
+from labkit.report import assembly, typst_source
+from labkit.report import pdf as compiling
+from tests.report.making import code, encoded, picture, printed, report, report_of, save, text
+
+
+def test_any_notebook_gets_a_title_numbered_sections_and_its_attachment(tmp_path):
+    cells = [
+        text("# Dice\n\n## Throws of $n$ dice\n\n#### Fair\n\n## Sums"),
+        code("from labkit import cover\ncover('Zoë Example', crsid='ze123')"),
+        code("total = 7", printed("line\n" * 100)),
+    ]
+    path = save(tmp_path / "dés à jouer.ipynb", cells)
+    before = path.read_bytes()
+    pdf = report(path)
+    assert pdf.bookmarks == ["1 Throws of n dice", "1.1 Fair", "2 Sums"]
+    assert (pdf.reader.metadata.title, pdf.reader.metadata.author) == ("Dice", "Zoë Example")
+    assert "ze123" in pdf.text
+    assert "3F3" not in pdf.text
+    assert "cover(" not in pdf.text
+    attached = [(file.alternative_name, file.content) for file in pdf.reader.attachment_list]
+    assert attached == [(path.name, before)]
+    assert path.read_bytes() == before
+    for number, page in enumerate(pdf.reader.pages, 1):
+        assert (round(page.mediabox.width), round(page.mediabox.height)) == (595, 842)
+        assert page.extract_text().split()[-1] == str(number)
+
+
+def test_notebooks_of_one_name_are_both_attached(tmp_path):
+    paths = [save(tmp_path / name / "work.ipynb", [text(name)]) for name in "ab"]
+    attached = dict(report(*paths).reader.attachments)
+    assert attached == {
+        "work.ipynb": [paths[0].read_bytes()],
+        "work-2.ipynb": [paths[1].read_bytes()],
+    }
+
+
+def test_nothing_strays_into_the_margins(tmp_path, monkeypatch):
+    pages = []
+    compile_pdf = typst.compile
+
+    def also_draw(*arguments, **options):
+        pages.extend(compile_pdf(*arguments, **options, format="png", ppi=36))
+        return compile_pdf(*arguments, **options)
+
+    monkeypatch.setattr(typst, "compile", also_draw)
+    sum_ = "+".join(f"p_{{{j}}}" for j in range(40))
+    scan = f"![](data:image/png;base64,{encoded(picture(size=(2000, 50)))})"
+    tall = f"![](data:image/png;base64,{encoded(picture(size=(300, 2000)))})"
+    pdf = report_of(
+        tmp_path,
+        text(rf"$${sum_}$$ $$\frac{{{sum_}}}2$$ $${sum_}\tag{{1}}$$ ${sum_}$ $\sqrt{{{sum_}}}$"),
+        text(f"{'w' * 300} `{'w' * 300}` https://example.org/{'w' * 300}\n\n{scan}\n\n{tall}"),
+        text("|wide column" * 25 + "|\n" + "|-" * 25 + "|\n" + "|0.123456" * 25 + "|"),
+        text(f"|a|b|\n|-|-|\n|{'word ' * 90}|{scan}|"),
+        text(rf"- > - $$\frac{{{sum_}}}2$$ {scan}"),
+        code("x = " + "1 + " * 90 + "w" * 300, printed("w" * 300 + " 1" * 200)),
+    )
+    assert pdf.warnings == ()
+    assert len(pages) > 1
+    for page in pages:
+        ink = PIL.ImageOps.invert(PIL.Image.open(io.BytesIO(page)).convert("L")).getbbox()
+        left, _, right, bottom = (pixels * 25.4 / 36 for pixels in ink)
+        assert left > 23.5
+        assert right < 210 - 23.5
+        assert bottom < 297 - 12
+
+
+def font_with(character, path):
+    pen = TTGlyphPen(None)
+    pen.moveTo((0, 0))
+    pen.lineTo((400, 700))
+    pen.lineTo((800, 0))
+    pen.closePath()
+    builder = FontBuilder(1000)
+    builder.setupGlyphOrder([".notdef", "only"])
+    builder.setupCharacterMap({ord(character): "only"})
+    builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "only": pen.glyph()})
+    builder.setupHorizontalMetrics({".notdef": (500, 0), "only": (900, 0)})
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Only", "styleName": "Regular", "psName": "Only"})
+    builder.setupOS2()
+    builder.setupPost()
+    path.parent.mkdir()
+    builder.save(path)
+
+
+def test_a_character_that_no_font_has_is_named_until_a_font_is_supplied(tmp_path):
+    cells = [text("μ̂ ≈ ∞ ✓ Ж 𝒩 😀 ✔\ufe0f"), text("中"), code("# 中"), text(r"$\text{中}$")]
+    warnings = report_of(tmp_path, *cells).warnings
+    assert [warning.partition(", shown")[0] for warning in warnings] == [
+        f"work.ipynb, cell {number}: no font has 中 (U+4E2D)" for number in (2, 3, 4)
+    ]
+    font_with("中", tmp_path / "fonts" / "only.ttf")
+    assert report_of(tmp_path, *cells).warnings == ()
+
+
+def test_a_cell_that_typst_refuses_is_shown_as_text(tmp_path, monkeypatch):
+    convert = typst_source._table
+    monkeypatch.setattr(typst_source, "_table", lambda table: f"panic({convert(table)})")
+    pdf = report_of(tmp_path, text("before"), text("|kept|\n|-|"), text("after $x$"))
+    assert "before [Shown as plain text] kept after" in pdf.text
+    assert pdf.descriptions == ["x"]
+    assert pdf.warnings[0].startswith("work.ipynb, cell 2: the cell cannot be laid out")
+
+
+@pytest.fixture
+def template(tmp_path, monkeypatch):
+    folder = shutil.copytree(shipped("report_template"), tmp_path / "template")
+    for module in (assembly, compiling):
+        monkeypatch.setattr(module, "shipped", lambda _: folder)
+    return folder
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+
+
+def test_a_lecturer_restyles_without_python(tmp_path, template):
+    edit(template / "report.typ", '"a4"', '"us-letter"')
+    edit(template / "report.toml", "[details]", '[details]\ngroup = "Lab group"')
+    pdf = report_of(tmp_path, code("import labkit\nlabkit.cover(group=42)"))
+    assert pdf.reader.pages[0].mediabox.width == 612
+    assert "Lab group Date 42" in pdf.text
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("report.typ", '"a4"', "a44", "has an error: unknown variable: a44"),
+        ("report.toml", "title =", "title", "not valid TOML"),
+        ("report.toml", "title =", "tilte =", "needs an entry called title"),
+    ],
+)
+def test_a_broken_template_is_named(tmp_path, template, file, old, new, message):
+    edit(template / file, old, new)
+    with pytest.raises(InputError, match=message):
+        report_of(tmp_path, text("words"))
