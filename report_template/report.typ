@@ -124,7 +124,7 @@
     strong[#it.supplement #context it.counter.display(it.numbering).]
     it.body
   }))))
-  figure(body, kind: image, gap: 0.4em, caption: {
+  figure(body, kind: image, gap: 0.4em, caption: [] + {
     if caption != none [ #caption]
     if settings != "" [ #text(fill: faint)[(#settings)]]
   })

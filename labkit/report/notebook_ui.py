@@ -9,9 +9,11 @@ from typing import Any
 from urllib.parse import quote
 
 from labkit.course.files import InputError
-from labkit.course.reading import read_notebook
+from labkit.course.reading import Cell, read_notebook, stamp
 
 _OMIT = {"labkit": {"omit": True}}
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_LINES_SHOWN = 8
 
 
 def cover(name: str = "", crsid: str = "", college: str = "", **others: str) -> None:
@@ -51,7 +53,6 @@ def report_button() -> None:
     from IPython.display import display
 
     shell = get_ipython()
-    folder = Path.cwd()
     buttons = [
         ipywidgets.Button(description=f"Make {kind} report", layout={"width": "auto"})
         for kind in ("short", "long")
@@ -69,9 +70,9 @@ def report_button() -> None:
             each.disabled = True
         try:
             show(["Making the report. A notebook that has never been run takes longer."])
-            notebook = _this_notebook(shell, folder)
+            notebook = _this_notebook(shell)
             unsaved = _unsaved(shell, notebook) if notebook else []
-            lines, report = _make(folder, notebook, long=button is buttons[1])
+            lines, report = _make(notebook, long=button is buttons[1])
             show([*unsaved, *lines], report)
         finally:
             for each in buttons:
@@ -81,13 +82,14 @@ def report_button() -> None:
         button.on_click(make)
 
 
-def _make(folder: Path, notebook: Path | None, *, long: bool) -> tuple[list[str], Path | None]:
+def _make(notebook: Path | None, *, long: bool) -> tuple[list[str], Path | None]:
     from labkit.report.sources import in_experiment, load
 
     try:
         alone = notebook if notebook and not in_experiment(load(notebook).name) else None
     except InputError as error:
         return [str(error)], None
+    folder = notebook.parent if notebook else Path.cwd()
     stem = f"{alone.stem}-report" if alone else "report"
     report = folder / f"{stem}{'-long' if long else ''}.pdf"
     command = [sys.executable, "-m", "labkit", "report", str(alone or folder), "-o", str(report)]
@@ -105,25 +107,23 @@ def _make(folder: Path, notebook: Path | None, *, long: bool) -> tuple[list[str]
     return (["No report was made.", *lines], None) if finished.returncode else (lines, report)
 
 
-def _this_notebook(shell: Any, folder: Path) -> Path | None:
+def _this_notebook(shell: Any) -> Path | None:
     """Find the notebook this kernel serves, where JupyterLab or VS Code has said."""
     names = getattr(shell, "user_ns", {})
-    for told in (names.get("__vsc_ipynb_file__"), names.get("__session__")):
-        if told and (path := folder / Path(str(told)).name).is_file():
-            return path
-    return None
+    told = Path(names.get("__vsc_ipynb_file__") or names.get("__session__") or "")
+    return next((path.resolve() for path in (told, Path(told.name)) if path.is_file()), None)
 
 
 def _unsaved(shell: Any, notebook: Path) -> list[str]:
-    """Warn if the kernel has run a cell that the saved file does not record."""
+    """Warn of what a kernel can tell: a cell run, or a slider moved, since the last save."""
     try:
         saved = read_notebook(notebook)["cells"]
     except InputError:
         return []
-    history = list(enumerate(shell.history_manager.input_hist_raw))
-    ran = [(count, code) for count, code in history if code and "report_button" not in code]
+    history = enumerate(shell.history_manager.input_hist_raw)
+    ran = [(n, code.strip()) for n, code in history if code and "report_button" not in code]
     recorded = {(cell.get("execution_count"), cell["source"].strip()) for cell in saved}
-    if not ran or (ran[-1][0], ran[-1][1].strip()) in recorded:
+    if set(ran[-1:]) <= recorded and not any(map(_has_moved, saved)):
         return []
     return [
         f"Warning: {notebook.name} seems to have unsaved changes, which are not in this report. "
@@ -131,14 +131,33 @@ def _unsaved(shell: Any, notebook: Path) -> list[str]:
     ]
 
 
+def _has_moved(cell: Cell) -> bool:
+    """Say whether a live slider differs from the settings saved with its figure."""
+    from ipywidgets import SelectionSlider, widget_serialization
+
+    outputs = cell.get("outputs") or []
+    settings = ", ".join(filter(None, (stamp(output).get("settings") for output in outputs)))
+    views = filter(None, (output.get("data", {}).get(_WIDGET) for output in outputs))
+    live = [widget_serialization["from_json"](f"IPY_MODEL_{v['model_id']}", None) for v in views]
+    for widget in live:
+        live += getattr(widget, "children", ())
+    return bool(settings) and any(
+        f", {slider.description} = {slider.label}, " not in f", {settings}, "
+        for slider in live
+        if isinstance(slider, SelectionSlider)
+    )
+
+
 def _bundle(lines: list[str], report: Path | None = None) -> dict[str, str]:
-    html = [escape(line) for line in lines]
+    html = [f"<div>{escape(line)}</div>" for line in lines]
+    if folded := html[_LINES_SHOWN:]:
+        summary = f"<summary>{len(folded)} more</summary>"
+        html[_LINES_SHOWN:] = [f"<details>{summary}{''.join(folded)}</details>"]
     if report:
         lines = [f"Wrote {report}", *lines]
         html.insert(0, f'Wrote <a href="{quote(report.name)}"><b>{escape(report.name)}</b></a>')
     # The class keeps MathJax from typesetting the faulty formula that a warning quotes.
-    body = "".join(f"<div>{line}</div>" for line in html)
     return {
         "text/plain": "\n".join(lines),
-        "text/html": f'<div class="mathjax_ignore tex2jax_ignore">{body}</div>',
+        "text/html": f'<div class="mathjax_ignore tex2jax_ignore">{"".join(html)}</div>',
     }

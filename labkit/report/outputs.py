@@ -125,16 +125,17 @@ def _widget(model: str, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
         return (notice("[Widget not saved]", warning),)
     blocks: list[Block] = []
     values: list[str] = []
-    for state in _family(model, widgets):
+    for member in _family(model, widgets):
+        kind, state = member.get("model_name"), member.get("state", {})
         blocks += from_outputs(state.get("outputs", []), pictures, widgets)
-        options, index = state.get("_options_labels"), state.get("index")
-        value = options[index] if options and isinstance(index, int) else state.get("value")
-        if state.get("_model_name") in ("HTMLModel", "HTMLMathModel"):
-            blocks += from_html(str(value), pictures)
-        elif value is not None and state.get("_model_name") != "PasswordModel":
-            value = f"{value:g}" if isinstance(value, float) else value
-            name = state.get("description")
-            values.append(f"{name} = {value}" if name else str(value))
+        if kind in ("HTMLModel", "HTMLMathModel"):
+            blocks += from_html(state.get("value", ""), pictures)
+        elif kind == "ImageModel":
+            saved = (images.decoded(buffer["data"]) for buffer in member.get("buffers", ()))
+            blocks += [Figure(images.from_bytes(content, "figure")) for content in saved]
+        elif kind != "PasswordModel" and (value := _value(state)):
+            name = state.get("description", "").rstrip(": ")
+            values.append(f"{name} = {value}" if name else value)
     settings = ", ".join(values)
     if any(tree.find(Figure, tuple(blocks))):
         return tree.rewrite(
@@ -145,8 +146,18 @@ def _widget(model: str, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
     return (*paragraphs([Text(settings)]), *blocks)
 
 
+def _value(state: dict[str, Any]) -> str:
+    value, index = state.get("value"), state.get("index")
+    if (options := state.get("_options_labels")) and index is not None:
+        value = [options[i] for i in (index if isinstance(index, list) else [index])]
+    chosen = value if isinstance(value, list) else [value]
+    return " and ".join(
+        f"{x:g}" if isinstance(x, float) else str(x) for x in chosen if x is not None
+    )
+
+
 def _family(model: str, widgets: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    state = widgets.get(model, {}).get("state", {})
-    yield state
-    for child in state.get("children", ()):
+    member = widgets.get(model, {})
+    yield member
+    for child in member.get("state", {}).get("children", ()):
         yield from _family(child.removeprefix("IPY_MODEL_"), widgets)

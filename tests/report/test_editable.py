@@ -12,7 +12,7 @@ from labkit.report import write_report
 from tests.report.making import code, encoded, picture, printed, save, shown, text
 
 needs_pandoc = pytest.mark.skipif(not find_spec("pypandoc"), reason="needs the extra `editable`")
-SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="3"><rect width="9" height="3"/></svg>'
+SVG = '<svg width="9" height="3"><rect width="9" height="3"/></svg>'
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def test_rich_outputs(tmp_path):
-    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><text y="20">axis</text></svg>'
+    svg = '<svg width="90" height="30"><text y="20">axis</text></svg>'
     outputs = [
         shown({"text/html": FRAME, "text/plain": "fallback"}),
         shown({"text/latex": r"$\displaystyle \frac{\sqrt{2}}{2}$", "text/plain": "fallback"}),
@@ -39,6 +39,7 @@ def test_rich_outputs(tmp_path):
     assert pdf.warnings == ()
     for words in ("normal", "100 0.031", "1000 -0.004", "Result:", "axis", '"bins": 20'):
         assert words in pdf.text
+    assert "axis Figure 1." in pdf.text
     assert "Figure 4. Draws of . (N = 1,000, α = 2)" in pdf.text
     assert r"\raw *text*" in pdf.text
     assert "fallback" not in pdf.text
@@ -112,3 +113,19 @@ def test_a_very_long_table_is_cut_and_says_so():
     table, mark = from_outputs([shown({"text/html": html})], Pictures(), {})
     assert len(table.cells) == 500
     assert "500 rows" in mark.content[0].warning
+
+
+def test_saved_widgets_show_their_pictures_and_values():
+    states = {
+        "BoxModel": {
+            "children": [f"IPY_MODEL_{name}Model" for name in ("Range", "Slider", "Image")]
+        },
+        "RangeModel": {"description": "Days:", "_options_labels": list("MTW"), "index": [0, 2]},
+        "SliderModel": {"description": "p", "value": 0.1 + 0.2},
+        "ImageModel": {},
+    }
+    widgets = {name: {"model_name": name, "state": state} for name, state in states.items()}
+    widgets["ImageModel"]["buffers"] = [{"data": encoded(picture())}]
+    (figure,) = from_outputs([shown({WIDGET: {"model_id": "BoxModel"}})], Pictures(), widgets)
+    assert figure.settings == "Days = M and W, p = 0.3"
+    assert figure.picture.content == picture()

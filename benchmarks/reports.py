@@ -1,0 +1,109 @@
+"""Time `labkit report` beside `jupyter nbconvert --to pdf`, each as a whole process.
+
+Both get one executed notebook, made of the cells of the worked long report. It is stripped of its
+roles, so that both print every cell. nbconvert needs XeLaTeX and pandoc.
+"""
+
+import base64
+import io
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import nbformat
+import PIL.Image
+import pypdf
+from nbformat import v4
+
+from labkit.course.cells import tags
+from labkit.course.reading import Cell, read_notebook, stamp
+from labkit.report.delimiters import maths_in_markdown
+from labkit.report.running import run_copy
+
+MASTERS = Path(__file__).resolve().parent.parent / "notebooks" / "solutions"
+LENGTHS = (1, 2, 5, 10)
+REPEATS = 3
+
+
+def main() -> None:
+    cells = [
+        cell
+        for path in sorted(MASTERS.glob("0[1-4]_*.ipynb"))
+        for cell in run_copy(read_notebook(path), path)[0]["cells"]
+        if "lesson" not in tags(cell)
+    ]
+    print(f"| Tool | Length | Pages | Seconds (median of {REPEATS}) | Comparison |")
+    print("|---|--:|--:|--:|---|")
+    with TemporaryDirectory() as scratch:
+        seconds = {}
+        for length in LENGTHS:
+            notebook = _write(Path(scratch) / f"times-{length}.ipynb", cells, length)
+            pdf = notebook.with_suffix(".pdf")
+            seconds[length] = _time("labkit", "report", notebook, "--long", "-o", pdf)
+            each = f"{seconds[length] / length:.2f} s for each long report"
+            _row("labkit report", length, pdf, seconds[length], each)
+
+        if not shutil.which("xelatex"):
+            print("| nbconvert --to pdf | 1× | | | not measured: XeLaTeX is not installed |")
+            return
+        peer = _time("nbconvert", "--to=pdf", "--output=peer", Path(scratch) / "times-1.ipynb")
+        ratio = f"labkit is {peer / seconds[1]:.1f} times faster"
+        _row("nbconvert --to pdf", 1, Path(scratch) / "peer.pdf", peer, ratio)
+
+
+def _row(tool: str, length: int, pdf: Path, seconds: float, comparison: str) -> None:
+    pages = len(pypdf.PdfReader(pdf).pages)
+    print(f"| {tool} | {length}× | {pages} | {seconds:.2f} | {comparison} |", flush=True)
+
+
+def _time(module: str, *arguments: object) -> float:
+    environment = dict(os.environ)
+    if find_spec("pypandoc"):
+        pandoc = Path(import_module("pypandoc").get_pandoc_path())
+        environment["PATH"] += os.pathsep + str(pandoc.parent)
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    times = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        subprocess.run(command, env=environment, capture_output=True, check=True)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def _write(path: Path, cells: list[Cell], length: int) -> Path:
+    copies = [_variant(cell, copy) for copy in range(length) for cell in cells]
+    # A name of its own stops labkit from recognising the cells and giving back their roles.
+    metadata = {"labkit": {"notebook": "benchmark"}, "language_info": {"name": "python"}}
+    nbformat.write(v4.new_notebook(cells=copies, metadata=metadata), path)
+    return path
+
+
+def _variant(cell: Cell, copy: int) -> nbformat.NotebookNode:
+    """Copy a cell, making each formula, picture and listing new so that no cache can help."""
+    source = cell["source"]
+    if cell["cell_type"] == "markdown":
+        for start, end in reversed(list(maths_in_markdown(source)) if copy else []):
+            end -= 2 if source.startswith("$$", start) else 1
+            if source[start] == "$":
+                source = rf"{source[:end]} \hspace{{0.0{copy}em}}{source[end:]}"
+        return v4.new_markdown_cell(source)
+    outputs = [nbformat.from_dict(output) for output in cell["outputs"]]
+    for output in outputs:
+        if copy and "image/png" in output.get("data", {}):
+            picture = PIL.Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+            picture.putpixel((copy, 0), (0, 0, 0))
+            picture.save(stream := io.BytesIO(), "PNG")
+            output.data["image/png"] = base64.b64encode(stream.getvalue()).decode()
+    kept = [output for output in outputs if not stamp(output).get("omit")]
+    return v4.new_code_cell(source + f"  # {copy}" * bool(copy), outputs=kept, execution_count=1)
+
+
+if __name__ == "__main__":
+    main()
