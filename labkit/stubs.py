@@ -6,18 +6,15 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-_IDLE = {"RESUME", "NOP", "LOAD_CONST", "RETURN_CONST", "RETURN_VALUE"}
+_IDLE = {"NOP", "LOAD_CONST", "RETURN_CONST", "RETURN_VALUE"}
 
 
 def is_stub(function: object) -> bool:
     """Say whether a function's body is no more than a docstring, `...` or `pass`."""
     if not isinstance(function, FunctionType):
         return False
-    return all(
-        step.opname in _IDLE and (step.argval is None or step.opname == "RESUME")
-        or step.argval is Ellipsis
-        for step in dis.get_instructions(function)
-    )  # fmt: skip
+    steps = [step for step in dis.get_instructions(function) if step.opname != "RESUME"]
+    return all(step.opname in _IDLE and step.argval in (None, ...) for step in steps)
 
 
 def waiting_for(function: Callable[..., Any]) -> list[str]:

@@ -1,0 +1,44 @@
+"""Hand a student the notebooks, and open them."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from labkit.course.editions import notebooks_under
+from labkit.course.files import InputError, shipped, write_atomically
+
+
+def copy_notebooks(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the student edition into `folder`; return the files copied and those left alone."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give the name of a folder for your lab.")
+    source = shipped("notebooks")
+    copied: list[Path] = []
+    kept: list[Path] = []
+    for path in notebooks_under(source):
+        relative = path.relative_to(source)
+        if relative.parts[0] == "solutions":
+            continue
+        target = folder / relative
+        if os.path.lexists(target):
+            kept.append(target)
+        else:
+            write_atomically(target, path.read_bytes())
+            copied.append(target)
+    return copied, kept
+
+
+def open_jupyterlab(folder: Path) -> int:
+    """Run JupyterLab in `folder` until it is shut down, and return its exit code."""
+    command = [sys.executable, "-m", "jupyterlab", "--LabApp.default_url=/lab/tree/00_start.ipynb"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")  # containers have no other user
+    # So that `labkit` works in JupyterLab's terminal, even if this environment was not activated.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    with subprocess.Popen(command, cwd=folder, env=os.environ | {"PATH": path}) as server:
+        while True:
+            try:
+                return server.wait()
+            except KeyboardInterrupt:
+                continue  # JupyterLab had the same Ctrl+C, and asks before it stops

@@ -1,0 +1,187 @@
+"""The recurring pictures of the lab. Each helper takes `ax=`, draws on it and returns it."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from numpy.typing import ArrayLike
+
+from labkit.arrays import Floats, as_count, as_edges, as_floats, as_samples, evaluate
+from labkit.tails import fit_tail
+
+__all__ = ["band", "curve", "histogram", "mapping", "point_mass", "steps", "tail_fit"]
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+RED, BLUE, GREEN, PURPLE, INK = "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#222222"
+_BAR, _BAR_EDGE = "#BFDFF3", "#5B9BC4"
+_MAX_BINS = 10_000
+
+
+def histogram(
+    data: ArrayLike,
+    bins: int | ArrayLike = 30,
+    *,
+    density: bool = False,
+    label: str = "samples",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a histogram that stays readable with heavy tails and point masses.
+
+    A value taken exactly by 1% of the samples, and by at least five, is drawn as a point mass.
+    A note gives the share of samples that lie outside the bins; they still count towards N.
+
+    Parameters
+    ----------
+    data : array_like
+    bins : int or array_like
+        The edges, or a number of equal bins across the data without its far outliers.
+    density : bool
+        Divide each count by N and by the width of its bin, to compare with a pdf.
+    """
+    ax = _axes(ax)
+    samples = np.sort(as_samples(data))
+    n = samples.size
+    edges = _fitting_edges(samples, bins) if np.ndim(bins) == 0 else as_edges(bins)
+    outside = samples.searchsorted(edges[0]) + n - samples.searchsorted(edges[-1], "right")
+    for value, first, last in reversed(_repeated_values(samples)):
+        if edges[0] <= value <= edges[-1]:
+            point_mass(value, (last - first) / n, ax=ax)
+            samples = np.delete(samples, np.s_[first:last])
+    counts = np.diff([*samples.searchsorted(edges[:-1]), samples.searchsorted(edges[-1], "right")])
+    heights = counts / (n * np.diff(edges)) if density else counts
+    x, y = _staircase(edges, heights)
+    outline = np.column_stack([[x[0], *x, x[-1]], [0, *y, 0]])
+    bars = Polygon(outline, facecolor=_BAR, edgecolor=_BAR_EDGE, linewidth=0.6, label=label)
+    bars.sticky_edges.y.append(0)
+    ax.add_artist(bars)  # add_patch would find the limits one segment at a time
+    ax.update_datalim(outline)
+    ax.autoscale_view()
+    if outside:
+        note = f"{outside:,} of {n:,} off the plot"
+        ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=7, color="0.35")
+    ax.set_ylabel("density" if density else "count")
+    return ax
+
+
+def curve(
+    function: Callable[..., Any],
+    x: ArrayLike,
+    *parameters: Any,
+    scale: float = 1,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw `scale * function(x, *parameters)`, whether it takes arrays or single numbers.
+
+    Other keywords, such as `label`, go to Matplotlib's `plot`.
+    """
+    ax = _axes(ax)
+    ax.plot(x, scale * evaluate(function, x, *parameters), **style)
+    return ax
+
+
+def steps(edges: ArrayLike, heights: ArrayLike, *, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw one level across each bin. Other keywords go to Matplotlib's `plot`."""
+    ax = _axes(ax)
+    ax.plot(*_staircase(as_edges(edges), heights), **style)
+    return ax
+
+
+def band(
+    edges: ArrayLike, mean: ArrayLike, std: ArrayLike, k: float = 3, *, ax: Axes | None = None
+) -> Axes:
+    """Draw the mean of each bin, and lines k standard deviations above and below it."""
+    mean, spread = as_floats(mean, "the mean"), k * as_floats(std, "the standard deviation")
+    dashes: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1}
+    ax = steps(edges, mean, color=RED, linestyle="-", label="theoretical mean", ax=ax)
+    steps(edges, mean + spread, label=f"mean ± {k:g}σ", ax=ax, **dashes)
+    return steps(edges, mean - spread, ax=ax, **dashes)
+
+
+def point_mass(x: float, probability: float, *, ax: Axes | None = None) -> Axes:
+    """Mark a single value with an arrow, labelled with its probability.
+
+    A point mass has no finite density, so the arrow's height is its probability as a fraction
+    of the height of the axes.
+    """
+    ax = _axes(ax)
+    shared: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": INK}
+    top = 0.9 * probability
+    ax.plot([x, x], [0, top], "-^", markevery=[1], markersize=7, linewidth=2, **shared)
+    ax.text(x, top + 0.03, f"P = {probability:.3f}", ha="center", va="bottom", size=8, **shared)
+    return ax
+
+
+def mapping(
+    function: Callable[..., Any],
+    x: ArrayLike,
+    low: float,
+    high: float,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw y = function(x), and shade every strip of x that it sends into low < y < high."""
+    ax = _axes(ax)
+    x = as_edges(x)
+    y = evaluate(function, x)
+    inside = (y > low) & (y < high)
+    shade: dict[str, Any] = {"facecolor": _BAR, "edgecolor": _BAR_EDGE, "linewidth": 0.6}
+    ax.axhspan(low, high, color="#FBE3CF", linewidth=0, label="a strip of y")
+    ax.fill_between(x, np.nanmin(y), y, list(inside), label="the strips of x it came from", **shade)
+    ax.plot(x, y, color=INK, linestyle="-", label="y = f(x)")
+    ax.set(xlabel="x", ylabel="y", xlim=(x[0], x[-1]), ylim=(np.nanmin(y), None))
+    return ax
+
+
+def tail_fit(data: ArrayLike, low: float, high: float, *, ax: Axes | None = None) -> Axes:
+    """Draw and state the power law fitted to low < |x| < high, or say why there is none."""
+    ax = _axes(ax)
+    samples, ends = as_samples(data), np.array([low, high])
+    try:
+        fit = fit_tail(samples, low, high)
+        heights, note = fit.density(ends), str(fit)
+    except ValueError as reason:
+        heights, note = np.full(2, np.nan), textwrap.fill(str(reason), 50)
+    ax.axvspan(low, high, color="0.92", zorder=0, label="range of the fit")
+    ax.plot(ends, heights, color=INK, linestyle="--", label="fitted power law")
+    ax.text(0.98, 0.96, note, transform=ax.transAxes, ha="right", va="top")
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.gca()
+    return ax
+
+
+def _staircase(edges: Floats, heights: ArrayLike) -> tuple[Floats, Floats]:
+    levels = as_floats(heights, "the heights").ravel()
+    if levels.size not in (1, edges.size - 1):
+        raise ValueError(f"There are {edges.size - 1} bins, but {levels.size} values for them.")
+    return edges.repeat(2)[1:-1], np.broadcast_to(levels, edges.size - 1).repeat(2)
+
+
+def _fitting_edges(ordered: Floats, bins: Any) -> Floats:
+    finite = ordered[np.isfinite(ordered)]
+    if finite.size == 0:
+        raise ValueError("Every sample is infinite, so there is nothing to draw.")
+    lower, upper = finite[finite.size // 10], finite[-1 - finite.size // 10]
+    reach = 2 * (upper - lower) or max(1, abs(lower))
+    low, high = max(finite[0], lower - reach), min(finite[-1], upper + reach)
+    if low == high:
+        low, high = low - reach / 2, high + reach / 2
+    return np.linspace(low, high, as_count(bins, "bins", _MAX_BINS) + 1)
+
+
+def _repeated_values(ordered: Floats) -> list[tuple[float, int, int]]:
+    """List each point mass with the slice of the sorted samples that it fills."""
+    least = max(5, ordered.size // 100)
+    candidates = np.unique(ordered[::least])
+    starts, ends = ordered.searchsorted(candidates), ordered.searchsorted(candidates, "right")
+    runs = zip(candidates, starts, ends, strict=True)
+    return [(value, first, last) for value, first, last in runs if last - first >= least]
