@@ -1,0 +1,123 @@
+"""Call a student's function, and turn whatever comes back into numbers or a plain message."""
+
+import linecache
+import sys
+import traceback
+from collections.abc import Sequence
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from labkit.checks import wording
+from labkit.checks.exercise import Function
+from labkit.checks.pictures import Array
+from labkit.checks.result import Result, Status
+
+_LIBRARIES = sys.stdlib_module_names | {"labkit", "numpy", "scipy", "matplotlib", "IPython"}
+
+
+class Unusable(Exception):
+    """The answer gave nothing that a judge could weigh. `result` says why."""
+
+    def __init__(self, status: Status, diagnosis: str, message: str) -> None:
+        super().__init__(message)
+        self.result = Result(status, message, diagnosis)
+
+
+def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any:
+    """Call `function` on copies of `values`, so that it cannot spoil them for the next call."""
+    copies = [value.copy() if isinstance(value, np.ndarray | list) else value for value in values]
+    try:
+        returned = function(*copies)
+    except NotImplementedError:
+        returned = ...
+    except (Exception, SystemExit) as error:
+        message = f"With {wording.arguments(names, values)} your code stopped with "
+        raise Unusable(Status.ERROR, "exception", message + describe_error(error)) from error
+    if returned is ...:
+        raise Unusable(Status.UNANSWERED, "unwritten", "Part of it is still to be written.")
+    return returned
+
+
+def call_for_numbers(
+    function: Function, names: Sequence[str], values: Sequence[Any], size: int
+) -> Array:
+    """Call `function` and return its `size` numbers as a flat array. A row or column will do."""
+    numbers = as_numbers(call(function, names, values))
+    if numbers.size == size and numbers.squeeze().ndim <= 1:
+        return numbers.ravel()
+    flat = numbers.squeeze().ndim <= 1
+    got = _count(numbers.size) if flat else f"an array of shape {numbers.shape}"
+    raise Unusable(
+        Status.FAILED,
+        "wrong-length" if flat else "wrong-shape",
+        f"With {wording.arguments(names, values)} your function returns {got}, where there "
+        f"should be {_count(size)}. Which line decides the size of the result?",
+    )
+
+
+def as_numbers(returned: Any) -> Array:
+    """Convert a number, or any nesting of lists and arrays of them, to a new array of floats."""
+    if returned is None:
+        message = "Your function returns None. Does every path through it end in a `return`?"
+        raise Unusable(Status.FAILED, "no-return", message)
+    try:
+        try:
+            array = np.asarray(returned)
+        except ValueError:  # numbers mixed with arrays of length one
+            array = np.array([np.asarray(item).item() for item in returned])
+        if array.dtype.kind == "c":
+            raise Unusable(
+                Status.FAILED,
+                "complex",
+                "Your function returns complex numbers. "
+                "Is it taking a root or a power of something negative?",
+            )
+        if array.dtype.kind in "biuf":
+            return array.astype(np.float64)
+        if array.dtype.kind == "O":
+            return np.array([float(item) for item in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise Unusable(
+        Status.FAILED,
+        "not-numbers",
+        f"Your function returns {_kind(returned)}. It should return a number or an array of them.",
+    )
+
+
+def describe_error(error: BaseException) -> str:
+    """Name an exception and quote the last line of the student's own that led to it."""
+    summary = traceback.format_exception_only(error)
+    text = next((line for line in summary if not line.startswith(" ")), type(error).__name__)
+    text = " ".join(text.split())[:300]
+    if isinstance(error, SyntaxError) and error.text:
+        return f"{text}\nLine {error.lineno}:\n    {error.text.strip()[:200]}"
+    own = [step for step in traceback.walk_tb(error.__traceback__) if _is_students(step[0])]
+    if not own:
+        return text
+    frame, line = own[-1]
+    code = frame.f_code
+    place = f"Line {line}" + ("" if code.co_name.startswith("<") else f", in `{code.co_name}`")
+    source = linecache.getline(code.co_filename, line).strip()[:200]
+    return f"{text}\n{place}:\n    {source}" if source else f"{text}\n{place}."
+
+
+def _is_students(frame: FrameType) -> bool:
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    return package not in _LIBRARIES and "site-packages" not in frame.f_code.co_filename
+
+
+def _count(size: int) -> str:
+    return "one number" if size == 1 else f"{size} numbers"
+
+
+def _kind(returned: Any) -> str:
+    if callable(returned):
+        return "a function, not its values"
+    if isinstance(returned, str):
+        return "text"
+    if isinstance(returned, list | tuple | np.ndarray):
+        return "a collection whose items are not all single numbers"
+    return f"an object of type `{type(returned).__name__}`"

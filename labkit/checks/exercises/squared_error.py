@@ -1,0 +1,53 @@
+"""The law of the squared error of the mean of n exponential draws, whose sum is Gamma(n)."""
+
+import numpy as np
+import scipy
+
+from labkit.checks.judges import significance
+from labkit.checks.pictures import Array
+
+_CELLS = 6000
+_LEFT_OUT = 1e-15
+
+
+def squared_error_tests(values: Array, n: int, repeats: int) -> dict[str, float]:
+    """Test values that should each be the average of `repeats` squared errors."""
+    if repeats == 1:
+        return significance.law_tests(values, lambda t: _cdf(t, n))
+    cells = _cells(n)
+    return {
+        "mean": _chernoff(float(values.mean()), repeats * values.size, cells),
+        "least": min(1.0, values.size * _chernoff(float(values.min()), repeats, cells)),
+        "greatest": min(1.0, values.size * _chernoff(float(values.max()), repeats, cells)),
+    }
+
+
+def _cdf(t: Array, n: int) -> Array:
+    error = np.sqrt(np.maximum(t, 0))
+    below = scipy.special.gammainc(n, n * np.maximum(1 - error, 0))
+    return np.asarray(scipy.special.gammainc(n, n * (1 + error)) - below)
+
+
+def _cells(n: int) -> tuple[Array, Array]:
+    """Cut the range of one squared error into cells; return their edges and probabilities."""
+    furthest = max(1.0, scipy.special.gammainccinv(n, _LEFT_OUT) / n - 1)
+    edges = (furthest * np.linspace(0, 1, _CELLS + 1) ** 2) ** 2
+    error = np.sqrt(edges)
+    # From the tail inwards, since differences of a cdf near 1 would be mostly round-off.
+    beyond = scipy.special.gammaincc(n, n * (1 + error))
+    beyond += scipy.special.gammainc(n, n * np.maximum(1 - error, 0))
+    return edges, np.maximum(-np.diff(beyond), 0)
+
+
+def _chernoff(average: float, terms: int, cells: tuple[Array, Array]) -> float:
+    """Bound the two-sided p-value of an average of independent squared errors.
+
+    Each is rounded towards the tail under test, so the bound holds whatever the cells are. The
+    chance that some term lies beyond the last cell is added whole.
+    """
+    edges, masses = cells
+    mean = float(masses @ edges[1:])
+    gaps = edges[1:] - average if average > mean else average - edges[:-1]
+    rates = np.geomspace(1e-3, 1e3, 60)[:, None] / mean
+    growth = np.exp(np.minimum(rates * gaps, 600)) @ masses
+    return min(1.0, 2 * (min(1.0, float(growth.min())) ** terms + terms * _LEFT_OUT))

@@ -1,0 +1,1 @@
+"""The general judges. Each follows `labkit.checks.exercise.Judge`."""

@@ -1,0 +1,152 @@
+"""The judge of a function that draws n independent values from a continuous law."""
+
+import inspect
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from labkit.checks import wording
+from labkit.checks.calling import call_for_numbers
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Function, Mistake
+from labkit.checks.judges import significance
+from labkit.checks.judges.draws import Draws, describe_law, describe_randomness, has_repeats
+from labkit.checks.pictures import Array
+from labkit.checks.result import Result, failed, passed
+
+SIZES = (50, 200, 800, 3125, 12_500, 50_000, 200_000)
+SECONDS_A_CASE = 0.6
+SEEDED_NOTE = {
+    "seeded": "two calls gave identical results. If your function sets a seed, move that line "
+    "out of it; otherwise repeating an experiment tells you nothing new."
+}
+_MODEL_DRAWS = 50_000
+
+
+@dataclass(frozen=True)
+class AtAnyScale:
+    """Wrap the model of a mistake that fixes the shape of the law but not its scale."""
+
+    model: Function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.model(*arguments)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Test `function(n, *case)` against `cdf(x, *case)` for each of `cases`.
+
+    A mistake's model is the wrong sampler, `model(rng, n, *case)`. No card draws the right law.
+    """
+
+    cdf: Function
+    cases: Sequence[tuple[Any, ...]]
+    mistakes: Sequence[Mistake] = ()
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("n", *list(inspect.signature(self.cdf).parameters)[1:])
+
+    def probe(self, function: Function) -> Evidence:
+        first, again = (self._draw(function, 7, self.cases[0]) for _ in range(2))
+        self._draw(function, 1, self.cases[0])
+        n = self._affordable_size(function)
+        # One call for each sample: joining several would repeat the draws of a seeded function.
+        arrays = {str(k): self._draw(function, n, case) for k, case in enumerate(self.cases)}
+        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+
+    def p_values(self, evidence: Evidence) -> dict[str, float]:
+        """Return every test of the check, as `case/group: name`."""
+        return {
+            f"{k}/{name}": p
+            for k, draws in enumerate(self._samples(evidence))
+            for name, p in (
+                significance.law_tests(draws.values, draws.cdf)
+                | significance.independence_tests(draws.values)
+            ).items()
+        }
+
+    def judge(self, evidence: Evidence) -> Result:
+        samples = self._samples(evidence)
+        for draws in samples:
+            if bad := int((~np.isfinite(draws.values)).sum()):
+                return failed(
+                    "not-finite",
+                    f"With {draws.settings}, {bad} of your {draws.values.size} draws are NaN or "
+                    "infinite. Which step could divide by zero, or take the root or logarithm "
+                    "of a negative number?",
+                )
+        rejected = significance.rejected(self.p_values(evidence))
+        for k, draws in enumerate(samples):
+            faults = [name.partition("/")[2] for name in rejected if name.startswith(f"{k}/")]
+            if faults or has_repeats(draws.values):
+                return self._diagnose(samples, draws, faults)
+        n = samples[0].values.size
+        notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
+        if n < SIZES[-1]:
+            notes["slow"] = (
+                "your function is slow, so the sample was smaller than usual and a small error "
+                "could hide. Can NumPy make all n draws in one call?"
+            )
+        settings = "; ".join(draws.settings for draws in samples)
+        return passed(
+            f"Samples of {n} draws ({settings}) have the right body and tails, and show no "
+            "dependence between draws.",
+            notes,
+        )
+
+    def _draw(self, function: Function, n: int, case: tuple[Any, ...]) -> Array:
+        return call_for_numbers(function, self.parameters, (n, *case), n)
+
+    def _affordable_size(self, function: Function) -> int:
+        """Climb through SIZES for as long as the next one should fit in the time allowed."""
+
+        def seconds(n: int) -> float:
+            start = time.perf_counter()
+            self._draw(function, n, self.cases[0])
+            return time.perf_counter() - start
+
+        def too_slow(now: float, before: float) -> bool:
+            # Four times the draws take 4 times as long, or 16 if the loop uses np.append.
+            return now * min(max(now / max(before, 1e-9), 4), 16) > SECONDS_A_CASE
+
+        before = np.inf
+        for n in SIZES[:-1]:
+            now = seconds(n)
+            # A second timing tells a slow function from a busy computer.
+            if too_slow(now, before) and too_slow(now := min(now, seconds(n)), before):
+                return n
+            before = now
+        return SIZES[-1]
+
+    def _samples(self, evidence: Evidence) -> list[Draws]:
+        return [
+            Draws(
+                evidence.vector(str(k), SIZES[0], SIZES[-1]),
+                self.cdf,
+                case,
+                wording.arguments(self.parameters[1:], case),
+            )
+            for k, case in enumerate(self.cases)
+        ]
+
+    def _diagnose(self, samples: list[Draws], wrong: Draws, faults: list[str]) -> Result:
+        if result := describe_randomness(wrong, faults):
+            return result
+        matches = [m for m in self.mistakes if all(_fits(m.model, draws) for draws in samples)]
+        exact = [m for m in matches if not isinstance(m.model, AtAnyScale)] or matches
+        # A small sample may fit several mistakes, and then it would be a guess to name one.
+        if len({mistake.name for mistake in exact}) == 1:
+            return failed(exact[0].name, exact[0].told(wrong.settings), wrong.picture())
+        return describe_law(wrong, faults)
+
+
+def _fits(model: Function, draws: Draws) -> bool:
+    modelled = model(np.random.default_rng(0), _MODEL_DRAWS, *draws.case)
+    if isinstance(model, AtAnyScale):
+        modelled = modelled * np.median(np.abs(draws.values)) / np.median(np.abs(modelled))
+    return significance.resembles(draws.ordered, modelled)

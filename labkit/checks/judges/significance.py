@@ -1,0 +1,116 @@
+"""Tests of a sample, each with an exact or conservative p-value. See docs/checking.md."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import scipy  # loads scipy.special only when it is first used
+from numpy.typing import NDArray
+
+from labkit.checks.pictures import Array
+
+Cdf = Callable[[Array], Array]
+
+FALSE_ALARM = 1e-6
+# The last tenth is kept for events with no p-value, such as a uniform draw of exactly zero.
+_SHARED_BY_TESTS = 0.9 * FALSE_ALARM
+_BLOCKS = 50
+
+
+def rejected(p_values: Mapping[str, float]) -> list[str]:
+    """Name the tests that fail when all those of a check share its false-alarm rate equally."""
+    level = _SHARED_BY_TESTS / len(p_values)
+    return [name for name, p in p_values.items() if not p >= level]
+
+
+def law_tests(sample: Array, cdf: Cdf) -> dict[str, float]:
+    """Test the body and tails of a sample, and of its magnitudes, against a continuous law."""
+    ordered = np.sort(sample)
+    # Single-precision uniforms are this far apart, so the very extremes can be off by as much.
+    slack = 2.0**-23 if (ordered == ordered.astype(np.float32)).all() else 2.0**-50
+    return (
+        _quantile_tests("value", ordered, cdf, slack)
+        | _quantile_tests("size", np.sort(np.abs(sample)), lambda t: cdf(t) - cdf(-t), slack)
+        | _evenness_tests(ordered, cdf)
+    )
+
+
+def independence_tests(sample: Array) -> dict[str, float]:
+    """Test for a trend, and for draws that move together. The law of the draws plays no part."""
+    half = sample.size // 2
+    p_values = {"order: trend": _sign_test(sample[:half] - sample[half : 2 * half])}
+    for kind, values in (("value", sample), ("size", np.abs(sample))):
+        for label, lag in (("1", 1), ("2", 2), ("half", half)):
+            first, second = lagged_pairs(values, lag)
+            end = first.size // 2 * 2
+            # Two pairs rise together or in opposition with equal chances, as in Kendall's tau.
+            together = np.sign(first[0:end:2] - first[1:end:2]) * (
+                second[0:end:2] - second[1:end:2]
+            )
+            p_values[f"order: {kind} at lag {label}"] = _sign_test(together)
+    return p_values
+
+
+def lagged_pairs(values: Array, lag: int) -> tuple[Array, Array]:
+    """Pair draws that are `lag` apart, using none of them twice."""
+    blocks = values[: values.size // (2 * lag) * 2 * lag].reshape(-1, 2, lag)
+    return blocks[:, 0].ravel(), blocks[:, 1].ravel()
+
+
+def resembles(sample: Array, model: Array) -> bool:
+    """Say whether two samples could share a law. This names a mistake; it never fails anyone."""
+    sample, model = np.sort(sample), np.sort(model)
+    if sample.size < 20:
+        return bool(model[0] <= sample[0] and sample[-1] <= model[-1])
+    points = np.concatenate([values[_ranks(values.size) - 1] for values in (sample, model)])
+    # The arcsine gives a proportion the same variance in the tails as in the body.
+    one, other = (
+        2 * np.arcsin(np.sqrt(np.searchsorted(values, points, "right") / values.size))
+        for values in (sample, model)
+    )
+    return bool(np.abs(one - other).max() < 5.5 * np.sqrt(1 / sample.size + 1 / model.size))
+
+
+def _ranks(n: int) -> NDArray[np.int64]:
+    tail = np.array([k for k in (1, 3, 10, 30, 100, 300, 1000, 3000) if k == 1 or k < n / 25])
+    body = np.ceil(n * np.array([0.05, *np.arange(1, 10) / 10, 0.95])).astype(np.int64)
+    return np.unique(np.concatenate([tail, body, n + 1 - tail]))
+
+
+def _quantile_tests(kind: str, ordered: Array, cdf: Cdf, slack: float) -> dict[str, float]:
+    """The cdf at the kth smallest of n draws follows Beta(k, n + 1 − k) exactly."""
+    n = ordered.size
+    ranks = _ranks(n)
+    u = cdf(ordered[ranks - 1])
+    below = scipy.special.betainc(ranks, n + 1 - ranks, np.clip(u + slack, 0, 1))
+    above = scipy.special.betainc(n + 1 - ranks, ranks, np.clip(1 - u + slack, 0, 1))
+    p_values = np.minimum(1, 2 * np.minimum(below, above))
+    parts = np.where(np.minimum(ranks, n + 1 - ranks) < n / 25, "tail", "body")
+    rows = zip(parts, ranks, p_values, strict=True)
+    return {f"{part}: {kind} {rank}": float(p) for part, rank, p in rows}
+
+
+def _evenness_tests(ordered: Array, cdf: Cdf) -> dict[str, float]:
+    """Test for lumps and gaps, and for a spread more even than chance would ever give.
+
+    Each block of draws takes a Beta share of the probability that earlier blocks left, and the
+    shares are independent. So the sum of their squared normal scores is exactly χ².
+    """
+    n = ordered.size
+    step = n // (_BLOCKS + 1)
+    if step == 0:
+        return {}
+    ranks = step * np.arange(1, _BLOCKS + 1)
+    u = np.concatenate([[0.0], cdf(ordered[ranks - 1])])
+    shares = np.clip(np.nan_to_num(np.diff(u) / (1 - u[:-1])), 0, 1)
+    scores = scipy.special.ndtri(scipy.special.betainc(step, n + 1 - ranks, shares))
+    total = np.sum(scores**2)
+    return {
+        "body: lumps": float(scipy.special.chdtrc(_BLOCKS, total)),
+        "regular: spacing": float(scipy.special.chdtr(_BLOCKS, total)),
+    }
+
+
+def _sign_test(differences: Array) -> float:
+    up, down = int((differences > 0).sum()), int((differences < 0).sum())
+    fewer, more = sorted((up, down))
+    return min(1.0, 2 * float(scipy.special.betainc(more, fewer + 1, 0.5))) if more else 1.0

@@ -1,0 +1,29 @@
+"""Numbers and arguments as they appear in messages."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+_GREEK = {"alpha": "α", "theta": "θ"}
+
+
+def number(value: float, digits: int = 4) -> str:
+    if np.isnan(value):
+        return "NaN"
+    # Adding zero turns −0 into 0.
+    text = f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+    return text.replace("-", "−").replace("inf", "infinity")
+
+
+def arguments(names: Iterable[str], values: Iterable[Any]) -> str:
+    """Write arguments as `a = −2, b = 1`."""
+    pairs = zip(names, values, strict=False)
+    return ", ".join(f"{_GREEK.get(name, name)} = {_argument(value)}" for name, value in pairs)
+
+
+def _argument(value: Any) -> str:
+    if np.ndim(value) == 0:
+        return number(float(value)) if isinstance(value, float | np.floating) else str(value)
+    items = [_argument(item) for item in value[:8]]
+    return f"[{', '.join(items if len(value) <= 7 else [*items[:3], '…'])}]"
