@@ -22,6 +22,7 @@ from labkit.course.files import InputError
 from labkit.course.reading import Notebook, find_notebooks, read_notebook
 
 _BEST_FIRST = (Status.PASSED, Status.FAILED, Status.ERROR, Status.UNANSWERED)
+_NOT_BEGUN = ("unwritten", "undefined")
 _MOST_TROUBLES = 5
 
 
@@ -85,7 +86,7 @@ class Bench:
         for exercise in exercises_of(section.name):
             result = section.results[exercise.name]
             quiet = result.diagnosis in ("", "unwritten")
-            if exercise.long and not self.long and result.status is Status.UNANSWERED:
+            if exercise.long and not self.long and result.diagnosis in _NOT_BEGUN:
                 waiting.append(exercise.name)
                 continue
             # Capitals, not colour, pick out the rows that need a demonstrator.

@@ -41,9 +41,12 @@ def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any
 
 
 def call_for_numbers(
-    function: Function, names: Sequence[str], values: Sequence[Any], size: int
+    function: Function, names: Sequence[str], values: Sequence[Any], size: int, question: str = ""
 ) -> Array:
-    """Call `function` and return its `size` numbers as a flat array. A row or column will do."""
+    """Call `function` and return its `size` numbers as a flat array. A row or column will do.
+
+    `question` is asked of an answer that has some other size.
+    """
     numbers = as_numbers(call(function, names, values))
     if numbers.size == size and numbers.squeeze().ndim <= 1:
         return numbers.ravel()
@@ -53,7 +56,7 @@ def call_for_numbers(
         Status.FAILED,
         "wrong-length" if flat else "wrong-shape",
         f"With {wording.arguments(names, values)} your function returns {got}, where there "
-        f"should be {_count(size)}. Which line decides the size of the result?",
+        f"should be {_count(size)}. {question or 'Which line decides the size of the result?'}",
     )
 
 

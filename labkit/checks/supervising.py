@@ -17,6 +17,8 @@ Receive = Callable[[float], Event | None]
 # Start `running.run_job` in a new process, which is killed when the context is left.
 Launch = Callable[[Job], AbstractContextManager[Receive]]
 
+_MOST_SKIPS = 5
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -42,6 +44,9 @@ def examine(job: Job, launch: Launch, limits: Limits) -> Examination:
     give_up = time.monotonic() + limits.total
     reason = f"The notebook used up its {limits.total:g} s before this could be checked."
     while job.exercises and time.monotonic() < give_up:
+        if len(job.skip) > _MOST_SKIPS:
+            reason = "Too many cells hung or crashed for this to be checked."
+            break
         with launch(job) as receive:
             last, timed_out = _follow(job, receive, limits, give_up, found)
         if last is None:

@@ -34,6 +34,7 @@ def _orderings(counts: Array) -> float:
     return math.factorial(int(counts.sum())) / _factorials(counts)
 
 
+_EDGES = "Are the edges the centres of the bins, or their ends? How many bins do they enclose?"
 _COUNT_CASES = [(n, np.array([0.004, 0.05, 0.3, 0.5, 0.85, 0.99])) for n in (100, 7, 12_345)]
 
 kernel_density = Exercise(
@@ -47,6 +48,7 @@ kernel_density = Exercise(
         ],
         over="x",
         noun="density",
+        on_length="Should there be one value for each x, or one for each data point?",
         mistakes=[
             Mistake(
                 "width-not-divided",
@@ -118,6 +120,8 @@ uniform_bin_probabilities = Exercise(
             (np.array([-1.0, 3.0]),),
             (np.linspace(-1.5, 1.5, 32),),
         ],
+        noun="probability",
+        on_length=_EDGES,
         mistakes=[
             Mistake(
                 "equal-bins",
@@ -262,6 +266,8 @@ normal_bin_probabilities = Exercise(
             (np.array([0.4, 1.0, 2.5]),),
             (np.linspace(-4, 4, 9),),
         ],
+        noun="probability",
+        on_length=_EDGES,
         mistakes=[
             *(
                 Mistake(
@@ -384,9 +390,9 @@ multinomial_pmf = Exercise(
 
 EXERCISES = [
     kernel_density,
+    multinomial_pmf,
     uniform_bin_probabilities,
     count_mean,
     count_std,
     normal_bin_probabilities,
-    multinomial_pmf,
 ]

@@ -74,7 +74,7 @@ def describe(seen: list[Comparison]) -> Result:
     """Say what is wrong with an answer that matches no known mistake."""
     wrong = [case for case in seen if case.wrong.any()]
     for observe in (_not_finite, _negative, _rounded, _scaled, _confined):
-        if result := observe(wrong):
+        if (result := observe(wrong)) is not None:
             return result
     first = wrong[0]
     message = _sample_value(first) + _area(first)

@@ -99,7 +99,7 @@ def describe_randomness(draws: Draws, faults: list[str]) -> Result | None:
 def describe_law(draws: Draws, faults: list[str]) -> Result:
     """Describe independent draws that follow the wrong law."""
     diagnosis, observation = _observe(draws, faults)
-    return failed(diagnosis, f"With {draws.settings} {observation}", draws.picture())
+    return failed(diagnosis, f"With {draws.settings}, {observation}", draws.picture())
 
 
 def _observe(draws: Draws, faults: list[str]) -> tuple[str, str]:
@@ -120,12 +120,15 @@ def _observe(draws: Draws, faults: list[str]) -> tuple[str, str]:
             f"your draws have the right shape, but are about {number(ratio, 3)} times the size "
             "they should be. Which numbers in your code set the scale?"
         )
-    if abs(shift) > noise / 4 * (right[2] - right[0]) and _would_pass(draws, values - shift):
+    moved = abs(shift) > noise / 4 * (right[2] - right[0])
+    # Where a law has a sharp lower end, the least draw measures a shift far better.
+    shifts = (shift, float(values[0] - draws.quantiles([1 / n])[0]))
+    if moved and any(_would_pass(draws, values - each) for each in shifts):
         return "wrong-location", (
             f"your draws have the right shape, but their median is {number(yours[1], 3)} and "
             f"should be {number(right[1], 3)}. What moves them all along?"
         )
-    if abs(ratio - 1) < noise and any(fault.startswith("tail") for fault in faults):
+    if abs(ratio - 1) < noise and not moved and any(fault.startswith("tail") for fault in faults):
         return _tails(draws, faults)
     return "wrong-law", (
         f"your draws do not follow the right distribution. Their middle half runs from "
@@ -161,11 +164,8 @@ def _tails(draws: Draws, faults: list[str]) -> tuple[str, str]:
 
 
 def _would_pass(draws: Draws, adjusted: Array) -> bool:
-    return significance.resembles(adjusted, _ideal(draws))
-
-
-def _ideal(draws: Draws) -> Array:
-    return draws.quantiles((np.arange(2000) + 0.5) / 2000)
+    # Lenient, because the adjustment was estimated from the same draws.
+    return min(significance.law_tests(adjusted, draws.cdf).values()) > 1e-12
 
 
 def _scatter(values: Array, faults: list[str]) -> Picture:

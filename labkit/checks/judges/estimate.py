@@ -96,6 +96,9 @@ class Estimate:
             for mistake in self.mistakes
             if all(_fits(mistake.model, values, one) for one, values in samples.items())
         ]
+        if len(matches) > 1 and all(values.size == 1 for values in samples.values()):
+            odds = [_likelihood(mistake.model, samples) for mistake in matches]
+            matches = [m for m, own in zip(matches, odds, strict=True) if own > max(odds) / 20]
         if len({mistake.name for mistake in matches}) == 1:
             return failed(matches[0].name, matches[0].told(at))
         values, expected = samples[case], self.expectation(*case)
@@ -125,3 +128,12 @@ def _fits(model: Function, values: Array, case: tuple[Any, ...]) -> bool:
         margin = 0.25 * np.ptp(modelled)
         modelled = np.append(modelled, [modelled.min() - margin, modelled.max() + margin])
     return significance.resembles(values, modelled)
+
+
+def _likelihood(model: Function, samples: dict[tuple[Any, ...], Array]) -> float:
+    """Estimate a model's density at single values, from how near its own values come to them."""
+    gaps = (
+        np.sort(np.abs(model(np.random.default_rng(0), _MODEL_CALLS, *case) - values[0]))[20]
+        for case, values in samples.items()
+    )
+    return float(np.prod([1 / max(gap, 1e-12) for gap in gaps]))

@@ -27,6 +27,7 @@ class Formula:
     `outside` holds points beyond the support, where anything but zero earns a note.
     A mistake's model takes the same arguments as `reference`; one of the `alternatives` passes,
     with its diagnosis as a note. If the formula is `secret`, no card shows its values.
+    `on_length` is the question to ask when the answer has too many values or too few.
     """
 
     reference: Function
@@ -37,6 +38,7 @@ class Formula:
     mistakes: Sequence[Mistake] = ()
     alternatives: Sequence[Mistake] = ()
     secret: bool = False
+    on_length: str = ""
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -68,10 +70,11 @@ class Formula:
 
     def _values(self, function: Function, case: Case) -> Array:
         if self.over is None:
-            return call_for_numbers(function, self.parameters, case, np.size(self.reference(*case)))
+            size = np.size(self.reference(*case))
+            return call_for_numbers(function, self.parameters, case, size, self.on_length)
         points = self._points(case)
         try:
-            return call_for_numbers(function, self.parameters, case, points.size)
+            return call_for_numbers(function, self.parameters, case, points.size, self.on_length)
         except Unusable as whole:
             try:
                 singly = (self._at(case, point) for point in points)

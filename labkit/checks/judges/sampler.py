@@ -100,7 +100,8 @@ class Sampler:
         )
 
     def _draw(self, function: Function, n: int, case: tuple[Any, ...]) -> Array:
-        return call_for_numbers(function, self.parameters, (n, *case), n)
+        question = "Does every call make n new draws, whatever n is?"
+        return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
     def _affordable_size(self, function: Function) -> int:
         """Climb through SIZES for as long as the next one should fit in the time allowed."""
@@ -135,7 +136,7 @@ class Sampler:
         ]
 
     def _diagnose(self, samples: list[Draws], wrong: Draws, faults: list[str]) -> Result:
-        if result := describe_randomness(wrong, faults):
+        if (result := describe_randomness(wrong, faults)) is not None:
             return result
         matches = [m for m in self.mistakes if all(_fits(m.model, draws) for draws in samples)]
         exact = [m for m in matches if not isinstance(m.model, AtAnyScale)] or matches

@@ -1,0 +1,164 @@
+"""`labkit check`, on notebooks in the states that students leave them in."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from labkit.checks.bench import check_notebooks
+from labkit.checks.catalogue import exercises_of, notebook_names
+from labkit.checks.recognising import recognise
+from labkit.checks.running import defined_names
+from labkit.checks.supervising import Limits
+from labkit.cli import main
+from labkit.course import cells
+from labkit.course.files import InputError
+from labkit.course.reading import parse_notebook, read_notebook
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+EXPERIMENT = notebook_names()[:5]
+LINEAR = (
+    "def linear_pdf(y, a, b):\n"
+    "    return np.exp(-((y - b) / a) ** 2 / 2) / np.sqrt(2 * np.pi * a * a)\n"
+)
+SQUARE = "def square_pdf(y):\n    return np.exp(-y / 2) / np.sqrt(2 * np.pi * y)\n"
+
+
+def notebook_of(*sources):
+    """Make a notebook with no metadata, in which text cells are those that start with `*`."""
+    kinds = ("markdown" if source.startswith("*") else "code" for source in sources)
+    listed = [{"cell_type": k, "source": s} for k, s in zip(kinds, sources, strict=True)]
+    return json.dumps({"cells": listed}).encode()
+
+
+def save(path, *sources):
+    path.write_bytes(notebook_of(*sources))
+    return path
+
+
+def states(bench):
+    return {name: entry["status"] for name, entry in json.loads(bench.as_json()).items()}
+
+
+def words(bench):
+    return " ".join(bench.as_table().split())
+
+
+@pytest.mark.parametrize("name", EXPERIMENT)
+def test_the_catalogue_matches_the_master(name):
+    master = read_notebook(NOTEBOOKS / "solutions" / f"{name}.ipynb")
+    long = {
+        function: "long" in cells.tags(cell)
+        for cell in master["cells"]
+        if "exercise" in cells.tags(cell)
+        for function in defined_names(cell["source"])
+    }
+    assert {item.name: item.long for item in exercises_of(name)}.items() <= long.items()
+
+
+@pytest.mark.parametrize("name", EXPERIMENT)
+def test_a_notebook_is_recognised_by_any_one_sign(name):
+    notebook = read_notebook(NOTEBOOKS / f"{name}.ipynb")
+    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    assert recognise(notebook) == recognise(notebook | {"cells": []}) == [name]
+    assert recognise({"metadata": {}, "cells": notebook["cells"][:1]}) == [name]
+    assert recognise({"metadata": {}, "cells": code}) == ([] if name == "00_start" else [name])
+
+
+def test_merged_notebooks_are_both_recognised_but_a_borrowed_function_is_not():
+    two, three = (read_notebook(NOTEBOOKS / f"{name}.ipynb") for name in EXPERIMENT[2:4])
+    borrowed = parse_notebook(notebook_of(LINEAR), "")["cells"]
+    assert recognise(two | {"cells": two["cells"] + three["cells"]}) == list(EXPERIMENT[2:4])
+    assert recognise(three | {"cells": three["cells"] + borrowed}) == [EXPERIMENT[3]]
+
+
+def test_an_untouched_notebook_is_unanswered_and_practice_is_left_out(tmp_path, capsys):
+    shutil.copy(NOTEBOOKS / "00_start.ipynb", tmp_path)
+    shutil.copy(NOTEBOOKS / "02_jacobians.ipynb", tmp_path / "mon résumé (1).ipynb")
+    assert main(["check", str(tmp_path), "--json"]) == 1
+    found = json.loads(capsys.readouterr().out)
+    assert list(found) == ["linear_pdf", "square_pdf", "sine_pdf", "clipped_sine_mass"]
+    assert {entry["status"] for entry in found.values()} == {"unanswered"}
+
+
+def test_practice_alone_is_shown_but_not_required(tmp_path):
+    path = tmp_path / "start.ipynb"
+    stamp = {"labkit": {"notebook": "00_start"}}
+    path.write_text(json.dumps({"cells": [], "metadata": stamp}), encoding="utf-8")
+    bench = check_notebooks([path], long=True)
+    assert (states(bench), bench.passed) == ({"normal_pdf": "unanswered"}, True)
+
+
+def test_no_bad_cell_costs_another_answer(tmp_path):
+    (tmp_path / "constants.py").write_text("HALF = 0.5", encoding="utf-8")
+    path = save(
+        tmp_path / "messy.ipynb",
+        "%matplotlib widget\n!echo ran > shell.txt\n%pip install nothing\nimport numpy as np",
+        "%%writefile written.txt\ntext",
+        "def linear_pdf(y, a, b):\n    return 0",
+        "name = input('Name? ')\nimport sys, os\nsys.exit()\nexit()\nprint('α' * 10**6)\n" + LINEAR,
+        "%%time\nos.write(1, b'not an event')\n%time from constants import HALF\n" + SQUARE,
+        "from labkit import check, figure\nfigure(lambda ax: 1 / 0, 'No')\nassert HALF",
+        "def sine_pdf(y): ...",
+        "def sine_pdf(y):\n    return (1 / y",
+        "def clipped_sin_mass(limit):\n    return 1",
+        "**Answer 2.1.** By the Jacobian.",
+        f"**Answer 2.2.** {cells.PLACEHOLDER}",
+    )
+    bench = check_notebooks([path])
+    assert list(states(bench).values()) == ["passed", "passed", "error", "unanswered"]
+    assert bench.passed
+    table = words(bench)
+    assert "Cell 8 has SyntaxError" in table
+    assert "Cell 4 of messy.ipynb (`name = input('Name? ')`): EOFError" in table
+    assert table.count("! Cell") == 2
+    assert "You have written `clipped_sin_mass`" in table
+    assert "Note: outside the range" in table
+    assert "still empty: 2.2, " in table
+    assert not list(tmp_path.glob("*.txt"))
+
+
+def test_hangs_and_crashes_are_named_and_the_rest_is_checked(tmp_path):
+    path = save(
+        tmp_path / "stuck.ipynb",
+        "import os\nimport numpy as np",
+        "def linear_pdf(y, a, b):\n    while True: pass\nlinear_pdf(1, 2, 3)\n" + SQUARE,
+        "os._exit(3)",
+        "again = linear_pdf(1, 2, 3)",
+        "def sine_pdf(y):\n    os._exit(0)",
+        "clipped_sine_mass = lambda limit: np.arccos(limit) / np.pi",
+    )
+    bench = check_notebooks([path], limits=Limits(cell=1.5, exercise=1.5))
+    assert list(states(bench).values()) == ["error", "passed", "error", "passed"]
+    assert not bench.passed
+    table = words(bench)
+    assert "linear_pdf Your function was still running after 1.5 s" in table
+    assert "sine_pdf Your function made Python quit or crash" in table
+    assert "Cell 2 of stuck.ipynb (`def linear_pdf(y, a, b):`): Line 3 was still running" in table
+    assert "Cell 3 of stuck.ipynb (`os._exit(3)`): Line 1 made Python quit" in table
+    assert "Cell 4" not in table
+
+
+def test_files_share_no_names_and_a_damaged_one_hides_no_other(tmp_path):
+    save(tmp_path / "a.ipynb", "import numpy as np", LINEAR)
+    save(tmp_path / "b.ipynb", SQUARE)
+    save(tmp_path / "notes.ipynb", "x = 1")
+    (tmp_path / "torn.ipynb").write_bytes(b'{"cells": [')
+    bench = check_notebooks([tmp_path], long=True)
+    assert list(states(bench).values()) == ["passed", "error", "unanswered", "unanswered"]
+    table = words(bench)
+    assert "name 'np' is not defined" in table
+    assert "notes.ipynb has none of the course's exercises" in table
+    assert "torn.ipynb is not a notebook, or is damaged" in table
+    assert "Long report: 1 of 4 exercises passed (error: 1, unanswered: 2)" in table
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"), [(b"", "is empty"), (notebook_of("x = 1"), "none of the course's")]
+)
+def test_bad_input_names_its_cause(tmp_path, content, cause):
+    (tmp_path / "a.ipynb").write_bytes(content)
+    for path in (tmp_path, tmp_path / "a.ipynb"):
+        with pytest.raises(InputError, match=cause):
+            check_notebooks([path])

@@ -1,0 +1,84 @@
+import re
+
+import pytest
+
+from labkit.checks.catalogue import all_exercises, exercises_of
+from labkit.checks.evidence import decode, encode
+from labkit.checks.examining import judge, probe
+from labkit.checks.judges import sampler
+from labkit.checks.pictures import as_svg
+from tests.checks.right_answers import RIGHT
+from tests.checks.solutions import CALLS, define
+from tests.checks.wrong_answers import FAILED, NOT_JUDGED
+
+WRONG = [(name, "failed", *pair) for name, pairs in FAILED.items() for pair in pairs] + NOT_JUDGED
+SECRETS = re.compile(r"laplace|student|cauchy|double.exponential|degrees of freedom|2θ", re.I)
+
+
+def verdict(name, answer=None):
+    """Judge an answer by way of bytes, as marking does."""
+    exercise = all_exercises()[name]
+    return judge(exercise, decode(encode(probe(exercise, define(name, answer), seed=1))))
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_answer_from_scipy_passes_without_a_note(name):
+    result = verdict(name)
+    assert (result.status, result.diagnosis, result.exercise) == ("passed", "", name)
+    assert f"{name}({', '.join(all_exercises()[name].judge.parameters)})" == CALLS[name]
+
+
+@pytest.mark.parametrize(("name", "answer", "note"), RIGHT)
+def test_every_right_style_passes(name, answer, note, monkeypatch):
+    if note in (None, "slow"):
+        monkeypatch.setattr(sampler, "SECONDS_A_CASE", 0.05)
+    result = verdict(name, answer)
+    assert result.status == "passed", result.message
+    assert result.diagnosis in (("", "slow") if note is None else (note,))
+    assert ("Note: " in result.message) == bool(result.diagnosis)
+
+
+@pytest.mark.parametrize(("name", "status", "diagnosis", "answer"), WRONG)
+def test_every_wrong_answer_gets_its_diagnosis(name, status, diagnosis, answer):
+    result = verdict(name, answer)
+    assert (result.status, result.diagnosis) == (status, diagnosis), result.message
+    assert "{" not in result.message
+    assert not SECRETS.search(result.message)
+    assert result.picture is None or "nan" not in as_svg(result.picture)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_corpus_holds_every_declared_mistake(name):
+    mistakes = all_exercises()[name].judge.mistakes
+    assert {mistake.name for mistake in mistakes} <= {diagnosis for diagnosis, _ in FAILED[name]}
+    assert all("?" in mistake.diagnosis for mistake in mistakes)
+
+
+def test_hints_are_three_and_keep_the_laws_secret():
+    for exercise in all_exercises().values():
+        assert len(set(exercise.hints)) == 3
+    for exercise in exercises_of("04_scale_mixtures"):
+        assert not SECRETS.search(" ".join(exercise.hints))
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "words"),
+    [
+        ("linear_pdf", "stats.norm.pdf((y - b) / a) / a", "a = −3, b = 1 it is negative"),
+        ("sine_pdf", "0.3 / np.sqrt(1 - y**2)", "integrates to 0.942"),
+        ("sample_exponential", "rng.exponential(1.3 * mean, n)", "about 1.3 times"),
+        ("sample_exponential", "rng.exponential(mean, 1000)[:n]", "returns 1000 numbers"),
+        ("square_pdf", "np.exp(-y / 2) / np.sqrt(2 * np.pi * y)", "gives NaN at y = −0.5"),
+        ("tail_exponent", "3", "is 3 at θ = 40, which is too small."),
+        ("count_std", "math.sqrt(n * p) + q", "NameError: name 'q' is not defined"),
+    ],
+)
+def test_messages_say_what_was_seen(name, answer, words):
+    assert words in verdict(name, answer).message
+
+
+def test_no_card_draws_a_law_that_students_must_discover():
+    for exercise in exercises_of("04_scale_mixtures"):
+        if exercise.name != "reciprocal_gamma_pdf":
+            picture = verdict(exercise.name, FAILED[exercise.name][0][1]).picture
+            assert picture is None or len(set(picture.expected)) == 1
