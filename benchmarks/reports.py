@@ -64,7 +64,8 @@ def _row(tool: str, length: int, pdf: Path, seconds: float, comparison: str) -> 
 
 
 def _time(module: str, *arguments: object) -> float:
-    environment = dict(os.environ)
+    # Bytecode is cached by the first run, or the tool with more to import would be judged unfairly.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     if find_spec("pypandoc"):
         pandoc = Path(import_module("pypandoc").get_pandoc_path())
         environment["PATH"] += os.pathsep + str(pandoc.parent)

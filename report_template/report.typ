@@ -27,6 +27,7 @@
   set list(indent: 0.8em, spacing: 0.4em)
   set enum(indent: 0.8em, spacing: 0.4em)
   show raw: set text(font: mono)
+  show raw.where(block: false): set text(top-edge: 1.025em)
   show link: set text(fill: accent)
   show heading: set par(justify: false)
   show heading: set text(size: 11pt)
@@ -92,7 +93,7 @@
   breakable: source.split("\n").len() > 12 or source.len() > 1200,
   {
     set par(justify: false)
-    show raw: set text(size: 8.3pt)
+    show raw: set text(size: 8pt)
     // A line that wraps goes on under its own indentation.
     show raw.where(block: true): it => for line in it.lines {
       let indent = calc.min(line.text.len() - line.text.trim(" ", at: start).len(), 40) + 4
@@ -104,7 +105,7 @@
 
 #let printout(body) = block(width: 100%, inset: (x: 8pt), {
   set par(justify: false)
-  set text(font: mono, size: 8.3pt)
+  set text(font: mono, size: 8pt)
   body
 })
 
@@ -124,9 +125,9 @@
     strong[#it.supplement #context it.counter.display(it.numbering).]
     it.body
   }))))
-  figure(body, kind: image, gap: 0.4em, caption: [] + {
+  figure(box(width: 86%, body), kind: image, gap: 0.4em, caption: [] + {
     if caption != none [ #caption]
-    if settings != "" [ #text(fill: faint)[(#settings)]]
+    if settings != "" [ #box(text(fill: faint)[(#settings)])]
   })
 }
 
@@ -144,13 +145,20 @@
   )),
 )
 
-// Pieces in a row, shrunk only if one of them alone is wider than `room`.
+// The size of type at which maths fits the room and the page.
+#let size-for(width, height, room) = calc.min(
+  text.size,
+  room / calc.max(width, 0.1),
+  230mm / calc.max(height, 0.1),
+)
+
+// Pieces in a row, shrunk only if one of them alone does not fit.
 #let fitted(pieces, room) = {
-  let em = calc.min(text.size, room / calc.max(0.1, ..pieces.map(it => it.width)))
+  let em = size-for(calc.max(..pieces.map(it => it.width)), pieces.first().height, room)
   pieces.map(drawing.with(em: em)).join(h(0pt))
 }
 
-#let formula(pieces) = if pieces.all(it => it.width < 30) {
+#let formula(pieces) = if pieces.all(it => it.width < 30 and it.height < 30) {
   pieces.map(drawing).join(h(0pt))
 } else {
   context fitted(pieces, 145mm)
@@ -161,7 +169,7 @@
   set align(center)
   if tags == none { fitted(pieces, room.width) } else {
     let (body,) = pieces
-    let em = calc.min(text.size, room.width / (body.width + tags.width + 1))
+    let em = size-for(body.width + tags.width + 1, body.height, room.width)
     let is-roomy = (body.width + 2 * tags.width + 2) * em < room.width
     let columns = (if is-roomy { tags.width * em } else { 0pt }, 1fr, auto)
     grid(columns: columns, [], drawing(body, em: em), drawing(tags, em: em))

@@ -89,7 +89,7 @@ def _ordered(sources: list[Source], long: bool) -> Iterator[Part]:
     for source, folder in zip(sources, folders, strict=True):
         root = min((other for other in folders if folder.is_relative_to(other)), key=os.fspath)
         section: list[Part] = []
-        for essay, part in chapter(source, root, long=long):
+        for essay, part in chapter(source, root, long=long, alone=len(sources) == 1):
             (places[essay] if essay else section).append(part)
         if source.name:
             heading = section_heading(source.notebook, source.path.stem)

@@ -35,9 +35,10 @@ class _Setting:
     unanswered: set[str]
     widgets: dict[str, Any]
     never_run: bool
+    is_practice: bool
 
 
-def chapter(source: Source, root: Path, *, long: bool) -> Iterator[tuple[str, Part]]:
+def chapter(source: Source, root: Path, *, long: bool, alone: bool) -> Iterator[tuple[str, Part]]:
     """Yield each cell's part, after the essay it belongs to, or "" for the notebook's section."""
     notebook, file = source.notebook, source.path.name
     tasks = [cells.task_in(cell) for cell in (*original(notebook)["cells"], *notebook["cells"])]
@@ -48,11 +49,12 @@ def chapter(source: Source, root: Path, *, long: bool) -> Iterator[tuple[str, Pa
         widgets = widget_states(notebook)
     except (AttributeError, TypeError, ValueError):
         widgets = {}
-    setting = _Setting(
-        source, root, long, long_labels, unanswered, widgets, was_never_run(notebook)
-    )
+    # Beside real work, the first notebook gives only the cells that the student added.
+    is_practice = source.name == START and not alone
+    never_run = was_never_run(notebook)
+    setting = _Setting(source, root, long, long_labels, unanswered, widgets, never_run, is_practice)
 
-    if setting.never_run and source.name != START:
+    if setting.never_run and not is_practice:
         warning = "the notebook has not been run, so it has no figures or results."
         yield "", Part(file, (notice("[This notebook has not been run]", warning),))
     essay = ""
@@ -66,7 +68,7 @@ def chapter(source: Source, root: Path, *, long: bool) -> Iterator[tuple[str, Pa
             blocks = (notice("[Shown as typed]", warning), _listing(cell["source"], "")[0])
         if blocks:
             yield essay, Part(f"{file}, cell {number}", blocks)
-    for label in cells.answer_cells(original(notebook)) if source.name != START else ():
+    for label in cells.answer_cells(original(notebook)) if not is_practice else ():
         if label not in answers and (long or label not in long_labels):
             warning = f"the cell for {_answer_name(label)} is missing, or has lost its label."
             mark = notice(f"[No cell is labelled {_answer_name(label)}]", warning)
@@ -102,8 +104,7 @@ def _cell(cell: Cell, setting: _Setting) -> Iterator[Block]:
     labels = _labels(cell) if source.name else []
     is_long = set(labels) <= setting.long_labels if labels else "long" in cells.tags(cell)
     is_in_scope = setting.long or not is_long or not (role or labels)
-    # The first notebook is practice: of its cells, only those the student added are reported.
-    is_practice = bool(role) and source.name == START
+    is_practice = bool(role) and setting.is_practice
     is_wanted = role != "lesson" or cells.is_edited(cell)
     pictures = Pictures(source.path.parent, cell.get("attachments") or {}, setting.root)
 
@@ -160,10 +161,9 @@ def _course_text(cell: Cell, pictures: Pictures, setting: _Setting) -> Iterator[
 def _label_run_in(blocks: Blocks) -> Blocks:
     """Start an answer on the line of its label."""
     match blocks:
-        case (Paragraph((Text(text) as label,)), Paragraph((Text(), *_) as first), *rest) if (
-            re.fullmatch(r"Answer \S+", text)
-        ):
-            return (Paragraph((label, Text(" "), *first)), *rest)
+        case (Paragraph((Text(text) as label,)), Paragraph(first), *rest):
+            if re.fullmatch(r"Answer \S+", text) and not isinstance(first[0], tree.Image):
+                return (Paragraph((label, Text(" "), *first)), *rest)
     return blocks
 
 

@@ -9,7 +9,7 @@ from labkit.report.maths import mathjax, typeset
 from labkit.report.pdf import to_pdf
 from labkit.report.running import run_copy, was_never_run
 from labkit.report.sources import START, Source, gather
-from labkit.report.tree import Document
+from labkit.report.tree import Document, Formula, find
 
 FORMATS = ("pdf", "tex", "docx")
 
@@ -51,16 +51,19 @@ def _document(
     warnings: list[str] = []
     ready = []
     for source in sources:
-        is_due = execute is None and was_never_run(source.notebook) and source.name != START
+        is_only_cover = source.name == START and len(sources) > 1
+        is_due = execute is None and was_never_run(source.notebook) and not is_only_cover
         if execute or is_due:
             notebook, trouble = run_copy(source.notebook, source.path)
             source = replace(source, notebook=notebook)
             warnings += trouble
         ready.append(source)
     document, about_cover = assemble(ready, long=long)
-    with mathjax() as engine:
-        parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
-    return replace(document, parts=parts), about_cover + warnings
+    if any(find(Formula, document)):
+        with mathjax() as engine:
+            parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
+        document = replace(document, parts=parts)
+    return document, about_cover + warnings
 
 
 def _target(output: Path | None, folder: Path, long: bool, chosen: str | None) -> Path:

@@ -14,6 +14,8 @@ from labkit.report.images import Pictures
 from labkit.report.tree import Blocks, Formula, Inlines, Paragraph, Text, find
 
 _SHIELD = re.compile(r"@@(\d{1,9})@@")
+# Text that looks like a shield, and Colab's pasted pictures, on which the parser is very slow.
+_ALSO_SHIELDED = re.compile(r"@{2,}|(?<=;base64,)[A-Za-z0-9+/=]+")
 _TICK_BOX = re.compile(r"(<li>(?:\n<p>)?)\[([ xX])\] ")
 _MACRO = re.compile(r"\\(?:(?:re)?new(?:command|environment)|def|let|Declare\w+|require)\b")
 
@@ -26,8 +28,8 @@ def from_markdown(source: str, pictures: Pictures) -> Blocks:
         lifted.append(text)
         return f"@@{len(lifted) - 1}@@"
 
-    def shield_lookalikes(prose: str) -> str:
-        return re.sub("@{2,}", lambda match: lift(match[0]), prose)
+    def shield_others(prose: str) -> str:
+        return _ALSO_SHIELDED.sub(lambda match: lift(match[0]), prose)
 
     for name in pictures.attachments:
         # Older editors paste a name with spaces as it is, which is not valid Markdown.
@@ -39,9 +41,9 @@ def from_markdown(source: str, pictures: Pictures) -> Blocks:
             formula = formula[1:-3] + formula[-2:]
         if source[source.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">"):
             formula = re.sub(r"\n[ \t]*>[ >]*", "\n", formula)
-        pieces += [shield_lookalikes(source[done:start]), lift(formula)]
+        pieces += [shield_others(source[done:start]), lift(formula)]
         done = end
-    html = _parser().render("".join([*pieces, shield_lookalikes(source[done:])]))
+    html = _parser().render("".join([*pieces, shield_others(source[done:])]))
     html = _TICK_BOX.sub(lambda match: match[1] + ("☐ " if match[2] == " " else "☑ "), html)
 
     def restore(match: re.Match[str]) -> str:

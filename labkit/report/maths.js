@@ -14,14 +14,14 @@ const BINARY = 2, RELATION = 3, OPEN = 4, CLOSE = 5;
 // In thousandths of an em: the widths past which a formula is cut, so that lines can break in it.
 const LONG_INLINE = 6000, LONG_DISPLAY = 36000;
 
-let packages = PACKAGES, page = newPage();
+const font = new output.svg.fonts.tex_ts.TeXFont();
+const page = newPage();
 const drawn = new Map();
 
 function newPage() {
   const formatError = (_, error) => { throw error; };
-  const font = new output.svg.fonts.tex_ts.TeXFont();
   return mathjax.mathjax.document("", {
-    InputJax: new input.tex_ts.TeX({ packages, formatError, maxBuffer: 50000 }),
+    InputJax: new input.tex_ts.TeX({ packages: PACKAGES, formatError, maxBuffer: 50000 }),
     OutputJax: new output.svg_ts.SVG({ fontCache: "none", font }),
   });
 }
@@ -85,8 +85,8 @@ function require(name) {
   if (!input.tex.Configuration.ConfigurationHandler.get(name)) {
     throw new Error(`Unknown package ${name}`);
   }
-  if (!packages.some((known) => known.toLowerCase() === name.toLowerCase())) {
-    packages = [...packages, name];
+  if (!PACKAGES.includes(name)) {
+    PACKAGES.push(name);
     page.inputJax[0].configuration.add(name, page.inputJax[0], {});
   }
   return "";
@@ -150,6 +150,7 @@ function drawing(nodes, left, top, width, height, margin) {
 }
 
 // Only shapes and text get through: no link, style sheet or image that TeX source asked for.
+// The outline of a character at its ordinary size is labelled, so that a font can stand in for it.
 function serialise(node) {
   const escape = (text) => String(text).replace(/[&<>"]/g, (c) => `&#${c.charCodeAt(0)};`);
   if (node.kind === "#text") return escape(node.value);
@@ -170,5 +171,8 @@ function serialise(node) {
     .map(([name, value]) => ` ${name}="${escape(value)}"`)
     .join("");
   if (node.kind === "g" && !attributes) return inside;
-  return `<${node.kind}${attributes}>${inside}</${node.kind}>`;
+  const code = parseInt(given["data-c"], 16);
+  const isOrdinary = code && given.d === `M${font.getChar("normal", code)?.[3]?.p}Z`;
+  const label = isOrdinary ? ` data-character="${code}"` : "";
+  return `<${node.kind}${label}${attributes}>${inside}</${node.kind}>`;
 }

@@ -60,6 +60,7 @@ def _drawn(formula: Formula, result: dict[str, Any]) -> Formula | Problem:
         return Problem(f"{fence}{source}{fence}", f"cannot typeset ${brief}$. {reason}.")
     return replace(
         formula,
+        display=formula.display or "tags" in result,
         pieces=tuple(Drawing(**piece) for piece in result["pieces"]),
         tags=Drawing(**result["tags"]) if "tags" in result else None,
         mathml=result.get("mathml", ""),

@@ -8,9 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from labkit.course.reading import Notebook, parse_notebook
+from labkit.course.reading import Notebook
 
 SECONDS_A_CELL = 120
+_MAX_TIMEOUTS = 3
 
 
 def was_never_run(notebook: Notebook) -> bool:
@@ -39,7 +40,7 @@ def run_copy(notebook: Notebook, path: Path) -> tuple[Notebook, list[str]]:
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
     from nbclient import NotebookClient
-    from nbclient.exceptions import CellTimeoutError, DeadKernelError
+    from nbclient.exceptions import DeadKernelError
     from nbformat import v4
 
     # Built afresh, so that an editor's invalid metadata cannot stop the run.
@@ -58,6 +59,9 @@ def run_copy(notebook: Notebook, path: Path) -> tuple[Notebook, list[str]]:
         if execute_reply["content"].get("ename") in ("KeyboardInterrupt", "Timeout"):
             place = f"{path.name}, cell {started[-1]}"
             warnings.append(f"{place}: the cell was stopped after {SECONDS_A_CELL} seconds.")
+            if len(warnings) == _MAX_TIMEOUTS:
+                # A kernel that ignores interruptions would otherwise hold up every later cell.
+                raise DeadKernelError("too many timeouts")
 
     with TemporaryDirectory(prefix="labkit-") as kernels:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
@@ -85,18 +89,17 @@ def run_copy(notebook: Notebook, path: Path) -> tuple[Notebook, list[str]]:
         try:
             silent = subprocess.DEVNULL
             client.execute(cwd=path.resolve().parent, cleanup_kc=True, stdout=silent, stderr=silent)
-        except (DeadKernelError, CellTimeoutError):
+        except DeadKernelError:
             place = f"{path.name}, cell {started[-1]}"
             warnings.append(f"{place}: Python stopped here, so the later cells were not run.")
         except RuntimeError as error:
             return notebook, [f"{path.name} could not be run: {error}."]
 
-    ran = parse_notebook(json.dumps(scratch).encode(), path.name)
     cells = [
         cell | {key: new[key] for key in ("execution_count", "outputs")}
         if cell["cell_type"] == "code"
         else cell
-        for cell, new in zip(notebook["cells"], ran["cells"], strict=True)
+        for cell, new in zip(notebook["cells"], scratch.cells, strict=True)
     ]
-    metadata = notebook["metadata"] | {"widgets": ran["metadata"].get("widgets")}
+    metadata = notebook["metadata"] | {"widgets": scratch.metadata.get("widgets")}
     return notebook | {"cells": cells, "metadata": metadata}, warnings

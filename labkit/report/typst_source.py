@@ -13,6 +13,8 @@ from labkit.report.tree import Formula, Image, Problem, Text
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\t"): "\\t"}
 _ESCAPES |= {code: "" for code in (*range(32), *range(127, 160)) if code not in _ESCAPES}
 _LONG_WORD = re.compile(r"[^\s]{41,}")
+_OUTLINE = re.compile(r'<path data-character="(\d+)" d="[^"]*"(?: transform="([^"]*)")?></path>')
+_SAME_DESIGN = re.compile(r"[]0-9A-Za-z[𝐴-𝑧ℎ𝛼-𝜔Γ-Ω(),.;:!%/|+−×=<>≤≥≈∞→]")
 _LONGEST_WORD = 40
 _EMS_A_CHARACTER = 0.58
 _MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
@@ -149,11 +151,25 @@ def _inline(item: tree.Inline) -> str:
 
 
 def _drawing(drawing: tree.Drawing, ink: str, tex: str = "") -> str:
-    svg = _string(drawing.svg.replace("currentColor", ink))
+    svg = _string(_with_font(drawing.svg).replace("currentColor", ink))
     return (
         f"(svg: bytes({svg}), width: {drawing.width:.3f}, height: {drawing.height:.3f}, "
         f"depth: {drawing.depth:.3f}, margin: {MARGIN}, alt: {_string(tex) if tex else 'none'})"
     )
+
+
+def _with_font(svg: str) -> str:
+    """Swap outlines for the same design in a font, which viewers draw better and can copy."""
+
+    def glyph(outline: re.Match[str]) -> str:
+        if not _SAME_DESIGN.match(chr(int(outline[1]))):
+            return outline[0]
+        return (
+            f"<text transform='{outline[2] or ''} scale(1,-1)' font-size='1000' "
+            f"font-family='New Computer Modern Math'>&#{outline[1]};</text>"
+        )
+
+    return _OUTLINE.sub(glyph, svg)
 
 
 def _styled(call: str, style: tree.Style) -> str:

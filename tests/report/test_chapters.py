@@ -3,13 +3,14 @@
 import copy
 import json
 import os
+import re
 
 import pytest
 
-from labkit.course.cells import PLACEHOLDER
+from labkit.course.cells import PLACEHOLDER, task_in
 from labkit.course.editions import student_edition
-from labkit.course.files import InputError
-from labkit.course.reading import parse_notebook
+from labkit.course.files import InputError, shipped
+from labkit.course.reading import parse_notebook, read_notebook
 from labkit.report import roles, tree
 from labkit.report.assembly import assemble
 from labkit.report.sources import gather
@@ -113,8 +114,10 @@ def test_the_short_report(lab):
     assert (
         "2 Jacobians Task 2.1 Find the square's density. "
         'def square_pdf(y): """Density.""" return y * 2 '
-        "Figure 1. Squares. (N = 7) Answer 2.1. Two branches, . State of the exercises"
+        "Figure 1. Squares. (N = 7) Answer 2.1. Two branches,"
     ) in pdf.text
+    for left_out in ("Tutorial", "Guidance", "numpy", "check(", "explore(", "normal_pdf"):
+        assert left_out not in pdf.text
     assert "square_pdf Passed" in pdf.text
     assert "sine_pdf" not in pdf.text
     assert r"\E[Y]=1" in pdf.descriptions
@@ -224,6 +227,10 @@ def test_one_notebook_takes_its_cover_from_the_start_notebook(lab):
     assert lab.read()[1][0].startswith("The title block has no Name or CRSid.")
 
 
+def test_the_practice_notebook_can_be_reported_alone(lab):
+    assert "def normal_pdf" in lab.read("00_start.ipynb")[0]
+
+
 def test_extensions_are_included_only_when_named(lab):
     extension = lab.notebooks["06a_samplers"]
     save(lab.folder / "06a_samplers.ipynb", extension["cells"], **extension["metadata"])
@@ -250,3 +257,16 @@ def test_a_damaged_section_stops_the_report(lab):
     (lab.folder / "03_inverse_cdf.ipynb").write_text("{", encoding="utf-8")
     with pytest.raises(InputError, match="03_inverse_cdf"):
         lab.read()
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_the_real_masters_give_every_task_and_answer(tmp_path, long):
+    masters = shipped("notebooks") / "solutions"
+    cells = [cell for p in sorted(masters.glob("0[1-4]*")) for cell in read_notebook(p)["cells"]]
+    tasks = [task for task in map(task_in, cells) if task and task.label[0].isdigit()]
+    labels = [task.label for task in tasks if long or not task.long]
+    pdf = report(masters, output=tmp_path, long=long, execute=False)
+    assert [name[5:] for name in pdf.bookmarks if name.startswith("Task")] == labels
+    assert re.findall(r"Answer (\d\.\d+)", pdf.text) == labels
+    assert ("Introduction" in pdf.bookmarks) == long
+    assert [w for w in pdf.warnings if "has not been run" not in w and "title block" not in w] == []

@@ -1,11 +1,17 @@
 """Formulas are typeset by MathJax, and a faulty one costs nothing but itself."""
 
+import io
 import re
+import string
 from xml.etree import ElementTree
 
+import numpy as np
+import PIL.Image
 import pytest
+import typst
+from scipy import ndimage
 
-from labkit.report import maths
+from labkit.report import maths, typst_source
 from labkit.report.tree import Formula, Problem
 from tests.report.making import report_of, text
 
@@ -21,6 +27,13 @@ GOOD = [
     r"\left.\frac{p(x)}{|dy/dx|}\right|_{x=f^{-1}(y)}",
     r"\boldsymbol\mu \cancel{x} \color{red}{y} \boxed{z} \text{café} α \ce{H2O} A \cap B",
     r"\begin{array}{|c|c|}\hline a&b\\\hline\end{array}",
+    r"\begin{multline}a+b\\+c\end{multline}",
+    r"\begin{multline}a+b\\+c \tag{2}\end{multline}",
+    r"\begin{gather}a\\b\end{gather}",
+    r"\begin{equation}\begin{split}a&=b\\&=c\end{split}\tag{4}\end{equation}",
+    r"\begin{flalign}a&=b&c&=d\end{flalign}",
+    r"\begin{alignat}{2}a&=b&c&=d\end{alignat}",
+    r"a=b \\ c=d \tag{5}",
     WIDE,
 ]
 
@@ -110,3 +123,21 @@ def test_macros_cross_cells_and_faults_are_marked_in_place(tmp_path):
         r"work.ipynb, cell 2: cannot typeset $\alhpa + 1$. Undefined control sequence \alhpa.",
         r"work.ipynb, cell 3: cannot typeset $\frac{1}{2$. Missing close brace.",
     )
+
+
+def test_the_font_draws_each_character_where_mathjax_does(engine):
+    def ink(svg):
+        page = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.s), height: 2cm)"
+        png = typst.compile(page, format="png", sys_inputs={"s": svg}, ignore_system_fonts=True)
+        return np.array(PIL.Image.open(io.BytesIO(png)).convert("L")) < 128
+
+    latin, greek = string.ascii_letters, "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+    signs = r"0123456789[](),.;:!\%/|+-\times=<>\le\ge\approx\infty\to"
+    for tex in (latin, rf"\mathrm{{{latin}}}", greek, signs, r"\Big(\sum_{j^2}{\cal N}\Big)"):
+        (piece,) = drawn(engine, f"{{{tex}}}").pieces
+        with_font = typst_source._with_font(piece.svg)
+        assert "<text" in with_font
+        outlines, glyphs = ink(piece.svg), ink(with_font)
+        # Three pixels are about a twentieth of an em.
+        assert not (glyphs & ~ndimage.binary_dilation(outlines, iterations=3)).any(), tex
+        assert not (outlines & ~ndimage.binary_dilation(glyphs, iterations=3)).any(), tex

@@ -40,7 +40,7 @@ def test_rich_outputs(tmp_path):
     for words in ("normal", "100 0.031", "1000 -0.004", "Result:", "axis", '"bins": 20'):
         assert words in pdf.text
     assert "axis Figure 1." in pdf.text
-    assert "Figure 4. Draws of . (N = 1,000, α = 2)" in pdf.text
+    assert "Figure4.Drawsof𝜃.(N=1,000,α=2)" in pdf.text.replace(" ", "")
     assert r"\raw *text*" in pdf.text
     assert "fallback" not in pdf.text
     assert "vertical-align" not in pdf.text

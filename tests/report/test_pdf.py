@@ -64,6 +64,7 @@ def test_nothing_strays_into_the_margins(tmp_path, monkeypatch):
         text(rf"$${sum_}$$ $$\frac{{{sum_}}}2$$ $${sum_}\tag{{1}}$$ ${sum_}$ $\sqrt{{{sum_}}}$"),
         text(f"{'w' * 300} `{'w' * 300}` https://example.org/{'w' * 300}\n\n{scan}\n\n{tall}"),
         text("|wide column" * 25 + "|\n" + "|-" * 25 + "|\n" + "|0.123456" * 25 + "|"),
+        text(r"\begin{align}" + r"a&=b\\" * 90 + r"\end{align}"),
         text(f"|a|b|\n|-|-|\n|{'word ' * 90}|{scan}|"),
         text(rf"- > - $$\frac{{{sum_}}}2$$ {scan}"),
         code("x = " + "1 + " * 90 + "w" * 300, printed("w" * 300 + " 1" * 200)),
