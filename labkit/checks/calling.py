@@ -25,6 +25,10 @@ class Unusable(Exception):
         self.result = Result(status, message, diagnosis)
 
 
+class WrongSize(Unusable):
+    """The answer gave several numbers, but not the right number or arrangement of them."""
+
+
 def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any:
     """Call `function` on copies of `values`, so that it cannot spoil them for the next call."""
     copies = [value.copy() if isinstance(value, np.ndarray | list) else value for value in values]
@@ -52,7 +56,7 @@ def call_for_numbers(
         return numbers.ravel()
     flat = numbers.squeeze().ndim <= 1
     got = _count(numbers.size) if flat else f"an array of shape {numbers.shape}"
-    raise Unusable(
+    raise (WrongSize if numbers.size > 1 else Unusable)(
         Status.FAILED,
         "wrong-length" if flat else "wrong-shape",
         f"With {wording.arguments(names, values)} your function returns {got}, where there "

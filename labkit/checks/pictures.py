@@ -28,15 +28,19 @@ class Picture:
 
 def as_svg(picture: Picture) -> str:
     x_range = float(picture.x.min()), float(picture.x.max())
-    y_range = _height_range(picture)
+    y_range = low, high = _height_range(picture)
 
     def place(x: Array, y: Array) -> list[tuple[float, float]]:
         known = np.isfinite(y)
         across = np.interp(x[known], x_range, (_LEFT, _RIGHT))
-        return list(zip(across, np.interp(y[known], y_range, (_BOTTOM, _TOP)), strict=True))
+        # Points may lie off the chart, which is clipped, but not absurdly far off.
+        up = np.clip(y[known], 9 * low - 8 * high, 9 * high - 8 * low) - low
+        return list(zip(across, _BOTTOM + (_TOP - _BOTTOM) * up / (high - low), strict=True))
 
     parts = [
         f'<rect width="{_WIDTH}" height="{_HEIGHT}" rx="4" fill="#fff"/>',
+        f'<clipPath id="chart"><rect y="{_TOP}" width="{_WIDTH}" height="{_BOTTOM - _TOP + 1}"/>'
+        "</clipPath>",
         _text(_WIDTH / 2, 17, picture.title),
         _text((_LEFT + _RIGHT) / 2, _HEIGHT - 8, picture.x_label),
     ]
@@ -53,7 +57,7 @@ def as_svg(picture: Picture) -> str:
         lines = (("yours", picture.yours, _YOURS), ("expected", picture.expected, _EXPECTED))
         for left, (label, values, stroke) in zip((150, 250), lines, strict=True):
             parts += [
-                _line(place(picture.x, values), stroke),
+                _line(place(picture.x, values), f'{stroke} clip-path="url(#chart)"'),
                 _line([(left, 32), (left + 24, 32)], stroke),
                 _text(left + 30, 36, label, "start"),
             ]
@@ -66,7 +70,7 @@ def as_svg(picture: Picture) -> str:
 def _height_range(picture: Picture) -> tuple[float, float]:
     """Span zero and both lines, but let neither a pole nor a wild answer flatten the rest."""
     if picture.expected is None:
-        return float(picture.yours.min()), float(picture.yours.max())
+        return float(picture.yours.min()), float(picture.yours.max()) + 1
     evenly = np.linspace(picture.x.min(), picture.x.max(), 41)[1:-1]
     reach = 4 * float(np.abs(np.interp(evenly, picture.x, picture.expected)).max()) or 1.0
     values = np.concatenate([[0.0], picture.yours, picture.expected])

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from labkit.checks.catalogue import all_exercises, exercises_of
+from labkit.checks.catalogue import all_exercises, exercises_of, notebook_names
 from labkit.checks.evidence import decode, encode
 from labkit.checks.examining import judge, probe
 from labkit.checks.judges import sampler
@@ -52,6 +52,10 @@ def test_the_corpus_holds_every_declared_mistake(name):
     mistakes = all_exercises()[name].judge.mistakes
     assert {mistake.name for mistake in mistakes} <= {diagnosis for diagnosis, _ in FAILED[name]}
     assert all("?" in mistake.diagnosis for mistake in mistakes)
+
+
+def test_no_two_exercises_share_a_name():
+    assert sum(len(exercises_of(name)) for name in notebook_names()) == len(all_exercises())
 
 
 def test_hints_are_three_and_keep_the_laws_secret():

@@ -38,6 +38,7 @@ FAILED = {
         ("kernel-not-stretched", "stats.norm.pdf(x[:, None] - data).mean(1) / width"),
         ("no-constant", "np.exp(-((x[:, None] - data) / width) ** 2 / 2).mean(1) / width"),
         ("wrong-length", f"{KERNELS}.mean(0)"),
+        ("wrong-length", "stats.norm.pdf(np.subtract.outer(x, data), 0, width).mean(0)"),
         ("wrong-values", "stats.norm.pdf(x[:, None], np.unique(data), width).mean(1)"),
         ("argument-order", f"def kernel_density(data, x, width):\n    return {KERNELS}.mean(1)"),
     ],
@@ -233,6 +234,12 @@ FAILED = {
         ("axes-swapped", "np.mean((rng.exponential(size=(n, repeats)).mean(1) - 1) ** 2)"),
         ("draws-for-estimates", "np.mean((rng.exponential(size=(repeats, n)) - 1) ** 2)"),
         ("not-random", "1 / n"),
+        ("wrong-mean", f"np.mean(({MEANS} - 1.03) ** 2)"),
+        (
+            "one-repeat",
+            "m = [np.random.default_rng(0).exponential(size=n).mean() for _ in range(repeats)]\n"
+            "return np.mean((np.array(m) - 1) ** 2)",
+        ),
         ("not-finite", f"np.var({MEANS}, ddof=1)"),
         ("wrong-mean", "np.mean((rng.random((repeats, n)).mean(1) - 1) ** 2)"),
         ("wrong-scatter", "np.mean(rng.normal(0, n**-0.5, repeats) ** 2)"),

@@ -116,7 +116,10 @@ square_pdf = Exercise(
     "square_pdf",
     Formula(
         _square,
-        cases=[(np.append(np.geomspace(1e-4, 0.2, 40), np.linspace(0.25, 20, 80)),)],
+        cases=[
+            (np.append(np.geomspace(1e-4, 0.2, 40), np.linspace(0.25, 6, 60)),),
+            (np.linspace(7, 25, 20),),
+        ],
         over="y",
         noun="density",
         outside=(-0.5, -3.0),

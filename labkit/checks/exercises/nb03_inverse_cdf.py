@@ -312,8 +312,8 @@ mean_squared_error = Exercise(
     Estimate(
         lambda n, repeats: 1 / n,
         squared_error_tests,
-        # The last case is one long experiment, for a function that seeds itself.
-        cases={(12, 30): 300, (3, 1): 2000, (150, 4): 200, (6, 1500): 1},
+        # A large n shows up any bias. The last case is for a function that seeds itself.
+        cases={(12, 30): 300, (3, 1): 2000, (1000, 3): 150, (6, 1500): 1},
         mistakes=[
             Mistake(
                 "averaged-before-squaring",
@@ -370,7 +370,7 @@ mean_squared_error = Exercise(
             ),
             Mistake(
                 "draws-for-estimates",
-                lambda rng, calls, n, r: np.mean(_errors(rng, calls, 1, min(n * r, 2000)) ** 2, 1),
+                lambda rng, calls, n, r: np.mean(_errors(rng, calls, 1, min(n * r, 3000)) ** 2, 1),
                 "With {at} your result behaves like the variance of single draws, and does not "
                 "fall with n. Whose error is wanted: each draw's, or each estimate's?",
             ),

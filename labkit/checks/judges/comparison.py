@@ -78,7 +78,7 @@ def describe(seen: list[Comparison]) -> Result:
             return result
     first = wrong[0]
     message = _sample_value(first) + _area(first)
-    if right := next((case for case in seen if not case.wrong.any()), None):
+    if right := next((case for case in seen if case.settings and not case.wrong.any()), None):
         message += f" It is right with {right.settings}. What differs between the two cases?"
     else:
         message += " Can you work that case by hand, and compare it with your code line by line?"

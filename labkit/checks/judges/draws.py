@@ -41,11 +41,13 @@ class Draws:
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return np.asarray(np.sinh(high).round(10))
 
-    def picture(self) -> Picture:
+    def picture(self) -> Picture | None:
         """Count the draws in bins of equal probability: flat if right, whatever the law."""
         levels = np.linspace(0, 1, _BINS + 1)
         cuts = np.searchsorted(self.ordered, self.quantiles(levels[1:-1]))
         shares = 100 * np.diff([0, *cuts, self.values.size]) / self.values.size
+        if np.ptp(shares) < 0.6:
+            return None  # the fault is too small to see, or is far out in a tail
         return Picture(
             f"Percentage of your draws in {_BINS} bins that should be equally likely",
             "percentile of the right distribution",

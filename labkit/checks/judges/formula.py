@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from labkit.checks import wording
-from labkit.checks.calling import Unusable, call_for_numbers
+from labkit.checks.calling import Unusable, WrongSize, call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Function, Mistake
 from labkit.checks.judges.comparison import Comparison, agree, describe
@@ -75,6 +75,8 @@ class Formula:
         points = self._points(case)
         try:
             return call_for_numbers(function, self.parameters, case, points.size, self.on_length)
+        except WrongSize:
+            raise  # written for arrays, so it must be right for arrays
         except Unusable as whole:
             try:
                 singly = (self._at(case, point) for point in points)
