@@ -60,10 +60,41 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--format", choices=["pdf", "tex", "docx"], help="default: pdf")
     report.set_defaults(run=_report)
 
+    mark = commands.add_parser("mark", help="mark a cohort, from a folder or a Moodle download")
+    source = mark.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "submissions", nargs="?", type=Path, metavar="SUBMISSIONS", help="a folder or Moodle's zip"
+    )
+    source.add_argument("--example", type=Path, metavar="DIR", help="only write a made-up cohort")
+    mark.add_argument("-o", "--output", type=Path, metavar="DIR", help="the folder for the marks")
+    mark.add_argument("--worksheet", type=Path, metavar="CSV", help="Moodle's grading worksheet")
+    mark.add_argument("--long", action="store_true", help=long_help)
+    mark.add_argument(
+        "--extension", action="append", default=[], metavar="NAME", help="mark this too, as in 05"
+    )
+    mark.add_argument("--solutions", type=Path, metavar="DIR", help="the masters, to mark against")
+    mark.add_argument("-j", "--jobs", type=_count, metavar="N", help="submissions to run at once")
+    mark.add_argument(
+        "--time-limit", type=_count, default=20, metavar="S", help="for one cell (default: 20)"
+    )
+    mark.add_argument(
+        "--memory-limit", type=_count, default=2000, metavar="MB", help="default: 2000"
+    )
+    mark.add_argument(
+        "--no-isolation", action="store_true", help="let students' code use your files and network"
+    )
+    mark.set_defaults(run=_mark)
+
     build = commands.add_parser("build", help="derive the student notebooks from the masters")
     build.add_argument("--check", action="store_true", help="only list what is out of date")
     build.set_defaults(run=_build)
     return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) <= 10**6:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number from 1 to a million")
+    return int(text)
 
 
 def _start(options: argparse.Namespace) -> int:
@@ -71,7 +102,8 @@ def _start(options: argparse.Namespace) -> int:
 
     copied, kept = copy_notebooks(options.folder)
     print(f"Your lab is in {options.folder.resolve()}")
-    print(f"Copied {len(copied)} notebooks" + (f"; kept your own {len(kept)}." if kept else "."))
+    own = f"; kept your own {len(kept)}" if kept else ""
+    print(f"Copied {len(copied)} notebook{'' if len(copied) == 1 else 's'}{own}.")
     sys.stdout.flush()
     return 0 if options.no_launch else open_jupyterlab(options.folder)
 
@@ -97,6 +129,42 @@ def _report(options: argparse.Namespace) -> int:
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"Wrote {report.path}")
+    return 0
+
+
+def _mark(options: argparse.Namespace) -> int:
+    if options.example:
+        from labkit.marking.example import write_example
+
+        download, worksheet = write_example(options.example)
+        marks = options.example / "marks"
+        print("Wrote a made-up cohort. Mark it with:")
+        print(f'labkit mark "{download}" -o "{marks}" --worksheet "{worksheet}"')
+        return 0
+    if options.output is None:
+        raise InputError("Say where the marks should go, with -o DIR.")
+
+    from tqdm import tqdm
+
+    from labkit.marking.cohort import mark_cohort
+    from labkit.marking.scheme import extensions_called
+    from labkit.marking.settings import Allowance, Scope
+
+    if options.no_isolation:
+        print("Warning: students' code can use your files and network.", file=sys.stderr)
+    outcome = mark_cohort(
+        options.submissions,
+        options.output,
+        Scope(options.long, extensions_called(options.extension)),
+        Allowance(options.time_limit, options.memory_limit, isolated=not options.no_isolation),
+        worksheet=options.worksheet,
+        solutions=options.solutions,
+        jobs=options.jobs,
+        progress=lambda steps, total: tqdm(
+            steps, "Checking", total, unit=" students", disable=None
+        ),
+    )
+    print(outcome.as_text())
     return 0
 
 

@@ -1,0 +1,157 @@
+"""`labkit mark`: check what is asked, assess every submission, and publish the marks."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from labkit.course.editions import notebooks_under
+from labkit.course.files import InputError, shipped, write_atomically
+from labkit.marking import pool
+from labkit.marking.downloads import Submission, list_submissions
+from labkit.marking.isolation import confining
+from labkit.marking.publishing import KEPT_WORKSHEET, Published, publish
+from labkit.marking.records import Cohort, Folder
+from labkit.marking.scheme import read_scheme
+from labkit.marking.settings import Allowance, Scope
+from labkit.marking.typed_marks import take_typed_marks
+from labkit.marking.worksheet import read_worksheet
+
+_OURS = (
+    *("marks.csv", "results.json", "summary.md", "feedback.zip", "moodle-grades.csv"),
+    *("submissions", "records"),
+)
+_DESK = """\
+# Marking
+
+Run the cell below. Marks and comments are saved as you give them, so there is no need to save \
+this notebook. No student's code is run here."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How many submissions were checked afresh, what to tell the marker, and the marks."""
+
+    checked: int
+    notices: list[str]
+    published: Published
+
+    def as_text(self) -> str:
+        book = self.published.book
+        unchanged = len(book.rows) - self.checked
+        lines = [f"Submissions checked: {self.checked}. Unchanged: {unchanged}.", *self.notices]
+        lines.append(self.published.as_text())
+        if any(row.left for row in book.rows):
+            desk = book.folder.path / "marking.ipynb"
+            lines.append(f'Type the rest into marks.csv, or run: jupyter lab "{desk}"')
+        return "\n".join(lines)
+
+
+def mark_cohort(
+    download: Path,
+    output: Path,
+    scope: Scope,
+    allowance: Allowance,
+    *,
+    worksheet: Path | None = None,
+    solutions: Path | None = None,
+    jobs: int | None = None,
+    progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
+) -> Outcome:
+    """Mark a folder or a Moodle zip. Whatever can be refused is refused before any code runs."""
+    folder = Folder(output)
+    submissions, strays = list_submissions(download, output)
+    _refuse_unless_ours(folder, download, worksheet)
+    if worksheet:
+        read_worksheet(worksheet)
+    earlier = folder.cohort()
+    masters = _masters(solutions, earlier)
+    if allowance.isolated:
+        _refuse_unless_isolated([download, output, *([masters] if masters else [])])
+    read_scheme(output / "scheme.toml", scope)
+    typed, _ = take_typed_marks(folder)
+    notices = [f"Entries taken from marks.csv: {typed}."] if typed else []
+    notices += _notices(submissions, strays, scope, earlier, folder)
+
+    (folder.records / "checks").mkdir(parents=True, exist_ok=True)
+    jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
+    with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
+        checked = sum(progress(steps, len(submissions)))
+    folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or "")))
+    if worksheet:
+        write_atomically(folder.records / KEPT_WORKSHEET, worksheet.read_bytes())
+    if not (output / "marking.ipynb").exists():
+        write_atomically(output / "marking.ipynb", _marking_notebook())
+    return Outcome(checked, notices, publish(folder))
+
+
+def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) -> None:
+    """Make sure that no file we write or replace is one of the marker's own."""
+    output = folder.path
+    if output.exists() and not output.is_dir():
+        raise InputError(f"{output} is a file. Give -o the name of a folder.")
+    if output.resolve() == download.resolve():
+        raise InputError("Give -o a folder other than the submissions' own.")
+    for name in _OURS:
+        for given in filter(None, (download, worksheet)):
+            if given.resolve().is_relative_to((output / name).resolve()):
+                raise InputError(f"labkit mark writes {output / name} itself. Move {given}.")
+        if (output / name).exists() and not (folder.records / "checks").is_dir():
+            raise InputError(f"{output / name} would be replaced. Give -o a new folder.")
+
+
+def _refuse_unless_isolated(private: list[Path]) -> None:
+    if reason := confining.why_unavailable():
+        raise InputError(
+            f"Students' code cannot be isolated on this computer: {reason}. Mark on a Linux "
+            "computer, or add --no-isolation to let the code run with your files and network."
+        )
+    for path in private:
+        for public in confining.readable():
+            if path.resolve().is_relative_to(public):
+                raise InputError(f"Students' code may read {public}, so move {path} out of it.")
+
+
+def _masters(given: Path | None, earlier: Cohort | None) -> Path | None:
+    if given is not None:
+        if not notebooks_under(given):
+            raise InputError(f"There are no notebooks in {given}, given as the solutions.")
+        return given.resolve()
+    remembered = [Path(earlier.solutions)] if earlier and earlier.solutions else []
+    usual = (*remembered, shipped("notebooks") / "solutions")
+    return next((path for path in usual if path.is_dir()), None)
+
+
+def _notices(
+    submissions: list[Submission],
+    strays: list[str],
+    scope: Scope,
+    earlier: Cohort | None,
+    folder: Folder,
+) -> Iterator[str]:
+    if strays:
+        more = f" and {len(strays) - 5} more" if len(strays) > 5 else ""
+        yield f"Passed over, as no student's: {', '.join(strays[:5])}{more}."
+    if earlier is None:
+        return
+    if earlier.scope != scope:
+        yield f"The last run here marked something else: {earlier.scope}. Its marks are kept."
+    present = {submission.student.key for submission in submissions}
+    if gone := [str(student) for student in earlier.students if student.key not in present]:
+        yield (
+            f"No longer among the submissions: {', '.join(gone)}. "
+            "Their marks are kept, and come back if they do."
+        )
+
+
+def _marking_notebook() -> bytes:
+    code = "from labkit.marking import desk\n\ndesk()"
+    cells = [
+        {"cell_type": "markdown", "id": "about", "metadata": {}, "source": _DESK},
+        {"cell_type": "code", "id": "desk", "metadata": {}, "source": code}
+        | {"execution_count": None, "outputs": []},
+    ]
+    kernel = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+    notebook = {"cells": cells, "metadata": {"kernelspec": kernel}}
+    return json.dumps(notebook | {"nbformat": 4, "nbformat_minor": 5}, indent=1).encode()

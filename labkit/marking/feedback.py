@@ -1,0 +1,73 @@
+"""One page of feedback for each student, in a zip that Moodle can hand back."""
+
+import io
+import re
+import zipfile
+from html import escape
+from itertools import groupby
+
+from labkit.checks.recognising import outline_of
+from labkit.marking.gradebook import Gradebook, Mark, Row, number
+from labkit.marking.records import BY_HAND, WRITTEN
+from labkit.marking.unpacking import safe_path
+
+_STYLE = """
+body { font: 16px/1.45 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em }
+table { border-collapse: collapse; width: 100%; table-layout: fixed }
+th, td { text-align: left; vertical-align: top; padding: .4em .6em; border-top: 1px solid #bbb }
+th { width: 15em; font-weight: 600; overflow-wrap: anywhere }
+td.mark { width: 5em; white-space: nowrap }
+td p { margin: 0 0 .3em; white-space: pre-wrap; overflow-wrap: anywhere }
+"""
+
+
+def feedback_zip(book: Gradebook) -> bytes:
+    content = io.BytesIO()
+    used: set[str] = set()
+    with zipfile.ZipFile(content, "w") as archive:
+        for position, row in enumerate(book.rows, 1):
+            student = row.student
+            name = f"{student.prefix or safe_path(student.name)}_feedback.html"
+            if name.casefold() in used:
+                name = f"{position}-{name}"
+            used.add(name.casefold())
+            # An entry made by hand has a fixed date, so the same marks give the same bytes.
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(
+                entry, _page(book, row).encode("utf-8", "replace"), zipfile.ZIP_DEFLATED
+            )
+    return content.getvalue()
+
+
+def _page(book: Gradebook, row: Row) -> str:
+    title = escape(f"Feedback for {row.student.name}")
+    total = f"{number(row.total)} out of {number(book.out_of)}"
+    standing = f"marking is not finished, with {len(row.left)} still to mark" if row.left else total
+    lines = [
+        '<!doctype html>\n<html lang="en-GB">\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width">',
+        f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>",
+        f"<p>{escape(str(book.cohort.scope))}: <strong>{standing}</strong>.</p>",
+        *(f"<p>{escape(problem)}</p>" for problem in row.record.problems),
+    ]
+    for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
+        lines += [
+            f"<h2>{escape(outline_of(name).title)}</h2>\n<table>",
+            *map(_line, marks),
+            "</table>",
+        ]
+    return "\n".join([*lines, "</html>\n"])
+
+
+def _line(mark: Mark) -> str:
+    score = f"{number(mark.value)} / {number(mark.out_of)}" if mark.is_settled else "to come"
+    words = ""
+    is_overruled = mark.item.written and mark.entry.mark is not None
+    if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:
+        is_empty = mark.finding.diagnosis == "unwritten"
+        message = escape("Not answered." if is_empty else mark.finding.message)
+        words = "<p>" + re.sub("`([^`]+)`", r"<code>\1</code>", message) + "</p>"
+    if mark.entry.comment:
+        words += f"<p><em>Marker:</em> {escape(mark.entry.comment)}</p>"
+    return f'<tr><th>{escape(mark.item.title)}<td class="mark">{score}<td>{words}'
