@@ -65,9 +65,9 @@ def _entries(cov: Array) -> Array:
     return np.asarray(np.linalg.cholesky(cov)[[0, 1, 1], [0, 0, 1]])
 
 
-def _along(angle: Array, cov: Array) -> Array:
+def _along(angle: float, cov: Array) -> float:
     u = np.array([np.cos(angle), np.sin(angle)])
-    return np.asarray(np.sum(u * (cov @ u), axis=0))
+    return float(u @ cov @ u)
 
 
 def ball_share(d: int) -> float:
@@ -200,15 +200,14 @@ variance_along = Exercise(
     "variance_along",
     Formula(
         _along,
-        cases=[(np.linspace(0, np.pi, 37), cov) for cov in _PAIRS],
-        over="angle",
+        cases=[(angle, cov) for cov in _PAIRS for angle in (0.5, 0.0, np.pi / 2, 2.5)],
         noun="variance",
         mistakes=[
             *(
                 Mistake(
                     "cross-term",
                     lambda angle, cov, k=k: _along(angle, cov * [[1, k], [k, 1]]),
-                    "With {at} you are right along the two axes, but not between them. When you "
+                    "You are right along the two axes, but not with {at}. When you "
                     "square a sum of two terms, how often does their product appear?",
                 )
                 for k in (0, 0.5)
@@ -221,7 +220,7 @@ variance_along = Exercise(
             Mistake(
                 "degrees",
                 lambda angle, cov: _along(np.radians(angle), cov),
-                "With {at} your variance hardly changes. Is the angle not in radians already?",
+                "With {at} you convert the angle from degrees. What units is it given in?",
             ),
         ],
     ),

@@ -86,7 +86,7 @@ estimate_boxcars = Exercise(
     Estimate(
         lambda n, throws: _at_least_one(throws),
         lambda values, n, throws: binomial_tests(n * values, n, _at_least_one(throws)),
-        cases={(2000, 24): 10, (10, 40): 200, (5000, 2): 10},
+        cases={(1000, 24): 25, (10, 40): 200, (2000, 2): 25},
         mistakes=[
             Mistake(
                 "no-sixes",
@@ -197,7 +197,7 @@ integrate_by_sampling = Exercise(
     Estimate(
         _integral,
         _integral_tests,
-        cases={(_CUBE, -2, 1, 400): 200, (_EXP, 1, 3, 1): 2000, (_RIPPLE, 0, 1000, 1000): 20},
+        cases={(_CUBE, -2.0, 1, 400): 200, (_EXP, 1, 3, 1): 2000, (_RIPPLE, 0, 1000, 1000): 20},
         mistakes=[
             Mistake(
                 "width-ignored",
@@ -241,7 +241,7 @@ estimate_ball_volume = Exercise(
     Estimate(
         lambda n, d: 2**d * ball_share(d),
         lambda values, n, d: binomial_tests(n * values / 2**d, n, ball_share(d)),
-        cases={(5000, 3): 10, (20, 2): 300, (5000, 6): 10},
+        cases={(2000, 3): 25, (20, 2): 300, (2000, 6): 25},
         mistakes=[
             Mistake(
                 "cube-ignored",
@@ -306,7 +306,7 @@ count_survivors = Exercise(
         lambda nuclei, p, steps: nuclei * (1 - p) ** steps,
         lambda values, nuclei, p, steps: binomial_tests(values, nuclei, (1 - p) ** steps),
         # In the last case under half a nucleus goes in each step, so no rounding can be right.
-        cases={(5000, 0.2, 6): 10, (20, 0.3, 1): 300, (400, 0.001, 300): 5},
+        cases={(2000, 0.2, 6): 25, (20, 0.3, 1): 300, (400, 0.001, 300): 25},
         mistakes=[
             Mistake(
                 "test-reversed",

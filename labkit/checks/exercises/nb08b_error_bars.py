@@ -3,6 +3,7 @@
 from statistics import NormalDist
 
 import numpy as np
+import scipy
 
 from labkit.checks.exercise import Exercise, Mistake
 from labkit.checks.judges.formula import Formula
@@ -23,6 +24,11 @@ def _interval(samples: Array, below: float, stretch: float = 1, ddof: int = 1) -
     """Reach out to the normal quantile that has the probability `below` beneath it."""
     reach = NormalDist().inv_cdf(below) * samples.std(ddof=ddof) / np.sqrt(samples.size)
     return np.asarray(samples.mean() + stretch * reach * np.array([-1, 1]))
+
+
+def _widened(samples: Array, level: float) -> Array:
+    quantile = scipy.special.stdtrit(samples.size - 1, (1 + level) / 2)
+    return _interval(samples, NormalDist().cdf(1), quantile)
 
 
 def _coverage(lows: Array, highs: Array, truth: float) -> float:
@@ -152,7 +158,13 @@ confidence_interval = Exercise(
         noun="interval",
         on_length="Do you return the low end and then the high end?",
         alternatives=[
-            Mistake("divided-by-n", lambda x, level: _interval(x, (1 + level) / 2, ddof=0), _BY_N)
+            Mistake("divided-by-n", lambda x, level: _interval(x, (1 + level) / 2, ddof=0), _BY_N),
+            Mistake(
+                "small-sample",
+                _widened,
+                "you widen the interval to allow for the error in s. That is good practice, and "
+                "your coverage will be better than the text expects when N is small.",
+            ),
         ],
         mistakes=[
             Mistake(name, lambda x, level, ends=ends, ddof=ddof: ends(x, level, ddof), diagnosis)

@@ -139,7 +139,8 @@ class Vectors:
         matches = [mistake for mistake in self.mistakes if self._fits(mistake.model, views)]
         if len({mistake.name for mistake in matches}) == 1:
             return failed(matches[0].name, matches[0].diagnosis)
-        return describe_randomness(wrong, faults) or describe_law(wrong, faults)
+        result = describe_randomness(wrong, faults)
+        return describe_law(wrong, faults) if result is None else result
 
     def _fits(self, model: Function, views: list[Draws]) -> bool:
         rng = np.random.default_rng(0)

@@ -1,0 +1,26 @@
+"""Turn a corpus of answers, written as source, into verdicts."""
+
+import textwrap
+
+from labkit.checks.catalogue import all_exercises
+from labkit.checks.evidence import decode, encode
+from labkit.checks.examining import judge, probe
+from tests.checks.solutions import define
+
+
+def rows(corpus):
+    """Flatten {exercise: [(diagnosis, answer), ...]} for `parametrize`."""
+    return [(name, *pair) for name, pairs in corpus.items() for pair in pairs]
+
+
+def answer_to(name, answer):
+    """Make an exercise's function from an expression, or from a body of several lines."""
+    body = textwrap.dedent(answer).strip("\n") if "\n" in answer else f"return {answer}"
+    parameters = ", ".join(all_exercises()[name].judge.parameters)
+    return define(name, f"def {name}({parameters}):\n{textwrap.indent(body, '    ')}")
+
+
+def verdict(name, answer, seed=1):
+    """Judge an answer by way of bytes, as marking does."""
+    exercise = all_exercises()[name]
+    return judge(exercise, decode(encode(probe(exercise, answer_to(name, answer), seed))))
