@@ -19,7 +19,7 @@ def as_floats(values: ArrayLike | None, name: str) -> Floats:
         array = np.asarray(values)
         if array.dtype.kind in "biufO":
             return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
+    except (OverflowError, TypeError, ValueError):
         pass
     raise ValueError(f"Expected real numbers for {name}, in a list or an array.")
 

@@ -64,7 +64,9 @@ class Canvas:
         return _png(np.asarray(self._agg.buffer_rgba()))
 
     def _wipe(self) -> None:
-        if not self._axes or self._figure.axes != self._axes:  # a colour bar, or twin axes
+        # A colour bar, twin axes or named categories cannot simply be taken away again.
+        named = any(ax.xaxis.have_units() or ax.yaxis.have_units() for ax in self._axes)
+        if not self._axes or self._figure.axes != self._axes or named:
             self._figure.clear()
             self._backdrops.clear()
             self._axes = list(self._figure.subplots(self._rows, self._columns, squeeze=False).flat)
@@ -75,6 +77,11 @@ class Canvas:
             ax.containers.clear()
             ax.set_prop_cycle(None)
             ax.relim()
+            ax.set_autoscale_on(False)
+            for axis, set_scale in ((ax.xaxis, ax.set_xscale), (ax.yaxis, ax.set_yscale)):
+                axis.label.set_text("")
+                set_scale("linear")  # which also restores the automatic ticks
+            ax.title.set_text("")
             ax.set_autoscale_on(True)
 
     def _render(self) -> None:
@@ -83,6 +90,8 @@ class Canvas:
             if ax.get_legend() is None:
                 for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
                     entries.setdefault(label, handle)
+        if len(entries) == 1:
+            entries.clear()  # the caption says what it is
         key = (*entries, *map(_dressing, self._figure.axes))
         data = [artist for ax in self._figure.axes for artist in _data_of(ax)]
         if key in self._backdrops:

@@ -60,7 +60,7 @@ def histogram(
     ax.update_datalim(outline)
     ax.autoscale_view()
     if outside:
-        note = f"{outside:,} of {n:,} off the plot"
+        note = f"{float(f'{100 * outside / n:.2g}'):g}%\noff the plot"
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=7, color="0.35")
     ax.set_ylabel("density" if density else "count")
     return ax
@@ -128,9 +128,9 @@ def mapping(
     x = as_edges(x)
     y = evaluate(function, x)
     inside = (y > low) & (y < high)
-    shade: dict[str, Any] = {"facecolor": _BAR, "edgecolor": _BAR_EDGE, "linewidth": 0.6}
+    shade: dict[str, Any] = {"facecolor": "#8FD3BE", "edgecolor": GREEN, "linewidth": 0.6}
     ax.axhspan(low, high, color="#FBE3CF", linewidth=0, label="a strip of y")
-    ax.fill_between(x, np.nanmin(y), y, list(inside), label="the strips of x it came from", **shade)
+    ax.fill_between(x, np.nanmin(y), y, list(inside), label="where it comes from", **shade)
     ax.plot(x, y, color=INK, linestyle="-", label="y = f(x)")
     ax.set(xlabel="x", ylabel="y", xlim=(x[0], x[-1]), ylim=(np.nanmin(y), None))
     return ax

@@ -129,12 +129,14 @@ def _check_range(low: float, high: float, value: float) -> None:
 def _control(name: str, spec: _Slider) -> Any:
     if not isinstance(spec, _Slider):
         raise TypeError(f"{name} must be a slider, such as {name}=slider(1, 10, 5).")
-    return widgets.SelectionSlider(
+    control = widgets.SelectionSlider(
         options=[(f"{stop:,.10g}", stop) for stop in spec.stops],
         value=spec.value,
         description=spec.label or _SYMBOLS.get(name, name.replace("_", " ")),
         layout={"width": "350px"},
     )
+    control.label = control.options[control.index][0]  # left blank if it starts at the first stop
+    return control
 
 
 @functools.lru_cache(maxsize=2)

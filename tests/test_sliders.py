@@ -1,0 +1,167 @@
+import gc
+import random
+
+import ipywidgets
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+from labkit import explore, figure, log_slider, plots, sample_size, slider
+from tests.screen import notebook_screen
+
+rng = np.random.default_rng()
+
+
+@pytest.fixture
+def screen():
+    with notebook_screen() as screen:
+        yield screen
+
+
+def unwritten(x):
+    """A stub."""
+    ...
+
+
+def test_stops_are_round_numbers_that_reach_both_ends():
+    assert slider(-0.2, 0.25, 0.15, step=0.1).stops == (-0.2, -0.1, 0, 0.1, 0.15, 0.2, 0.25)
+    assert log_slider(0.45, 1.5, 1).stops == (0.45, 0.5, 0.6, 0.8, 1, 1.2, 1.5)
+    stops = sample_size().stops
+    assert (stops[0], stops[10], stops[-1]) == (10, 100, 10**6)
+    assert {type(stop) for stop in (*stops, *slider(1, 5, 2).stops)} == {int}
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: slider(2, 1, 1),
+        lambda: slider(0, 1, 5),
+        lambda: slider(0, 1, 0, step=0),
+        lambda: slider(0, 1e9, 0),
+        lambda: log_slider(0, 1, 1),
+        lambda: sample_size(high=10**12),
+    ],
+)
+def test_impossible_sliders_are_refused(make):
+    with pytest.raises(ValueError, match=r"cannot start|must be"):
+        make()
+
+
+def test_the_latest_picture_and_settings_replace_the_last(screen):
+    explore(
+        lambda ax, n, alpha: ax.plot([0, alpha]), "A line.", n=sample_size(), alpha=slider(1, 3, 1)
+    )
+    outputs, before = len(screen.outputs), screen.pixels
+    screen.sliders["α"].value = 3
+    screen.sliders["N"].value = 10**6
+    assert screen.stamp == {"caption": "A line.", "settings": "N = 1,000,000, α = 3"}
+    assert len(screen.outputs) == outputs
+    assert not np.array_equal(screen.pixels, before)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        lambda: rng.random(),
+        lambda: np.random.rand(),
+        lambda: np.random.default_rng().random(),
+        lambda: random.random(),
+        lambda: stats.norm.rvs(),
+    ],
+)
+def test_draws_persist_until_a_fresh_sample_is_asked_for(screen, source):
+    def states():
+        return str([rng.bit_generator.state, np.random.get_state(), random.getstate()])
+
+    seen, before = [], states()
+    explore(lambda ax, a: seen.append(source()), "", a=slider(1, 3, 1))
+    screen.sliders["a"].value = 2
+    screen.widgets(ipywidgets.Button)[0].click()
+    screen.sliders["a"].value = 3
+    assert seen[0] == seen[1] != seen[2] == seen[3]
+    assert states() == before
+
+
+def test_an_error_shows_beside_the_slider_which_keeps_working(screen):
+    def draw(ax, a):
+        ax.plot([0, 1 / (a - 2) < 3])
+
+    explore(draw, "", a=slider(1, 3, 1))
+    screen.sliders["a"].value = 2
+    assert "ZeroDivisionError" in screen.errors
+    assert "1 / (a - 2) &lt; 3" in screen.errors
+    assert screen.stamp["settings"] == "a = 1"
+    screen.sliders["a"].value = 3
+    assert (screen.errors, screen.stamp["settings"]) == ("", "a = 3")
+
+
+def draw_histogram(ax, a):
+    plots.histogram(np.linspace(0, a, 50) ** 2, 10, ax=ax)
+    ax.plot([0, a], [1, 2], label="a line")
+    ax.text(0, 1, str(a))
+
+
+def draw_in_fixed_axes(ax, a):
+    draw_histogram(ax, a)
+    ax.set(xlim=(0, 9), ylim=(0, 20))
+
+
+def draw_with_extras(ax, a):
+    ax.figure.colorbar(ax.imshow([[0, a], [1, 2]]))
+
+
+def draw_with_changing_dress(ax, a):
+    ax.bar(["x", "y", "z"][:a], range(1, a + 1), label="bars")
+    if a == 1:
+        ax.set(yscale="log", title="Only at first", xlabel="gone later")
+        ax.legend()
+
+
+@pytest.mark.parametrize(
+    "draw", [draw_histogram, draw_in_fixed_axes, draw_with_extras, draw_with_changing_dress]
+)
+def test_a_reused_canvas_gives_the_same_pixels_as_a_new_one(screen, draw):
+    explore(draw, "", a=slider(1, 3, 1))
+    for a in (3, 1, 2):
+        screen.sliders["a"].value = a
+    reused = screen.pixels
+    figure(lambda ax: draw(ax, 2), "")
+    assert screen.errors == ""
+    assert np.array_equal(reused, screen.pixels)
+
+
+def test_the_png_holds_what_was_drawn(screen):
+    figure(lambda ax: ax.axvspan(0, 1, color="#123456"), "<b>")
+    height, width, _ = screen.pixels.shape
+    assert list(screen.pixels[height // 2, width // 2]) == [0x12, 0x34, 0x56, 255]
+    assert list(screen.pixels[0, 0]) == [255] * 4
+    assert "&lt;b&gt;" in list(screen.outputs.values())[-1][0]["text/html"]
+
+
+def test_figures_wait_calmly_for_a_stub_even_through_a_helper(screen):
+    def helper():
+        return [unwritten(x) for x in range(3)]
+
+    figure(lambda ax: ax.plot(helper()), "")
+    explore(lambda ax, a: ax.plot(helper()), "", a=slider(1, 2, 1))
+    assert ["waiting for unwritten" in stamp["problem"] for _, stamp in screen.figures] == [
+        True
+    ] * 2
+    assert screen.errors == ""
+
+
+def test_no_figure_leaks_even_through_pyplot(screen):
+    from matplotlib import pyplot
+
+    def live_figures():
+        gc.collect()
+        return sum(type(each) is Figure for each in gc.get_objects())
+
+    pyplot.switch_backend("agg")
+    before = live_figures()
+    for _ in range(5):
+        explore(lambda ax, a: pyplot.plot([a]), "", a=slider(1, 2, 1))
+    assert "not plt.plot" in screen.errors
+    assert pyplot.get_fignums() == []
+    assert live_figures() <= before + 2
