@@ -24,3 +24,9 @@ def verdict(name, answer, seed=1):
     """Judge an answer by way of bytes, as marking does."""
     exercise = all_exercises()[name]
     return judge(exercise, decode(encode(probe(exercise, answer_to(name, answer), seed))))
+
+
+def assert_verdict(name, status, diagnosis, answer):
+    result = verdict(name, answer)
+    assert (result.status, result.diagnosis) == (status, diagnosis), result.message
+    assert "{" not in result.message

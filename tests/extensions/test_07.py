@@ -5,7 +5,7 @@ from scipy import constants, integrate, stats
 from labkit.checks.catalogue import all_exercises, exercises_of
 from labkit.checks.evidence import Evidence
 from labkit.checks.examining import judge, probe
-from tests.extensions.answers import answer_to, rows, verdict
+from tests.extensions.answers import answer_to, assert_verdict, rows, verdict
 from tests.masters import definitions
 
 GAS = "np.sqrt(1.380649e-23 * temperature / mass)"
@@ -112,15 +112,12 @@ def master():
 
 @pytest.mark.parametrize(("name", "note", "answer"), rows(RIGHT))
 def test_right_answers_pass(name, note, answer):
-    result = verdict(name, answer)
-    assert (result.status, result.diagnosis) == ("passed", note), result.message
+    assert_verdict(name, "passed", note, answer)
 
 
 @pytest.mark.parametrize(("name", "diagnosis", "answer"), rows(WRONG))
 def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
-    result = verdict(name, answer)
-    assert (result.status, result.diagnosis) == ("failed", diagnosis), result.message
-    assert "{" not in result.message
+    assert_verdict(name, "failed", diagnosis, answer)
 
 
 def test_the_corpus_holds_every_declared_mistake():

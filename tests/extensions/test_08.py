@@ -4,7 +4,7 @@ from scipy import stats
 
 from labkit.checks.catalogue import exercises_of
 from labkit.checks.judges.averages import binomial_tests, bounded_mean_tests
-from tests.extensions.answers import rows, verdict
+from tests.extensions.answers import assert_verdict, rows
 from tests.masters import definitions
 
 DIE = "rng.integers(1, 7, (n, throws))"
@@ -168,15 +168,12 @@ def errors():
 
 @pytest.mark.parametrize(("name", "note", "answer"), rows(RIGHT))
 def test_right_answers_pass(name, note, answer):
-    result = verdict(name, answer)
-    assert (result.status, result.diagnosis) == ("passed", note), result.message
+    assert_verdict(name, "passed", note, answer)
 
 
 @pytest.mark.parametrize(("name", "diagnosis", "answer"), rows(WRONG))
 def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
-    result = verdict(name, answer)
-    assert (result.status, result.diagnosis) == ("failed", diagnosis), result.message
-    assert "{" not in result.message
+    assert_verdict(name, "failed", diagnosis, answer)
 
 
 def test_the_corpus_holds_every_declared_mistake():
