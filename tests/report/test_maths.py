@@ -127,7 +127,8 @@ def test_macros_cross_cells_and_faults_are_marked_in_place(tmp_path):
 
 def test_the_font_draws_each_character_where_mathjax_does(engine):
     def ink(svg):
-        page = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.s), height: 2cm)"
+        page = b"#set page(width: auto, height: auto, margin: 0pt)\n"
+        page += b"#image(bytes(sys.inputs.s), height: 2cm)"
         png = typst.compile(page, format="png", sys_inputs={"s": svg}, ignore_system_fonts=True)
         return np.array(PIL.Image.open(io.BytesIO(png)).convert("L")) < 128
 
