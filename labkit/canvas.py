@@ -80,7 +80,8 @@ class Canvas:
             ax.set_autoscale_on(False)
             for axis, set_scale in ((ax.xaxis, ax.set_xscale), (ax.yaxis, ax.set_yscale)):
                 axis.label.set_text("")
-                set_scale("linear")  # which also restores the automatic ticks
+                if axis.get_scale() != "linear" or not axis.isDefault_majloc:
+                    set_scale("linear")  # which also restores the automatic ticks
             ax.title.set_text("")
             ax.set_autoscale_on(True)
 

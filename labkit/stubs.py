@@ -11,10 +11,10 @@ _IDLE = {"NOP", "LOAD_CONST", "RETURN_CONST", "RETURN_VALUE"}
 
 def is_stub(function: object) -> bool:
     """Say whether a function's body is no more than a docstring, `...` or `pass`."""
-    if not isinstance(function, FunctionType):
-        return False
-    steps = [step for step in dis.get_instructions(function) if step.opname != "RESUME"]
-    return all(step.opname in _IDLE and step.argval in (None, ...) for step in steps)
+    return isinstance(function, FunctionType) and all(
+        step.opname == "RESUME" or (step.opname in _IDLE and step.argval in (None, ...))
+        for step in dis.get_instructions(function)
+    )
 
 
 def waiting_for(function: Callable[..., Any]) -> list[str]:
@@ -57,8 +57,8 @@ def _references(function: FunctionType) -> Iterator[Any]:
             continue
 
 
-def _global_names(code: CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _global_names(constant)
+@functools.lru_cache(maxsize=256)  # asked again for every frame of a slider
+def _global_names(code: CodeType) -> list[str]:
+    names = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+    inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    return names + [name for each in inner for name in _global_names(each)]
