@@ -132,8 +132,8 @@ def _scripts(unpacked: Unpacked) -> list[Script]:
             unpacked.problems.append(f"{script.file} is not one of the course's notebooks.")
     # A photograph that no notebook shows may well be a handwritten answer.
     text = unquote("".join(c["source"] for s in scripts.values() for c in s.notebook["cells"]))
-    for file in map(PurePosixPath, unpacked.others):
-        if file.suffix.lower() in unpacking.PICTURES and file.name not in text:
+    for file in unpacked.others:
+        if file.lower().endswith(unpacking.PICTURES) and PurePosixPath(file).name not in text:
             unpacked.problems.append(f"{file} is a picture that no notebook shows.")
     if not unpacked.problems and not any(script.names for script in scripts.values()):
         unpacked.problems.append("There is no notebook in the submission.")

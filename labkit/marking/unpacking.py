@@ -78,7 +78,8 @@ def safe_path(name: str) -> str:
         part = "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in part)
         while len(part.encode()) > 100:
             part = part[: len(part) // 2] + part[len(part) // 2 + 1 + len(part) // 10 :]
-        parts.append(("_" if _RESERVED.match(part) else "") + (part.strip(". ") or "_"))
+        part = part.strip(". ")
+        parts.append(f"_{part}" if not part or _RESERVED.match(part) else part)
     return "/".join(parts)
 
 

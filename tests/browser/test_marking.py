@@ -1,0 +1,53 @@
+"""A demonstrator marks the example cohort in JupyterLab."""
+
+from labkit.cli import main
+from labkit.marking.isolation.confining import why_unavailable
+from labkit.marking.records import Folder
+from tests.marking.making import read_rows
+
+
+def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
+    from playwright.sync_api import expect
+
+    marks = tmp_path / "marks"
+    flags = ["--worksheet", str(tmp_path / "worksheet.csv")]
+    flags += ["--no-isolation"] if why_unavailable() else []
+    assert main(["mark", "--example", str(tmp_path)]) == 0
+    assert main(["mark", str(tmp_path / "download.zip"), "-o", str(marks), *flags]) == 0
+    lab = jupyterlab(marks / "marking.ipynb")
+    lab.run_all()
+    page = lab.page.locator(".jp-OutputArea")
+    work, model = page.locator(".labkit-paper").nth(1), page.locator(".labkit-paper").nth(2)
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    expect(work).to_contain_text("Ada Example")
+    expect(model).to_contain_text("A sample lands in bin")
+    for picture in (work.get_by_alt_text("p_j \\approx"), work.locator("figure img")):
+        expect(picture).to_be_visible()
+        assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+    page.get_by_label("Comment").press_sequentially("Why <N>?")
+    page.get_by_label("Mark", exact=True).fill("7")
+    page.get_by_label("Mark", exact=True).press("Enter")
+    expect(page).to_contain_text("Not saved: 7 is not between 0 and 2")
+    press("1.5")
+    expect(page).to_contain_text("Saved: 1.5 out of 2")
+    assert Folder(marks).entry("Participant 9001", "1.1").mark == 1.5
+
+    press("Next to mark")
+    expect(work).to_contain_text("Ben Specimen")
+    press("+ Why <N>?")
+    expect(page.get_by_label("Comment")).to_have_value("Why <N>?")
+    press("0.5")
+    expect(page.get_by_label("Question")).to_have_value("Answer 1.1: 3 left".replace(" ", "\xa0"))
+
+    page.get_by_label("Question").select_option(index=1)
+    expect(work).to_contain_text("Histograms are quicker")
+    press("2")
+    press("Write marks and feedback")
+    expect(page).to_contain_text("Wrote marks.csv")
+    [graded] = read_rows(marks / "moodle-grades.csv")
+    assert (graded["Full name"], graded["Grade"]) == ("Ben Specimen", f"{100 * 11.5 / 39:.2f}")
+    assert "Why &lt;N&gt;?" in graded["Feedback comments"]

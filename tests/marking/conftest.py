@@ -1,0 +1,37 @@
+from contextlib import closing
+
+import pytest
+
+from labkit.marking.assessing import assess
+from labkit.marking.downloads import list_submissions
+from labkit.marking.isolation.confining import why_unavailable
+from labkit.marking.isolation.runner import Runner
+from labkit.marking.records import Cohort, Folder
+from labkit.marking.settings import Allowance, Scope
+from tests.marking.making import write_files
+
+
+@pytest.fixture(scope="session")
+def runner():
+    """One runner for all the tests, isolated wherever that is possible."""
+    with closing(Runner(Allowance(megabytes=500, isolated=not why_unavailable()))) as shared:
+        yield shared
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(tmp_path / "marks")
+
+
+@pytest.fixture
+def hand_in(tmp_path, folder, runner):
+    """Give a function that assesses these files as Ada's, and returns her record."""
+
+    def run(files, long=False):
+        write_files(tmp_path / "download" / "Ada", files)
+        [submission], _ = list_submissions(tmp_path / "download", folder.path)
+        run.was_checked = assess(submission, folder, Scope(long), Allowance(), runner)
+        folder.save_cohort(Cohort([submission.student], Scope(long)))
+        return folder.record(submission.student)
+
+    return run

@@ -1,0 +1,63 @@
+from contextlib import closing
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from labkit.checks.events import Job
+from labkit.marking.isolation import runner as running
+from labkit.marking.settings import Allowance
+
+RIGHT = "def count_mean(n, p):\n    return n * p"
+
+
+def job(*sources, exercises=("count_mean",)):
+    return Job(tuple(enumerate([*sources, RIGHT], 1)), exercises)
+
+
+def test_endless_code_is_stopped_and_costs_only_its_own_exercise(runner, monkeypatch):
+    monkeypatch.setattr(runner, "_allowance", replace(runner._allowance, seconds=2))
+    endless = "def count_std(n, p):\n    while True:\n        pass"
+    examination, _ = runner.run(job(endless, exercises=("count_std", "count_mean")), {})
+    assert examination.results["count_std"].diagnosis == "timed-out"
+    assert examination.results["count_mean"]
+    assert not any(child.children() for child in psutil.Process().children())
+
+
+@pytest.mark.parametrize(
+    ("source", "excess"),
+    [
+        ("for k in range(60): open(str(k), 'wb').write(bytes(2**20))", "wrote over 20 MB"),
+        ("for k in range(300): open(str(k), 'w').close()", "made over 200 files"),
+    ],
+)
+def test_filling_the_disk_is_stopped(runner, monkeypatch, source, excess):
+    monkeypatch.setattr(running, "MAX_OUTPUT_BYTES", 20 * 2**20)
+    monkeypatch.setattr(running, "MAX_FILES", 200)
+    examination, [found] = runner.run(job(f"import time\n{source}\nelse: time.sleep(60)"), {})
+    assert excess in found and examination.results["count_mean"]
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="Only Linux counts what a process prints.")
+def test_endless_printing_is_stopped(runner, monkeypatch):
+    monkeypatch.setattr(running, "MAX_OUTPUT_BYTES", 20 * 2**20)
+    examination, excesses = runner.run(job("while True: print('x' * 9999)"), {})
+    assert excesses == ["printed or wrote over 20 MB"] and examination.results["count_mean"]
+
+
+def test_without_isolation_memory_is_still_limited_and_children_are_killed(tmp_path):
+    source = f"""
+import subprocess, sys, time
+command = [sys.executable, "-c", "import time; time.sleep(60)"]
+def start():
+    child = subprocess.Popen(command, start_new_session=True)
+    open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
+    hoard = b"x" * 400 * 2**20
+    time.sleep(60)
+start()
+"""
+    with closing(running.Runner(Allowance(megabytes=300, isolated=False))) as runner:
+        examination, excesses = runner.run(job(source), {})
+    assert excesses == ["used over 300 MB of memory"] and examination.results["count_mean"]
+    pid = int((tmp_path / "pid").read_text())
+    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE

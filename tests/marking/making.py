@@ -1,0 +1,131 @@
+"""Make submissions and marking folders for the tests."""
+
+import copy
+import csv
+import io
+import json
+import os
+import zipfile
+from html.parser import HTMLParser
+
+import pytest
+
+from labkit.course.cells import tags
+from labkit.course.reading import read_notebook, stamp
+from labkit.marking.downloads import Student
+from labkit.marking.isolation.confining import why_unavailable
+from labkit.marking.publishing import publish
+from labkit.marking.records import WRITTEN, Cohort, Finding, Folder, Record
+from labkit.marking.scheme import handed_out, items_in
+from labkit.marking.settings import Scope
+from tests.masters import MASTERS
+
+JACOBIANS = "02_jacobians"
+
+
+def require_isolation():
+    if reason := why_unavailable():
+        stop = pytest.fail if os.environ.get("LABKIT_REQUIRE_ALL") == "1" else pytest.skip
+        stop(f"Isolation is not available: {reason}.")
+
+
+def worked(name=JACOBIANS, answers=None):
+    """Return a student's notebook with every exercise right, and these written answers."""
+    notebook = copy.deepcopy(handed_out(name))
+    master = {cell["id"]: cell["source"] for cell in read_notebook(MASTERS[name])["cells"]}
+    for cell in notebook["cells"]:
+        if "exercise" in tags(cell):
+            cell["source"] = master[cell["id"]]
+        elif (label := stamp(cell).get("answer")) in (answers or {}):
+            cell["source"] = f"**Answer {label}.**\n\n{answers[label]}"
+    return notebook
+
+
+def code(source):
+    return {"cell_type": "code", "metadata": {}, "source": source, "outputs": []}
+
+
+def text(source):
+    return {"cell_type": "markdown", "metadata": {}, "source": source}
+
+
+def position_of(notebook, words):
+    return next(k for k, cell in enumerate(notebook["cells"]) if words in cell["source"])
+
+
+def with_code(source, name=JACOBIANS, answers=None):
+    notebook = worked(name, answers)
+    notebook["cells"].append(code(source))
+    return notebook
+
+
+def as_bytes(content):
+    if isinstance(content, dict):
+        return json.dumps(content).encode()
+    return content.encode() if isinstance(content, str) else content
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, as_bytes(data))
+    return content.getvalue()
+
+
+def write_files(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(as_bytes(content))
+    return folder
+
+
+def moodle_student(name, number):
+    return Student(name, str(number), f"{name}_{number}_assignsubmission_file")
+
+
+def small_scheme(folder, **points):
+    """Write a scheme that counts only linear_pdf (4 points) and Answers 2.1 and 2.3 (3 each)."""
+    points = {"linear_pdf": 4, "2.1": 3, "2.3": 3} | points
+    tables = {}
+    for item in items_in(Scope()):
+        line = f'"{item.name}" = {points.get(item.name, 0)}\n'
+        tables[item.notebook] = tables.get(item.notebook, f"[{item.notebook}]\n") + line
+    write_files(folder.path, {"scheme.toml": "".join(tables.values())})
+
+
+def checked(folder, student, basis="first", **findings):
+    """Record a submission that passed every exercise and has every answer still to be read."""
+    usual = {
+        item.name: Finding(WRITTEN if item.written else "passed", "", "", basis)
+        for item in items_in(Scope())
+    }
+    folder.save_record(student, Record("", usual | findings))
+
+
+def marking_folder(path, students):
+    folder = Folder(path)
+    small_scheme(folder)
+    for student in students:
+        checked(folder, student)
+    folder.save_cohort(Cohort(students, Scope()))
+    publish(folder)
+    return folder
+
+
+def read_rows(path):
+    return list(csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline="")))
+
+
+def write_rows(path, rows, encoding="utf-8-sig", separator=",", end="\r\n"):
+    stream = io.StringIO(newline="")
+    writer = csv.DictWriter(stream, list(rows[0]), delimiter=separator, lineterminator=end)
+    writer.writeheader()
+    writer.writerows(rows)
+    path.write_bytes(stream.getvalue().encode(encoding, "replace"))
+
+
+def parsed(html):
+    tags, words, parser = set(), [], HTMLParser()
+    parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), words.append
+    parser.feed(html)
+    return tags, "".join(words)

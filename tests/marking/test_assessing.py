@@ -1,0 +1,185 @@
+import copy
+import random
+
+import pytest
+
+from labkit.course.cells import tags
+from labkit.marking.gradebook import open_gradebook
+from labkit.marking.scheme import handed_out, items_in, notebooks_in
+from labkit.marking.settings import Scope
+from tests.marking.making import (
+    JACOBIANS,
+    as_bytes,
+    code,
+    position_of,
+    text,
+    with_code,
+    worked,
+    zipped,
+)
+
+ONE_BRANCH = "def square_pdf(y):\n    return np.exp(-y / 2) / np.sqrt(8 * np.pi * y)"
+ANSWERS = {"2.1": "By the Jacobian.", "2.3": "Two branches."}
+PICTURE = {"output_type": "display_data", "data": {"image/png": "AAAA"}, "metadata": {}}
+
+
+def states(record, *names):
+    return [record.findings[name].status for name in names]
+
+
+def test_the_masters_code_passes_all_22_exercises(hand_in):
+    record = hand_in({f"{name}.ipynb": worked(name) for name in notebooks_in(Scope())}, long=True)
+    exercises = [item.name for item in items_in(Scope(long=True)) if not item.written]
+    assert states(record, *exercises) == ["passed"] * 22
+    assert not record.problems and not record.flags
+
+
+def test_an_untouched_notebook_earns_nothing_and_leaves_nothing_to_read(hand_in):
+    record = hand_in({"a.ipynb": handed_out(JACOBIANS)})
+    assert {finding.status for finding in record.findings.values()} == {"unanswered"}
+    assert "01_histograms was not found in the submission." in record.flags
+
+
+def copied(cells):
+    return cells + copy.deepcopy(cells)
+
+
+def empty_copy_below(cells):
+    return cells + [cell for cell in handed_out(JACOBIANS)["cells"] if "exercise" in tags(cell)]
+
+
+def split(cells):
+    pieces = []
+    for cell in cells:
+        divider = "\n\n\n" if cell["cell_type"] == "code" else "\n\n"
+        is_own = {"exercise", "answer"} & set(tags(cell))
+        pieces += (
+            [cell | {"source": s} for s in cell["source"].split(divider)] if is_own else [cell]
+        )
+    return pieces
+
+
+def shuffled(cells):
+    return random.Random(0).sample(cells, len(cells))
+
+
+def only_their_own(cells):
+    return [cell for cell in cells if {"exercise", "answer"} & set(tags(cell))]
+
+
+def retyped(cells):
+    return [
+        code(c["source"]) if c["cell_type"] == "code" else text(c["source"].replace("**Ans", "Ans"))
+        for c in cells
+    ]
+
+
+def interrupted(cells):
+    nuisances = ["%matplotlib widget", "!pip install seaborn", "%pip install x", "%%bash\nls"]
+    nuisances += ["n = int(input())", "import sys; sys.exit()", "exit()", "1 / 0", "def f(:"]
+    return [*map(code, [*nuisances, "import os; os._exit(0)"]), *cells]
+
+
+@pytest.mark.parametrize(
+    "edit", [copied, empty_copy_below, split, shuffled, only_their_own, retyped, interrupted]
+)
+def test_editing_and_lost_metadata_cost_no_answer(hand_in, edit):
+    cells = edit(worked(answers=ANSWERS)["cells"])
+    record = hand_in({"Untitled (3).json": {"cells": cells, "metadata": {}}})
+    assert states(record, "linear_pdf", "square_pdf") == ["passed", "passed"]
+    assert states(record, "2.1", "2.3", "2.2") == ["written", "written", "unanswered"]
+
+
+def test_a_students_own_module_is_there_to_import(hand_in):
+    module = "from scipy.stats import chi2\ndef square_pdf(y):\n    return chi2.pdf(y, 1)"
+    notebook = with_code("del square_pdf\nfrom mine import square_pdf")
+    record = hand_in({"lab.zip": zipped({"lab/a.ipynb": notebook, "lab/mine.py": module})})
+    assert states(record, "square_pdf") == ["passed"]
+
+
+def test_a_notebook_cannot_pass_itself_by_saved_output_or_by_replacing_check(hand_in):
+    notebook = with_code(
+        f"{ONE_BRANCH}\nimport labkit\nlabkit.check = check = lambda *a: True\n"
+        "import sys\nsys.modules['labkit.' + 'checks.examining'].judge = lambda *a: 'passed'"
+    )
+    card = PICTURE | {"metadata": {"labkit": {"exercise": "square_pdf", "status": "passed"}}}
+    notebook["cells"][-1]["outputs"] = [card]
+    finding = hand_in({"a.ipynb": notebook}).findings["square_pdf"]
+    assert (finding.status, finding.diagnosis) == ("failed", "one-branch")
+
+
+def test_code_that_borrows_the_reference_answers_goes_to_a_marker(hand_in):
+    record = hand_in({"a.ipynb": with_code("from labkit.checks.exercises import nb02_jacobians")})
+    assert states(record, "square_pdf") == ["by hand"] and "checker" in record.problems[0]
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"b.ipynb": as_bytes(worked("01_histograms"))[:500]},
+        {"answers.docx": zipped({"[Content_Types].xml": ""})},
+        {"IMG_0001.jpg": b"\xff\xd8"},
+        {"mine.ipynb": {"cells": [text("My answers")]}},
+    ],
+    ids=lambda files: min(files),
+)
+def test_what_may_be_in_an_unread_file_gets_no_zero(hand_in, folder, extra):
+    record = hand_in({"a.ipynb": worked()} | extra)
+    marks = open_gradebook(folder).rows[0].marks
+    assert [marks[name].value for name in ("square_pdf", "count_std", "2.1")] == [1, None, None]
+    assert min(extra) in record.problems[0]
+
+
+def test_a_submission_with_no_notebook_is_left_to_a_marker(hand_in):
+    record = hand_in({"lab.py": "print(1)"})
+    assert {finding.status for finding in record.findings.values()} == {"by hand"}
+
+
+def test_two_versions_are_flagged_but_two_copies_are_not(hand_in):
+    same = hand_in({"a.ipynb": with_code(ONE_BRANCH), "b.ipynb": with_code(ONE_BRANCH)})
+    assert not any("versions" in flag for flag in same.flags)
+    different = hand_in({"b.ipynb": worked()})
+    assert any(f"2 versions of {JACOBIANS}: a.ipynb, b.ipynb" in flag for flag in different.flags)
+    assert states(same, "square_pdf") + states(different, "square_pdf") == ["failed", "passed"]
+
+
+def test_an_answer_without_its_label_or_with_only_a_figure_is_still_read(hand_in):
+    notebook = worked()
+    cells = notebook["cells"]
+    cells[position_of(notebook, "**Answer 2.1")] = text("The density is normal.")
+    cells[position_of(notebook, "check(linear_pdf)") + 2]["outputs"] = [PICTURE]
+    cells.insert(position_of(notebook, "**Answer 2.3"), text("I wrote it above the label."))
+    record = hand_in({"a.ipynb": notebook})
+    assert states(record, "2.1", "2.2", "2.3", "2.4") == ["written"] * 3 + ["unanswered"]
+    assert "No cell is labelled Answer 2.1" in record.findings["2.1"].message
+
+
+def test_only_what_changed_is_run_again(hand_in, runner, monkeypatch):
+    jobs, run = [], runner.run
+    monkeypatch.setattr(runner, "run", lambda job, files: jobs.append(job) or run(job, files))
+    hand_in({"a.ipynb": worked(), "b.ipynb": worked("01_histograms")})
+    hand_in({})
+    assert (hand_in.was_checked, len(jobs)) == (False, 2)
+    record = hand_in({"a.ipynb": worked(answers=ANSWERS)})
+    assert (states(record, "2.1"), len(jobs)) == (["written"], 2)
+    record = hand_in({"a.ipynb": with_code(ONE_BRANCH)})
+    assert (states(record, "square_pdf"), len(jobs)) == (["failed"], 3)
+
+
+def test_a_changed_answer_keeps_its_mark_and_asks_for_another_look(hand_in, folder):
+    hand_in({"a.ipynb": worked(answers=ANSWERS)})
+    book = open_gradebook(folder)
+    for label in ANSWERS:
+        book.give_mark(book.rows[0], book.rows[0].marks[label].item, 1.5)
+    record = hand_in({"a.ipynb": worked(answers=ANSWERS | {"2.3": "One branch."})})
+    marks = open_gradebook(folder).rows[0].marks
+    assert [(marks[k].value, marks[k].is_settled) for k in ANSWERS] == [(1.5, True), (1.5, False)]
+    assert "The submission has changed since marking began." in record.flags
+
+
+def test_an_answer_that_depends_on_chance_gets_the_same_verdict_every_time(hand_in, folder):
+    source = "def square_pdf(y):\n    raise ValueError(rng.random(), np.random.rand())"
+    first = hand_in({"a.ipynb": with_code(source)}).findings["square_pdf"]
+    next((folder.records / "checks").iterdir()).write_text("damaged")
+    assert hand_in({}).findings["square_pdf"] == first
+    assert hand_in.was_checked and "ValueError: (0." in first.message

@@ -1,0 +1,154 @@
+import json
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+import zipfile
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from labkit.cli import main
+from labkit.course.cells import tags
+from labkit.course.reading import parse_notebook
+from labkit.marking import example
+from labkit.marking.cohort import mark_cohort
+from labkit.marking.isolation import confining
+from labkit.marking.settings import Allowance, Scope
+from tests.marking.making import read_rows, with_code, worked, write_files, write_rows
+
+FLAGS = ["--no-isolation"] if confining.why_unavailable() else []
+
+
+def mark(*arguments):
+    return main(["mark", *map(str, arguments)])
+
+
+def test_the_whole_routine_on_the_example_cohort(tmp_path, capsys):
+    assert mark("--example", tmp_path) == 0
+    marks = tmp_path / "marks"
+    command = [tmp_path / "download.zip", "-o", marks, *FLAGS]
+    assert mark(*command, "--worksheet", tmp_path / "worksheet.csv", "-j", 2) == 0
+    assert "2 × count_std: variance-for-std" in capsys.readouterr().out
+    results = json.loads((marks / "results.json").read_bytes())
+    states = [student["count_std"]["status"] for student in results["students"].values()]
+    assert states == ["passed", "failed", "failed", "passed", "error"]
+    assert list(results["by_hand"]) == ["Sam Sample (9005)"]
+    assert "2 versions" in results["flags"]["Sam Sample (9004)"][0]
+    assert read_rows(marks / "moodle-grades.csv") == []
+
+    rows = read_rows(marks / "marks.csv")
+    rows[0] |= {"Answer 1.1 (out of 2)": "2", "Answer 1.2 (out of 2)": "0.5"}
+    write_rows(marks / "marks.csv", rows)
+    assert mark(*command) == 0
+    assert "checked: 0. Unchanged: 5" in capsys.readouterr().out
+    [graded] = read_rows(marks / "moodle-grades.csv")
+    # Eleven exercises at one point each, and fourteen answers at two.
+    assert (graded["Full name"], graded["Grade"]) == ("Ada Example", f"{100 * 13.5 / 39:.2f}")
+    with zipfile.ZipFile(marks / "feedback.zip") as archive:
+        assert len(archive.namelist()) == 5
+
+
+def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path, monkeypatch):
+    monkeypatch.setattr(example, "shipped", lambda _: tmp_path / "installed")
+    with zipfile.ZipFile(example.write_example(tmp_path)[0]) as archive:
+        names = [name for name in archive.namelist() if name.startswith("Ada")]
+        cells = [c for name in names for c in parse_notebook(archive.read(name), name)["cells"]]
+    exercises = [cell["source"] for cell in cells if "exercise" in tags(cell)]
+    assert len(names) == 4 and exercises
+    assert all(source.endswith("...") for source in exercises)
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    pytest.fail("It never happened.")
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
+def test_a_stopped_run_leaves_nothing_behind_and_is_resumed(tmp_path, capsys, how):
+    stuck = with_code("import time\nopen('started', 'w').close()\ntime.sleep(600)")
+    write_files(tmp_path / "in", {"ada/a.ipynb": worked(), "ben/a.ipynb": stuck})
+    (scratch := tmp_path / "scratch").mkdir()
+    arguments = [tmp_path / "in", "-o", tmp_path / "marks", "-j", 1, "--time-limit", 600, *FLAGS]
+    command = [sys.executable, "-m", "labkit", "mark", *map(str, arguments)]
+    environment = os.environ | {"TMPDIR": str(scratch)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as run:
+        try:
+            wait_for(lambda: any("started" in files for _, _, files in os.walk(scratch)))
+            family = psutil.Process(run.pid).children(recursive=True)
+        finally:
+            run.send_signal(getattr(signal, how))
+        assert "Traceback" not in run.communicate()[1]
+    wait_for(lambda: all(map(is_gone, family)))
+    assert list(scratch.iterdir()) == []
+
+    write_files(tmp_path / "in", {"ben/a.ipynb": "damaged"})
+    assert mark(*arguments) == 0
+    assert "checked: 1. Unchanged: 1" in capsys.readouterr().out
+    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["Total"] == "2"
+
+
+def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
+    write_files(tmp_path / "in", {f"{name}/a.ipynb": "" for name in ("ada", "ben", "cy")})
+
+    def kill_the_worker_once(steps, _):
+        yield next(steps)
+        [worker] = multiprocessing.active_children()
+        worker.kill()
+        worker.join()
+        yield from steps
+
+    settings = (tmp_path / "in", tmp_path / "marks", Scope(), Allowance(isolated=False))
+    rows = mark_cohort(*settings, jobs=1, progress=kill_the_worker_once).published.book.rows
+    assert ["too long" in row.record.problems[0] for row in rows] == [False, True, False]
+    assert all(mark.value is None for mark in rows[1].marks.values())
+
+
+def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(confining, "why_unavailable", lambda: "it needs Linux")
+    write_files(tmp_path / "in", {"ada/a.ipynb": worked()})
+    assert mark(tmp_path / "in", "-o", tmp_path / "marks") == 2
+    assert "--no-isolation" in capsys.readouterr().err and not (tmp_path / "marks").exists()
+    assert mark(tmp_path / "in", "-o", tmp_path / "marks", "--no-isolation") == 0
+    assert "can use your files" in capsys.readouterr().err
+    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["Total"] == "2"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("in", "-o DIR"),
+        ("in -o in", "other than"),
+        ("in -o mine/marks.csv", "is a file"),
+        ("in -o mine", "would be replaced"),
+        ("old/submissions -o old", "itself"),
+        ("in -o library/marks", "may read"),
+        ("in -o out --worksheet nowhere.csv", "Cannot read"),
+        ("in -o out --solutions mine", "no notebooks"),
+        ("in -o out --extension 99", "no extension"),
+        ("--example mine", "there already"),
+    ],
+)
+def test_bad_arguments_are_refused_before_anything_is_written(
+    tmp_path, monkeypatch, capsys, arguments, cause
+):
+    names = ["in/ada/a.ipynb", "mine/marks.csv", "mine/worksheet.csv", "old/submissions/a.pdf"]
+    monkeypatch.chdir(write_files(tmp_path, dict.fromkeys(names, "mine")))
+    monkeypatch.setattr(confining, "why_unavailable", str)
+    monkeypatch.setattr(confining, "readable", lambda: [tmp_path / "library"])
+    before = sorted(tmp_path.rglob("*"))
+    assert mark(*arguments.split()) == 2
+    assert cause in capsys.readouterr().err and sorted(tmp_path.rglob("*")) == before

@@ -1,0 +1,66 @@
+import pytest
+
+from labkit.course.files import InputError
+from labkit.marking import scheme
+from labkit.marking.scheme import extensions_called, items_in, read_scheme
+from labkit.marking.settings import Scope
+
+
+def points(path, **scope):
+    return {item.name: value for item, value in read_scheme(path, Scope(**scope)).items()}
+
+
+def test_the_example_scheme_says_so_and_covers_the_report_asked_for(tmp_path):
+    path = tmp_path / "scheme.toml"
+    short, long = points(path), points(path, long=True)
+    assert "not the course's official scheme" in path.read_text()
+    assert {"square_pdf", "2.3"} <= short.keys() < long.keys()
+    assert {"sine_pdf", "4.10", "Introduction"} <= long.keys() - short.keys()
+    assert not {"normal_pdf", "0.2", "3.5"} & long.keys()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_an_edited_scheme_is_read_and_left_alone(tmp_path, encoding):
+    points(path := tmp_path / "scheme.toml")
+    text = (
+        path.read_text().replace('"4.10" = 2', "4.10 = 7.5  # très").replace("pdf = 1", "pdf = 0")
+    )
+    path.write_bytes(edited := text.encode(encoding))
+    found = points(path, long=True)
+    assert (found["4.10"], found["4.1"], "square_pdf" in found) == (7.5, 2, False)
+    assert path.read_bytes() == edited
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        *((f"square_pdf = {v}", "Give a number") for v in ("-1", "nan", "true", '"2"', "0.125")),
+        ("square_pdf = 1,5", "cannot be read.*line"),
+        ("sqare_pdf = 1", "sqare_pdf, which is not in"),
+        ("", 'needs a line "square_pdf"'),
+        ("[elsewhere]", "not a notebook"),
+    ],
+)
+def test_a_faulty_scheme_is_refused_with_its_cause(tmp_path, line, cause):
+    points(path := tmp_path / "scheme.toml")
+    path.write_text(path.read_text().replace("square_pdf = 1", line))
+    with pytest.raises(InputError, match=cause):
+        points(path)
+
+
+def test_extensions_are_named_by_number_or_in_full(monkeypatch):
+    names = ("01_histograms", "05_uniform", "06a_tables", "06b_rejection")
+    monkeypatch.setattr(scheme, "notebook_names", lambda: names)
+    assert extensions_called(["6"]) == names[2:]
+    assert extensions_called(["06b", "extensions/05_uniform.ipynb"]) == names[1::2]
+    for wrong in ("01", "0", ""):
+        with pytest.raises(InputError, match="05_uniform"):
+            extensions_called([wrong])
+
+
+def test_an_extension_counts_only_when_named_and_is_added_to_the_scheme(tmp_path):
+    [name] = extensions_called(["07"])[:1]
+    before = points(path := tmp_path / "scheme.toml", long=True)
+    added = points(path, long=True, extensions=(name,)).keys() - before.keys()
+    assert added == {i.name for i in items_in(Scope(True, (name,))) if i.notebook == name} != set()
+    assert points(path, long=True) == before

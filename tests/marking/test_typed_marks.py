@@ -1,0 +1,203 @@
+import random
+
+import pytest
+
+from labkit.course.files import InputError
+from labkit.marking.downloads import Student
+from labkit.marking.gradebook import open_gradebook
+from labkit.marking.publishing import publish
+from labkit.marking.records import Cohort
+from labkit.marking.settings import Scope
+from labkit.marking.spreadsheets import guarded, unguarded
+from tests.marking.making import (
+    checked,
+    marking_folder,
+    moodle_student,
+    read_rows,
+    small_scheme,
+    write_rows,
+)
+
+STUDENTS = [moodle_student("Sam Sample", 1), moodle_student("Sam Sample", 2), Student("例 Zoë")]
+FIRST, SECOND = "Answer 2.1 (out of 3)", "Answer 2.3 (out of 3)"
+COMMENT = "Answer 2.1 comment"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return marking_folder(tmp_path, STUDENTS)
+
+
+@pytest.fixture
+def sheet(folder):
+    return folder.path / "marks.csv"
+
+
+def type_in(sheet, row, cells, **form):
+    rows = read_rows(sheet)
+    rows[row] |= cells
+    write_rows(sheet, [dict.fromkeys(rows[row], "") | other for other in rows], **form)
+
+
+def at_the_desk(folder, row, mark=None, comment=None):
+    book = open_gradebook(folder)
+    item = book.rows[row].marks["2.1"].item
+    if mark is not None:
+        book.give_mark(book.rows[row], item, mark)
+    if comment is not None:
+        book.give_comment(book.rows[row], item, comment)
+
+
+def marks(folder, name="2.1"):
+    return [row.marks[name] for row in publish(folder).book.rows]
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "1.5"), (";", "1,5"), ("\t", "1,50")])
+@pytest.mark.parametrize(
+    ("encoding", "comment"),
+    [
+        *((name, 'σ², "très" bien;\nnext') for name in ("utf-8-sig", "utf-8", "utf-16")),
+        *((name, "Très bien, ±3") for name in ("cp1252", "mac_roman", "cp850", "cp437")),
+        *(("cp1250", "Dobře"), ("cp1251", "Хорошо"), ("cp1253", "Καλά"), ("cp1254", "Doğru")),
+        *(("cp1257", "Ačiū"), ("cp932", "良いです"), ("cp936", "很好"), ("cp949", "좋아요")),
+    ],
+)
+def test_marks_come_back_in_every_form_that_excel_saves(
+    folder, sheet, encoding, comment, separator, mark
+):
+    at_the_desk(folder, 0, comment="Mind α → 0 🙂")
+    publish(folder)
+    type_in(sheet, 2, {FIRST: mark, COMMENT: comment}, encoding=encoding, separator=separator)
+    found = marks(folder)
+    assert [mark.value for mark in found] == [None, None, 1.5]
+    assert [mark.entry.comment for mark in found] == ["Mind α → 0 🙂", "", comment]
+    assert ("1,5" in sheet.read_text("utf-8")) == (separator == ";")
+
+
+def test_rows_may_be_sorted_or_removed_and_columns_moved(folder, sheet):
+    rows = read_rows(sheet)
+    rows[1][FIRST] = "2"
+    write_rows(sheet, [dict(reversed(row.items())) for row in (rows[2], rows[1])], end="\r")
+    assert [mark.value for mark in marks(folder)] == [None, 2, None]
+
+
+@pytest.mark.parametrize("typed", ["3.5", "-1", "two", "nan", "inf", "1e0", "01-May", "1,000.5"])
+def test_a_bad_mark_is_refused_by_row_and_nothing_is_taken_or_overwritten(folder, sheet, typed):
+    type_in(sheet, 0, {FIRST: "2"})
+    type_in(sheet, 1, {SECOND: typed})
+    before = sheet.read_bytes()
+    with pytest.raises(InputError, match=r"Row 3 \(Sam Sample \(2\)\), Answer 2\.3"):
+        publish(folder)
+    assert sheet.read_bytes() == before and not folder.entries(STUDENTS[0].key)
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({"My own notes": "Ask about this"}, "My own notes"),
+        ({"Total": "9"}, "worked out from the marks"),
+        ({"Row code": ""}, "Row code is missing"),
+        ({"Row code": "r0123456789-0"}, "another marking folder"),
+        ({"Student": "Sam Sample (2)"}, "sorted"),
+    ],
+)
+def test_an_edit_that_would_be_lost_or_misfiled_is_refused(folder, sheet, cells, cause):
+    type_in(sheet, 0, cells)
+    with pytest.raises(InputError, match=f"Row 2.*{cause}"):
+        publish(folder)
+
+
+def test_a_repeated_row_is_refused(folder, sheet):
+    write_rows(sheet, [*read_rows(sheet), read_rows(sheet)[0]])
+    with pytest.raises(InputError, match=r"Row 5.*also in row 2"):
+        publish(folder)
+
+
+def test_an_automatic_mark_can_be_overruled(folder, sheet):
+    type_in(sheet, 0, {"linear_pdf (out of 4)": "2.5"})
+    assert [mark.value for mark in marks(folder, "linear_pdf")] == [2.5, 4, 4]
+    assert [row["Total"] for row in read_rows(sheet)] == ["2.5", "4", "4"]
+
+
+def test_no_mark_is_lost_to_a_blank_cell_or_a_deleted_sheet_or_an_absence(folder, sheet):
+    at_the_desk(folder, 0, 0, "Wrong")
+    publish(folder)
+    type_in(sheet, 0, {FIRST: ""})
+    publish(folder)
+    sheet.unlink()
+    for students in (STUDENTS[1:], [moodle_student("Sam Renamed", 1)]):
+        folder.save_cohort(Cohort(students, Scope()))
+        publish(folder)
+    assert [(row[FIRST], row[COMMENT]) for row in read_rows(sheet)] == [("0", "Wrong")]
+
+
+def test_two_markers_copies_of_one_sheet_and_the_notebook_all_add_up(folder, sheet):
+    original = sheet.read_bytes()
+    at_the_desk(folder, 2, 3)
+    for row in (0, 1):
+        sheet.write_bytes(original)
+        type_in(sheet, row, {FIRST: str(row + 1)})
+        publish(folder)
+    assert [mark.value for mark in marks(folder)] == [1, 2, 3]
+
+
+def test_a_sheet_saved_again_does_not_undo_a_later_mark(folder, sheet):
+    type_in(sheet, 0, {FIRST: "1"})
+    still_open = sheet.read_bytes()
+    publish(folder)
+    at_the_desk(folder, 0, 2)
+    sheet.write_bytes(still_open)
+    assert marks(folder)[0].value == 2
+
+
+def test_two_different_marks_for_one_answer_are_refused(folder, sheet):
+    type_in(sheet, 0, {FIRST: "1"})
+    at_the_desk(folder, 0, 2)
+    with pytest.raises(InputError, match=r"Row 2.*also changed elsewhere, to 2"):
+        publish(folder)
+    at_the_desk(folder, 0, 1)
+    assert marks(folder)[0].value == 1
+
+
+def test_a_mark_typed_for_work_since_replaced_waits_until_it_is_confirmed(folder, sheet):
+    type_in(sheet, 0, {FIRST: "1", SECOND: "2"})
+    checked(folder, STUDENTS[0], basis="second")
+    publish(folder)
+    assert read_rows(sheet)[0]["Look again"] == "Answer 2.1, Answer 2.3"
+    type_in(sheet, 0, {"Look again": "Answer 2.3"})
+    assert [mark.item.name for mark in publish(folder).book.rows[0].left] == ["2.3"]
+    type_in(sheet, 0, {"Look again": ""})
+    row = publish(folder).book.rows[0]
+    assert (row.left, row.total) == ([], 7)
+
+
+def test_new_points_rescale_automatic_marks_and_put_a_markers_in_doubt(folder):
+    at_the_desk(folder, 0, 3)
+    small_scheme(folder, **{"linear_pdf": 5, "2.1": 2})
+    row = publish(folder).book.rows[0].marks
+    assert (row["linear_pdf"].value, row["2.1"].value) == (5, 3)
+    assert "marked out of 3" in row["2.1"].doubt
+
+
+def test_names_and_comments_never_become_formulas(tmp_path):
+    folder = marking_folder(tmp_path, [Student("=1+1")])
+    at_the_desk(folder, 0, comment="-1 for the sign")
+    publish(folder)
+    [row] = read_rows(tmp_path / "marks.csv")
+    assert (row["Student"], row[COMMENT]) == ("'=1+1", "'-1 for the sign")
+    assert marks(folder)[0].entry.comment == "-1 for the sign"
+
+
+def test_guarding_any_text_can_be_undone():
+    choose = random.Random(0).choices
+    for _ in range(2000):
+        text = "".join(choose("'=+-@ \t\ra", k=3))
+        assert unguarded(guarded(text)) == text
+        assert guarded(text)[0] not in "=+-@\t\r"
+
+
+def test_a_damaged_entry_is_reported_and_not_taken_as_unmarked(folder):
+    at_the_desk(folder, 0, 2)
+    next(folder.records.glob("marks/*/2.1.json")).write_text("{")
+    with pytest.raises(InputError, match=r"2\.1\.json is damaged"):
+        publish(folder)
