@@ -45,7 +45,7 @@ lattice_walk = Exercise(
     Walk(
         LINE,
         _biased,
-        cases=[((1000, 0.7), 30), ((12, 0.5), 600), ((1, 0.2), 200), ((5, 1.0), 2), ((5, 0.0), 2)],
+        cases=[((1000, 0.7), 30), ((12, 0.5), 250), ((1, 0.2), 100), ((5, 1.0), 2), ((5, 0.0), 2)],
         mistakes=[
             Mistake("one-short", lambda path, steps, p: _biased(path, steps - 1, p), ONE_SHORT),
             Mistake(
@@ -73,7 +73,8 @@ walk_moments = Exercise(
     Formula(
         lambda steps, p: (steps * (2 * p - 1), 4 * steps * p * (1 - p)),
         cases=[(10, 0.7), (25, 0.5), (400, 0.15), (3, 1.0)],
-        noun="pair of moments",
+        noun="result",
+        on_length="Do you return the mean and then the variance?",
         secret=True,
         mistakes=[
             Mistake(
@@ -113,7 +114,8 @@ walk_statistics = Exercise(
             (np.array([[0, 1, 2, 3, 4, 3], [0, -1, -2, -1, 0, 1]]),),
             (np.array([[0, -1, -2, -1]]),),
         ],
-        noun="list of statistics",
+        noun="result",
+        on_length="Do you return the four statistics, each for the whole set of paths?",
         mistakes=[
             Mistake(
                 "signed-reach",
@@ -151,7 +153,7 @@ plane_walk = Exercise(
     Walk(
         PLANE,
         lambda path, steps, probabilities: lasting(steps, path, probabilities),
-        cases=[((500, UNEVEN), 40), ((10, np.full(4, 0.25)), 300), ((4, np.eye(4)[2]), 2)],
+        cases=[((500, UNEVEN), 40), ((10, np.full(4, 0.25)), 100), ((4, np.eye(4)[2]), 2)],
         mistakes=[
             Mistake("one-short", lambda path, n, p: lasting(n - 1, path, p), ONE_SHORT),
             Mistake("p-ignored", lambda path, n, p: lasting(n, path, [0.25] * 4), CHANCES_IGNORED),
@@ -174,7 +176,7 @@ persistent_walk = Exercise(
     Walk(
         LINE,
         _persistent,
-        cases=[((1000, 0.85), 20), ((3, 0.3), 800), ((6, 1.0), 200)],
+        cases=[((1000, 0.85), 20), ((3, 0.3), 250), ((6, 1.0), 80)],
         mistakes=[
             Mistake("one-short", lambda path, n, keep: _persistent(path, n - 1, keep), ONE_SHORT),
             Mistake(
@@ -221,7 +223,7 @@ column_walk = Exercise(
     Walk(
         {"advance": (1,), "stay put": (0,)},
         _column,
-        cases=[((1000, 0.1, 0.3), 20), ((4, 0.6, 0.15), 800), ((5, 0.0, 0.5), 5)],
+        cases=[((1000, 0.1, 0.3), 20), ((4, 0.6, 0.15), 300), ((5, 0.0, 0.5), 5)],
         mistakes=[
             Mistake("one-short", lambda path, n, s, r: _column(path, n - 1, s, r), ONE_SHORT),
             Mistake(

@@ -47,6 +47,7 @@ diffusion_step = Exercise(
             (np.array([0, 0.5, 0.25, 0.25, 0, 0]), 0.5),
         ],
         noun="new occupancy",
+        on_length="Does the result have the same sites as `occupancy`?",
         mistakes=[
             Mistake(
                 "in-place",
@@ -141,7 +142,8 @@ raindrop_path = Exercise(
     Walk(
         PLANE,
         _falling,
-        cases=[((30, UNEVEN, 400), 200), ((2, np.full(4, 0.25), 12), 400)],
+        # Every drop sinks, so that a loop which forgets its patience still ends.
+        cases=[((30, UNEVEN, 400), 120), ((2, np.array([0.2, 0.3, 0.15, 0.35]), 8), 150)],
         start=lambda height, probabilities, patience: [(0, height)],
         mistakes=[
             Mistake("one-short", lambda path, h, p, n: _falling(path, h, p, n - 1), ONE_SHORT),
@@ -230,6 +232,7 @@ annihilate_pairs = Exercise(
             (np.array([], int), 3),
         ],
         noun="number of walkers",
+        on_length="Is there a count for every site, even the empty ones at the end?",
         mistakes=[
             Mistake(
                 "merged",

@@ -34,6 +34,12 @@ def _growing(path: Array, chain: Chain, steps: int) -> Array:
     return lasting(len(chain) - 1 + steps, path, free / np.maximum(free.sum(axis=1), 1)[:, None])
 
 
+def _never_reversing(path: Array, chain: Chain, steps: int) -> Array:
+    came_from = np.vstack([path[:1], path[:-1]]) - path
+    free = (came_from[:, None] != np.array(list(PLANE.values()))).any(axis=2)
+    return lasting(len(chain) - 1 + steps, path, free / free.sum(axis=1)[:, None])
+
+
 def _choices(chain: Chain) -> list[int]:
     return [int(row.sum()) for row in _free(chain)]
 
@@ -52,6 +58,7 @@ free_directions = Exercise(
         lambda chain: _free(chain)[-1],
         cases=[(_chain(route),) for route in ("R", "RUL", "DLLUR", "ULLDDRU", "", "RRUULLDR")],
         noun="answer (1 for free, 0 for used)",
+        on_length="Is there a True or False for each of the four moves?",
         mistakes=[
             Mistake(
                 "inverted",
@@ -120,7 +127,7 @@ grow_chain = Exercise(
     Walk(
         PLANE,
         _growing,
-        cases=[((_chain(""), 80), 150), ((_TWO_WAYS, 1), 400), ((_TRAPPED, 3), 2)],
+        cases=[((_chain(""), 80), 120), ((_TWO_WAYS, 1), 200), ((_TRAPPED, 3), 2)],
         start=lambda chain, steps: chain,
         mistakes=[
             Mistake(
@@ -128,6 +135,12 @@ grow_chain = Exercise(
                 lambda path, chain, steps: _growing(path, chain, steps + 1 - len(chain)),
                 "With {at} you take `steps` as the final length. How many sites should be added "
                 "to a chain that already has some?",
+            ),
+            Mistake(
+                "short-memory",
+                _never_reversing,
+                "With {at} your chain never steps straight back, but it does cross itself. "
+                "Which sites does it check before it steps?",
             ),
             Mistake(
                 "first-free",

@@ -155,7 +155,7 @@ class Walk:
             )
         first = len(start) - 1
         matches = (np.diff(path[first:], axis=0)[:, None] == moves).all(axis=2)
-        chances = np.asarray(rule(path, *case))[first:]
+        chances = np.asarray(rule(path, *case), float)[first:]
         allowed = (matches * chances[:-1]).any(axis=1)
         if not allowed.all():
             k = int(np.argmin(allowed))

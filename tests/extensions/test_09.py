@@ -1,0 +1,354 @@
+"""Random walks: the masters against exact results, and the checks against a corpus."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from labkit.checks.catalogue import all_exercises, exercises_of, notebook_names
+from labkit.checks.evidence import Evidence
+from labkit.checks.examining import judge
+from labkit.checks.judges import walk
+from tests.extensions.answers import rows, verdict
+from tests.masters import definitions
+
+PARTS = [name for name in notebook_names() if name.startswith("09")]
+# Self-avoiding walks on the square lattice (OEIS A001411).
+COUNTS = [4, 12, 36, 100, 284, 780, 2172, 5916]
+
+
+@pytest.fixture
+def masters():
+    parts = [definitions(name) for name in PARTS]
+    for part in parts:
+        part.rng = np.random.default_rng(9)
+    return parts
+
+
+def averages_to(values, expected):
+    return abs(np.mean(values) - expected) < 4 * stats.sem(values)
+
+
+def every_path(steps):
+    return np.cumsum([(0, *moves) for moves in itertools.product([-1, 1], repeat=steps)], axis=1)
+
+
+def test_the_end_of_a_walk_is_a_stretched_binomial(masters):
+    a, law = masters[0], stats.binom(6, 0.6)
+    rights = [(a.lattice_walk(6, 0.6)[-1] + 6) // 2 for _ in range(3000)]
+    assert stats.chisquare(np.bincount(rights), 3000 * law.pmf(range(7))).pvalue > 1e-3
+    assert a.walk_moments(6, 0.6) == pytest.approx((2 * law.mean() - 6, 4 * law.var()))
+
+
+def test_the_worked_examples(masters):
+    a, b, c = masters
+    table = np.array([[0, 1, 2, 1, 0], [0, -1, -2, -3, -2], [0, 1, 0, 1, 2]])
+    assert a.walk_statistics(table) == pytest.approx((0, math.sqrt(8 / 3), 7 / 3, 3))
+    twice = b.diffusion_step(b.diffusion_step(np.eye(5)[2], 0.1), 0.1)
+    assert twice == pytest.approx([0.01, 0.16, 0.66, 0.16, 0.01])
+    assert list(b.annihilate_pairs([3, 0, 3, 1, 1, 1], 5)) == [1, 1, 0, 0, 0]
+    assert c.chain_weight([(0, 0), (1, 0), (1, 1), (0, 1), (-1, 1)]) == 72
+    assert c.polymer_size(np.array([(3, 0), (1, 2)]), [3, 1]) == 8
+
+
+def test_memory_changes_the_spread_as_the_answers_say(masters):
+    a = masters[0]
+    assert averages_to([a.persistent_walk(2000, 0.9)[-1] ** 2 for _ in range(1000)], 9 * 2000)
+    ends = np.array([a.column_walk(1000, 0.2, 0.3)[-1] for _ in range(600)])
+    assert averages_to(ends, 600)
+    assert averages_to((ends - 600) ** 2, 1000 * 0.6 * 0.4 * 1.5 / 0.5)
+
+
+def test_diffusion_is_gaussian_until_the_hop_passes_a_half(masters):
+    x = np.arange(-80, 81)
+    stable = unstable = np.eye(161)[80]
+    for _ in range(80):
+        stable = masters[1].diffusion_step(stable, 0.3)
+        unstable = masters[1].diffusion_step(unstable, 0.54)
+    assert stable == pytest.approx(stats.norm.pdf(x, scale=math.sqrt(2 * 0.3 * 80)), abs=2e-4)
+    assert unstable.min() < -1000
+
+
+@pytest.mark.parametrize(
+    ("wall", "shape"),
+    [
+        ("periodic", np.ones(11)),
+        ("reflecting", np.array([1, *[2] * 9, 1])),
+        ("absorbing", np.sin(np.pi * np.arange(1, 12) / 12)),
+        ("random", np.arange(1, 12) * np.arange(11, 0, -1)),
+    ],
+)
+def test_each_wall_gives_the_shape_that_the_answer_derives(masters, wall, shape):
+    counts, _ = masters[1].crowd_in_box(
+        wall, 100, walkers=15_000 * (10 if wall == "absorbing" else 1)
+    )
+    assert counts / counts.sum() == pytest.approx(shape / shape.sum(), abs=0.01)
+
+
+def test_a_raindrop_obeys_walds_identity(masters):
+    paths = [masters[1].raindrop_path(20, [0.35, 0.15, 0.15, 0.35], 600) for _ in range(1000)]
+    assert averages_to([len(path) - 1 for path in paths], 100)
+    assert averages_to([path[-1, 0] for path in paths], 20)
+
+
+def test_trap_survival_is_the_sum_over_every_arrangement_of_traps(masters):
+    traps = np.array(list(itertools.product([False, True], repeat=9)))
+    chances = np.where(traps, 0.3, 0.7).prod(axis=1)
+    for path in every_path(4):
+        safe = ~traps[:, path + 4].any(axis=1)
+        assert masters[1].trap_survival(path, 0.3) == pytest.approx(chances[safe].sum())
+
+
+def test_self_avoiding_walks_are_counted_exactly_and_by_weight(masters):
+    c = masters[2]
+    assert [c.count_self_avoiding(steps) for steps in range(1, 9)] == COUNTS
+    chains = [c.new_chain(8) for _ in range(2000)]
+    assert [set(c.weights_at(steps, chains)) for steps in (1, 2, 3)] == [{4}, {12}, {36}]
+    assert all(averages_to(c.weights_at(n, chains), COUNTS[n - 1]) for n in range(4, 9))
+
+
+def test_enrichment_finds_the_published_count_and_size(masters):
+    runs = [masters[2].enriched_growth(60, 20) for _ in range(25)]
+    assert averages_to([counts[-1] for _, counts, _ in runs], 897_697_164)
+    assert averages_to([sizes[9] for sizes, _, _ in runs], 1_157_296 / 44_100)
+
+
+def test_a_growing_chain_is_trapped_after_about_71_steps(masters):
+    assert averages_to([len(masters[2].new_chain(2000)) - 1 for _ in range(800)], 70.8)
+
+
+FREE = "[(x + a, y + b) not in chain for a, b in [(1, 0), (-1, 0), (0, 1), (0, -1)]]"
+# Answers as a beginner might write them. Each row of WRONG makes one edit to these.
+PLAIN = {
+    "lattice_walk": """
+        path = [0]
+        for _ in range(steps):
+            path.append(path[-1] + (1 if random.random() < p else -1))
+        return path""",
+    "walk_moments": "[steps * (p - (1 - p)), steps * (1 - (2 * p - 1) ** 2)]",
+    "walk_statistics": """
+        ends = np.array([path[-1] for path in paths])
+        far = [max(abs(path)) for path in paths]
+        return np.mean(ends), math.sqrt(np.mean(ends**2)), np.mean(far), max(far)""",
+    "plane_walk": """
+        moves, path = [(1, 0), (-1, 0), (0, 1), (0, -1)], [(0, 0)]
+        for _ in range(steps):
+            path.append(np.add(path[-1], random.choices(moves, probabilities)[0]))
+        return path""",
+    "persistent_walk": """
+        path, way = [0], random.choice([-1, 1])
+        for _ in range(steps):
+            path.append(path[-1] + way)
+            way = way if random.random() < keep else -way
+        return path""",
+    "column_walk": """
+        path, mobile = [0], True
+        for _ in range(steps):
+            before = mobile
+            if mobile:
+                mobile = np.random.rand() > stick
+            else:
+                mobile = np.random.rand() < release
+            path.append(path[-1] + mobile)
+        return path""",
+    "diffusion_step": """
+        old = [0, *occupancy, 0]
+        new = list(old)
+        for k in range(1, len(old) - 1):
+            new[k] = old[k] + hop * (old[k - 1] - 2 * old[k] + old[k + 1])
+        return new[1:-1]""",
+    "reflect_into_box": "1 if x < 0 else last - 1 if x > last else x",
+    "wrap_into_box": "last if x < 0 else 0 if x > last else x",
+    "raindrop_path": """
+        moves, path = [(1, 0), (-1, 0), (0, 1), (0, -1)], [(0, height)]
+        while path[-1][1] > 0 and len(path) <= patience:
+            path.append(np.add(path[-1], random.choices(moves, probabilities)[0]))
+        return path""",
+    "trap_survival": "(1 - density) ** len(set(path))",
+    "annihilate_pairs": "[list(positions).count(site) % 2 for site in range(sites)]",
+    "free_directions": f"""
+        x, y = chain[-1]
+        return {FREE}""",
+    "count_self_avoiding": """
+        def count(chain, left):
+            ends = [chain[-1] + move for move in (1, -1, 1j, -1j)]
+            return sum(count([*chain, z], left - 1) for z in ends if z not in chain) if left else 1
+        return count([0], steps)""",
+    "grow_chain": """
+        for _ in range(steps):
+            x, y = chain[-1]
+            near = [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
+            if free := [site for site in near if site not in chain]:
+                chain.append(random.choice(free))
+        return chain""",
+    "chain_weight": f"""
+        def choices(chain):
+            x, y = chain[-1]
+            return sum({FREE})
+        return math.prod([choices(chain[:k]) for k in range(1, len(chain))])""",
+    "polymer_size": "sum(w * (x * x + y * y) for (x, y), w in zip(ends, weights)) / sum(weights)",
+    "enrichment_copies": "[int(r) + (v < r - int(r)) for r, v in zip(weights / target, u)]",
+}
+ONE_SHORT = ("one-short", "range(steps)", "range(steps - 1)")
+P_IGNORED = ("p-ignored", "moves, probabilities", "moves")
+MOVES_MIXED = ("moves-mixed", "(0, 1), (0, -1)", "(0, -1), (0, 1)")
+# The diagnosis, the text to replace (None for all of it), and what to put there.
+WRONG = {
+    "lattice_walk": [
+        ONE_SHORT,
+        ("reversed", "< p", "> p"),
+        ("p-ignored", "< p", "< 0.5"),
+        ("wrong-chances", "< p", "< p + 0.2 * p * (1 - p)"),
+        ("wrong-start", "return path", "return np.diff(path)"),
+        ("wrong-shape", "return path", "return path[-1]"),
+        ("illegal-step", "else -1", "else 0"),
+        ("illegal-step", "else -1", "else np.nan"),
+        ("too-long", "range(steps)", "range(steps + 1)"),
+        ("dependent", "random.random()", "(u := u if _ % 2 else random.random())"),
+    ],
+    "walk_moments": [
+        ("standard-deviation", None, "steps * (2 * p - 1), np.sqrt(4 * steps * p * (1 - p))"),
+        ("binomial", None, "stats.binom.stats(steps, p)"),
+        ("fair-variance", " * (1 - (2 * p - 1) ** 2)", ""),
+    ],
+    "walk_statistics": [
+        ("signed-reach", "abs(path)", "path"),
+        ("spread-for-rms", "np.mean(ends**2)", "np.var(ends)"),
+        ("root-missing", "math.sqrt", ""),
+        ("wrong-axis", "abs(path)) for path in paths", "abs(path)) for path in paths.T"),
+    ],
+    "plane_walk": [
+        ONE_SHORT,
+        P_IGNORED,
+        MOVES_MIXED,
+        ("wrong-shape", "return path", "return np.transpose(path)"),
+    ],
+    "persistent_walk": [
+        ONE_SHORT,
+        ("reversed", "< keep", "> keep"),
+        ("first-step", "random.choice([-1, 1])", "1"),
+        ("redrawn", "else -way", "else random.choice([-1, 1])"),
+        ("no-memory", None, "np.cumsum([0, *np.where(rng.random(steps) < keep, 1, -1)])"),
+    ],
+    "column_walk": [
+        ONE_SHORT,
+        ("moves-first", "+ mobile", "+ before"),
+        ("starts-stuck", "True", "False"),
+        ("two-changes", "else:", "if not mobile:"),
+        ("no-memory", "if mobile:", "if True:"),
+    ],
+    "diffusion_step": [
+        ("in-place", "list(old)", "old"),
+        ("not-conserved", "2 * old", "old"),
+        ("hop-shared", "hop *", "hop / 2 *"),
+        ("wraps-round", "0, *occupancy, 0", "occupancy[-1], *occupancy, occupancy[0]"),
+    ],
+    "reflect_into_box": [("waits", None, "min(max(x, 0), last)"), ("one-wall", "last - 1", "x")],
+    "wrap_into_box": [("site-missing", None, "x % last")],
+    "raindrop_path": [
+        ("one-short", "<=", "<"),
+        ("no-ground", "path[-1][1] > 0 and", ""),
+        ("below-ground", "> 0", ">= 0"),
+        ("endless-patience", " and len(path) <= patience", ""),
+        ("too-short", "> 0", "> 1"),
+        P_IGNORED,
+        MOVES_MIXED,
+    ],
+    "trap_survival": [
+        ("revisits-counted", "set", "list"),
+        ("site-missing", "len(set(path))", "(max(path) - min(path))"),
+        ("complement", "(1 - d", "1 - (1 - d"),
+    ],
+    "annihilate_pairs": [
+        ("merged", "% 2", "> 0"),
+        ("all-destroyed", "% 2", "== 1"),
+        ("no-collisions", "% 2", ""),
+        ("wrong-length", None, "np.bincount(positions) % 2"),
+    ],
+    "free_directions": [
+        ("inverted", "not in", "in"),
+        ("short-memory", "in chain", "in chain[-2:]"),
+        ("always-free", "(x + a, y + b)", "[x + a, y + b]"),
+    ],
+    "count_self_avoiding": [
+        ("short-memory", "in chain", "in chain[-2:]"),
+        ("sites-for-steps", "[0], steps", "[0], steps - 1"),
+        ("origin-forgotten", "in chain", "in chain[1:]"),
+    ],
+    "grow_chain": [
+        ("steps-as-total", "range(steps)", "range(len(chain), steps + 1)"),
+        ("first-free", "random.choice(free)", "free[0]"),
+        ("short-memory", "in chain", "in chain[-2:]"),
+        ("wrong-chances", "random.choice(free)", "free[random.randrange(4) % len(free)]"),
+    ],
+    "chain_weight": [
+        ("extra-factor", "len(chain))", "len(chain) + 1)"),
+        ("first-factor", "range(1,", "range(2,"),
+        ("after-for-before", "[:k]", "[: k + 1]"),
+        ("sum-for-product", "math.prod", "sum"),
+        ("overflow", "math.prod", "np.prod"),
+    ],
+    "polymer_size": [
+        ("unweighted", None, "np.mean(np.sum(ends**2, axis=1))"),
+        ("not-normalised", "sum(weights)", "len(weights)"),
+        ("not-squared", "(x * x + y * y)", "math.hypot(x, y)"),
+    ],
+    "enrichment_copies": [
+        ("not-random", None, "np.round(weights / target)"),
+        ("reversed", "v <", "v >"),
+        ("whole-ratio", "r - int(r)", "r"),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_a_plain_right_answer_passes(name):
+    result = verdict(name, PLAIN[name])
+    assert (result.status, result.diagnosis) == ("passed", ""), result.message
+
+
+@pytest.mark.parametrize(
+    ("name", "note", "answer"),
+    [
+        ("enrichment_copies", "other-end", "np.floor(weights / target + u)"),
+        ("lattice_walk", "seeded", "\n        random.seed(3)" + PLAIN["lattice_walk"]),
+        ("lattice_walk", "", "np.r_[0.0, stats.bernoulli.rvs(p, size=steps) * 2 - 1].cumsum()"),
+        ("grow_chain", "", PLAIN["grow_chain"].replace("return chain", "return np.array(chain)")),
+    ],
+)
+def test_other_right_answers_pass(name, note, answer):
+    result = verdict(name, answer)
+    assert (result.status, result.diagnosis) == ("passed", note), result.message
+
+
+@pytest.mark.parametrize(("name", "diagnosis", "old", "new"), rows(WRONG))
+def test_a_wrong_answer_is_diagnosed(name, diagnosis, old, new):
+    result = verdict(name, PLAIN[name].replace(old, new) if old else new)
+    assert (result.status, result.diagnosis) == ("failed", diagnosis), result.message
+    assert "{" not in result.message
+
+
+def test_the_corpus_holds_every_declared_mistake():
+    for exercise in itertools.chain(*map(exercises_of, PARTS)):
+        declared = {mistake.name for mistake in exercise.judge.mistakes}
+        assert declared <= {row[0] for row in WRONG[exercise.name]}
+
+
+def test_the_forecasters_p_value_is_conservative():
+    """Enumerate every walk of ten steps, with the previous move as the context."""
+    p_values, chances = [], []
+    for moves in itertools.product([0, 1], repeat=10):
+        taken, odds = np.array(moves), np.tile([0.7, 0.3], (10, 1))
+        counts, _ = walk._tally(taken, odds, np.append(0, taken[:-1]))
+        p_values.append(walk._p_value(counts, odds[0, taken]))
+        chances.append(odds[0, taken].prod())
+    for level in (0.3, 0.1, 0.01, 0.001):
+        assert 0 < np.dot(np.less_equal(p_values, level), chances) <= level
+
+
+@pytest.mark.parametrize("lengths", [[0], [-1, 3], [1.5], [np.nan], [1e18], [3]])
+def test_evidence_with_impossible_lengths_is_refused(lengths):
+    evidence = Evidence({"0 lengths": np.array(lengths), "0 sites": np.zeros(2)})
+    assert judge(all_exercises()["lattice_walk"], evidence).diagnosis == "bad-evidence"
