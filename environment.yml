@@ -1,0 +1,33 @@
+# For conda: run `conda env create` in this folder. A test keeps this in step with pyproject.toml.
+name: labkit
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - cycler>=0.12,<1
+  - ipykernel>=6.29.5,<8
+  - ipython>=8.24,<10
+  - ipywidgets>=8.1.5,<9
+  - jupyter_client>=8.6,<9
+  - jupyterlab>=4.3,<5
+  - markdown-it-py>=3,<5
+  - matplotlib-base>=3.9,<4
+  - nbclient>=0.10,<1
+  - nbconvert>=7.16.4,<8
+  - nbformat>=5.10.4,<6
+  - nbval>=0.11,<1
+  - numpy>=2,<3
+  - pillow>=11,<14
+  - psutil>=6,<8
+  - scipy>=1.13,<2
+  - tqdm>=4.66,<5
+  - traitlets>=5.14,<6
+  - pip
+  - pip:
+      - django-static-mathjax>=3.2.2.1,<4
+      - mini-racer>=0.14.1,<0.15
+      - pypdf>=6,<8
+      - turbohtml>=1.16,<2
+      - typst>=0.15,<0.16
+      - .
