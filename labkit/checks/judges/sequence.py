@@ -1,0 +1,140 @@
+"""The judge of an algorithm whose result is exact: states, counts, a rearrangement, a decision."""
+
+import inspect
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from labkit.checks import wording
+from labkit.checks.calling import as_numbers, call
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Function, Mistake
+from labkit.checks.pictures import Array
+from labkit.checks.result import Result, failed, passed
+
+Case = tuple[Any, ...]
+
+# Evidence is read as floats, which tell every whole number from its neighbours only below this.
+_EXACT_BELOW = 2**53
+# Absolute, so that a state near 2³¹ is wrong if it is out by one.
+_TOLERANCE = 1e-6
+_MOST_VALUES, _MOST_AXES = 2000, 64
+
+
+@dataclass(frozen=True)
+class Exact:
+    """Compare a function with `reference`, in shape and entry by entry, at each of `cases`.
+
+    The first case that goes wrong is the one quoted, so put those that can be worked by hand first.
+    A mistake's model takes the same arguments as `reference`, and may give another shape.
+    A right result has at most 2000 entries, each smaller than 2⁵³.
+    """
+
+    reference: Function
+    cases: Sequence[Case]
+    mistakes: Sequence[Mistake] = ()
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.reference).parameters)
+
+    def probe(self, function: Function) -> Evidence:
+        arrays = {}
+        for k, case in enumerate(self.cases):
+            numbers = as_numbers(call(function, self.parameters, case))
+            arrays[str(k)] = numbers.ravel()[:_MOST_VALUES]
+            arrays[f"shape {k}"] = np.array(numbers.shape, np.int64)
+        return Evidence(arrays)
+
+    def judge(self, evidence: Evidence) -> Result:
+        seen = [_Table.read(evidence, k) for k in range(len(self.cases))]
+        for case, yours in zip(self.cases, seen, strict=True):
+            right = self._right(case)
+            if not yours.matches(right):
+                at = wording.arguments(self.parameters, case)
+                if mistake := next((m for m in self.mistakes if self._fits(m, seen)), None):
+                    return failed(mistake.name, mistake.told(at))
+                return _describe(yours, right, at)
+        return passed(f"Your function is exactly right in all {len(seen)} cases tried.", {})
+
+    def _right(self, case: Case) -> Array:
+        right = np.asarray(self.reference(*case))
+        if right.size > _MOST_VALUES or (np.abs(right.astype(float)) >= _EXACT_BELOW).any():
+            raise ValueError("A case's result is too long, or too large, to be compared exactly.")
+        return right
+
+    def _fits(self, mistake: Mistake, seen: list["_Table"]) -> bool:
+        pairs = zip(self.cases, seen, strict=True)
+        return all(yours.matches(np.asarray(mistake.model(*case), float)) for case, yours in pairs)
+
+
+@dataclass(frozen=True)
+class _Table:
+    """What the student's function returned: its shape, and its first entries row by row."""
+
+    shape: tuple[float, ...]
+    values: Array
+
+    @staticmethod
+    def read(evidence: Evidence, index: int) -> "_Table":
+        shape = evidence.vector(f"shape {index}", 0, _MOST_AXES)
+        return _Table(tuple(shape), evidence.vector(str(index), 0, _MOST_VALUES))
+
+    @property
+    def flat(self) -> bool:
+        """A row or a column will do for a list, and a list of one for a number."""
+        return sum(size != 1 for size in self.shape) <= 1
+
+    def arranged_like(self, other: Array) -> bool:
+        same = self.flat if other.ndim <= 1 else self.shape == other.shape
+        return same and self.values.size == other.size
+
+    def differences(self, other: Array) -> list[int]:
+        """List the places that differ, as far as both go."""
+        pairs = enumerate(zip(self.values, other.astype(float).flat, strict=False))
+        return [k for k, (one, two) in pairs if not abs(one - two) <= _TOLERANCE]
+
+    def matches(self, other: Array) -> bool:
+        return self.arranged_like(other) and not self.differences(other)
+
+
+def _describe(yours: _Table, right: Array, at: str) -> Result:
+    """Say what is wrong with an answer that matches no known mistake."""
+    opening, differences = f"With {at} your function returns", yours.differences(right)
+    if yours.arranged_like(right):
+        first = differences[0]
+        place = ", ".join(map(str, np.unravel_index(first, right.shape))) if right.ndim else ""
+        decision = right.dtype == np.bool_
+        return failed(
+            "wrong-values",
+            f"{opening} {_value(yours.values[first], decision)}{place and f' at index [{place}]'}, "
+            f"where it should be {_value(float(right.flat[first]), decision)}. "
+            "Can you work that case by hand, and compare it with your code line by line?",
+        )
+    if yours.flat and right.ndim <= 1:
+        count = math.prod(yours.shape)
+        question = "Which line decides the size of the result?"
+        if right.ndim and yours.values.size and not differences:
+            question = "They begin correctly. When should it stop?"
+        return failed(
+            "wrong-length",
+            f"{opening} {_value(count)} number{'' if count == 1 else 's'}, "
+            f"where there should be {right.size}. {question}",
+        )
+    wanted = f"have shape {right.shape}" if right.ndim else "be one number"
+    shape = ", ".join(map(_value, yours.shape)) + "," * (len(yours.shape) == 1)
+    return failed(
+        "wrong-shape",
+        f"{opening} {f'an array of shape ({shape})' if shape else 'one number'}, "
+        f"where the result should {wanted}. Which line decides its shape?",
+    )
+
+
+def _value(value: float, decision: bool = False) -> str:
+    """Give every digit, since two states may differ only in the last."""
+    if decision and value in (0, 1):
+        return str(bool(value))
+    return wording.number(value) if np.isnan(value) else f"{value + 0.0:.16g}".replace("-", "−")
