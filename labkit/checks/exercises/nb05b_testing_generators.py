@@ -394,7 +394,7 @@ serial_counts = Exercise(
 coupon_lengths = Exercise(
     "coupon_lengths",
     Exact(
-        _collections,
+        lambda digits, d: _collections(digits, d),
         # With and without an unfinished collection at the end.
         cases=[
             (np.array([1, 1, 0, 0, 1, 1, 1]), 2),
