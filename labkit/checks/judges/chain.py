@@ -1,0 +1,219 @@
+"""The judge of a function that returns n successive states of a Markov chain on the line."""
+
+import inspect
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labkit.checks.calling import call_for_numbers
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Function, Mistake
+from labkit.checks.judges import significance
+from labkit.checks.judges.sampler import SECONDS_A_CASE, SEEDED_NOTE
+from labkit.checks.pictures import Array, Picture
+from labkit.checks.result import Result, failed, passed
+from labkit.checks.wording import arguments, number
+
+Case = tuple[Any, ...]
+Mask = NDArray[np.bool_]
+
+SHORTEST, LONGEST = 1000, 60_000
+_STARTS = 20
+_COMPARED = 15_000
+_TILTS = np.outer([-1, 1], 0.02 * 2.0 ** np.arange(9)).ravel()
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often an event happened at some steps of a chain, and how often it was due."""
+
+    steps: int
+    seen: int
+    due: float
+
+    def p_value(self) -> float:
+        """Bound the chance of so large a gap, though each step's chance depends on the past.
+
+        For any tilt t, the product over the steps of exp(t × event) / (1 + chance × (eᵗ − 1)) is
+        a martingale of mean 1. Using the average chance at every step can only make it smaller.
+        So its mean over the tilts reaches 1/p with probability at most p (Markov's inequality).
+        """
+        chance = self.due / max(self.steps, 1)
+        logs = _TILTS * self.seen - self.steps * np.log1p(chance * np.expm1(_TILTS))
+        return float(np.exp(min(0, np.log(_TILTS.size) - np.logaddexp.reduce(logs))))
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Test each step of `function(n, *case)`, which begins at `start(*case)`, given the last.
+
+    `transition(x, y, *case)` returns the chance of staying at x, and the cdf at y of a move from
+    x. The chance is NaN at a state so remote that a right chain never gets there. A mistake's
+    model, `model(rng, states, *case)`, takes one wrong step from each of the states.
+
+    False alarms: the states are dependent, but given the past each step has a known law. So every
+    test counts an event of known chance, at steps that are picked by the past alone; see `Tally`.
+    Nothing is assumed about burn-in, or about how quickly the chain mixes.
+    """
+
+    transition: Function
+    start: Function
+    cases: Sequence[Case]
+    mistakes: Sequence[Mistake] = ()
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("n", *list(inspect.signature(self.transition).parameters)[2:])
+
+    def probe(self, function: Function) -> Evidence:
+        def run(n: int, case: Case) -> Array:
+            question = "Is there one state for every step, moved or not, with the start among them?"
+            return call_for_numbers(function, self.parameters, (n, *case), n, question)
+
+        run(50, self.cases[0])
+        # One chain could seem to begin at the start only because its first move was refused.
+        arrays = {"starts": np.array([run(2, self.cases[0])[0] for _ in range(_STARTS)])}
+        began = time.perf_counter()
+        first, again = (run(SHORTEST, self.cases[0]) for _ in range(2))
+        pace = 2 * SHORTEST / max(time.perf_counter() - began, 1e-9)
+        n = int(np.clip(2 * SECONDS_A_CASE * pace, SHORTEST, LONGEST))
+        arrays |= {str(k): run(n, case) for k, case in enumerate(self.cases)}
+        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+
+    def p_values(self, evidence: Evidence) -> dict[str, float]:
+        """Return every test of the check, as `case/event/steps`."""
+        return {
+            name: tally.p_value() for name, tally in self._tallies(self._chains(evidence)).items()
+        }
+
+    def judge(self, evidence: Evidence) -> Result:
+        chains = self._chains(evidence)
+        for k, (case, states) in enumerate(zip(self.cases, chains, strict=True)):
+            if not np.isfinite(states).all():
+                return failed(
+                    "not-finite",
+                    f"With {self._settings(case)} some of your states are NaN or infinite. "
+                    "Is every entry of the result filled in with a state?",
+                )
+            starts = np.append(states[0], evidence.vector("starts", _STARTS) if k == 0 else [])
+            if (astray := starts[~np.isclose(starts, self.start(*case))]).size:
+                return failed(
+                    "wrong-start",
+                    f"With {self._settings(case)} your chain begins at {number(astray[0])}. "
+                    "What should be recorded before any move is proposed?",
+                )
+        near = [self._before_straying(*pair) for pair in zip(chains, self.cases, strict=True)]
+        if (fault := self._first_fault(chains, near)) is not None:
+            return self._diagnose(near, *fault)
+        return passed(
+            f"Chains of {chains[0].size} states, at {len(chains)} settings of the arguments, start "
+            "where they should, stay put as often as they should, and make the right moves.",
+            SEEDED_NOTE if "seeded" in evidence.flags else {},
+        )
+
+    def _settings(self, case: Case) -> str:
+        return arguments(self.parameters[1:], case)
+
+    def _chains(self, evidence: Evidence) -> list[Array]:
+        return [evidence.vector(str(k), SHORTEST, LONGEST) for k in range(len(self.cases))]
+
+    def _before_straying(self, states: Array, case: Case) -> Array:
+        remote = np.isnan(self.transition(states, states, *case)[0])
+        return states[: np.argmax(remote) + 1] if remote.any() else states
+
+    def _tallies(self, chains: list[Array]) -> dict[str, Tally]:
+        return {
+            f"{k}/{name}": tally
+            for k, (case, states) in enumerate(zip(self.cases, chains, strict=True))
+            for name, tally in _tally(states, *self.transition(states[:-1], states[1:], *case))
+        }
+
+    def _first_fault(self, chains: list[Array], near: list[Array]) -> tuple[int, str, str] | None:
+        """Return the number of a case, a diagnosis and an observation, if any chain is wrong."""
+        for k, (states, part) in enumerate(zip(chains, near, strict=True)):
+            if part.size < states.size:
+                observation = (
+                    f"your chain wanders off to {number(part[-1], 3)}, where the density is next "
+                    "to nothing. What should turn it back?"
+                )
+                return k, "runs-away", observation
+        tallies = self._tallies(chains)
+        rejected = significance.rejected({name: each.p_value() for name, each in tallies.items()})
+        if not rejected:
+            return None
+        name = min(rejected, key=lambda test: not test.endswith("/all"))
+        case, event, steps = name.split("/")
+        return int(case), *_describe(event, steps, tallies[name])
+
+    def _diagnose(self, chains: list[Array], k: int, diagnosis: str, observation: str) -> Result:
+        at, shown = self._settings(self.cases[k]), chains[k][:300]
+        picture = Picture("Your first states", "step number", np.arange(shown.size * 1.0), shown)
+        matches = {
+            mistake.name: mistake
+            for mistake in self.mistakes
+            if all(_fits(mistake.model, *pair) for pair in zip(chains, self.cases, strict=True))
+        }
+        if len(matches) != 1:
+            return failed(diagnosis, f"With {at} {observation}", picture)
+        (mistake,) = matches.values()
+        return failed(mistake.name, mistake.told(at), picture)
+
+
+def _tally(states: Array, stay: Array, cdf: Array) -> list[tuple[str, Tally]]:
+    """Count several events, over all the steps and over those with a certain kind of past."""
+    jumps = np.diff(states)
+    moved, previous = jumps != 0, np.append(np.nan, jumps[:-1])
+    high = states[:-1] > np.cumsum(states[:-1]) / np.arange(1, states.size)
+    every = np.ones_like(moved)
+    pasts = {"all": every, "high": high, "low": ~high}
+    pasts |= {"after a stay": previous == 0, "after up": previous > 0, "after down": previous < 0}
+    events: dict[str, tuple[Mask, Mask, Array]] = {"stay": (every, ~moved, stay)}
+    for share in (0.5, 0.15, 0.01, 0.001):
+        events[f"far {share}"] = moved, np.abs(2 * cdf - 1) > 1 - share, np.full(cdf.size, share)
+    events["up"] = moved, cdf > 0.5, np.full(cdf.size, 0.5)
+    tallies = []
+    for event, (among, happened, chance) in events.items():
+        for name, past in pasts.items():
+            steps = among & past
+            tally = Tally(int(steps.sum()), int((happened & steps).sum()), float(chance @ steps))
+            tallies.append((f"{event}/{name}", tally))
+    return tallies
+
+
+def _describe(event: str, steps: str, tally: Tally) -> tuple[str, str]:
+    if steps.startswith("after"):
+        return "dependent", (
+            "your chain is right on average, but its last step helps to predict the next in a "
+            "way that it should not. Does each step use fresh random numbers?"
+        )
+    if steps != "all":
+        return "wrong-moves", (
+            "your chain is right on average, but not at its high states and its low states "
+            "taken apart. Does each step start from the current state, and use its density?"
+        )
+    if event == "stay":
+        seen, due = (number(100 * count / tally.steps, 3) for count in (tally.seen, tally.due))
+        return "wrong-acceptance", (
+            f"your chain stays put at {seen}% of its steps, where from the same states it should "
+            f"at {due}%. How is a move proposed, and what decides whether it is made?"
+        )
+    ways = ("downwards", "upwards") if event == "up" else ("a short way", "a long way")
+    return "wrong-moves", (
+        f"your chain too often moves {ways[tally.seen > tally.due]}. From which distribution is "
+        "a proposal drawn, and around which point?"
+    )
+
+
+def _fits(model: Function, states: Array, case: Case) -> bool:
+    """Compare the student's jumps with the model's from the same states, up and outwards."""
+    states = states[:_COMPARED]
+    before = states[:-1]
+    jumps, modelled = np.diff(states), model(np.random.default_rng(0), before, *case) - before
+    outwards = np.where(before < np.median(before), -1, 1)
+    return jumps.size < 20 or all(
+        significance.resembles(way * jumps, way * modelled) for way in (1, outwards)
+    )

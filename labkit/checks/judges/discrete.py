@@ -1,0 +1,191 @@
+"""The judge of a function that draws n independent values from a table of probabilities."""
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from labkit.checks.calling import call_for_numbers
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Function, Mistake
+from labkit.checks.judges import significance
+from labkit.checks.judges.sampler import SEEDED_NOTE, SIZES, Sampler
+from labkit.checks.pictures import Array, Picture
+from labkit.checks.result import Result, failed, passed
+from labkit.checks.wording import arguments, number
+
+Case = tuple[Any, ...]
+
+_MODEL_DRAWS = 50_000
+_FEW = 3000
+
+
+@dataclass(frozen=True)
+class Discrete:
+    """Test `function(n, *case)` against `pmf(k, *case)`, a law on 0, 1, …, `largest`.
+
+    A mistake's model is the wrong sampler, `model(rng, n, *case)`.
+
+    False alarms: for a right answer the number of draws equal to k is exactly binomial, and so is
+    the number up to k. The tests of independence are sign tests, which stay exact when ties are
+    dropped. The chance of counts that all sit on their expected values is summed exactly.
+    """
+
+    pmf: Function
+    largest: int
+    cases: Sequence[Case]
+    mistakes: Sequence[Mistake] = ()
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("n", *list(inspect.signature(self.pmf).parameters)[1:])
+
+    def probe(self, function: Function) -> Evidence:
+        arrays = Sampler(self.pmf, self.cases).probe(function).arrays
+        # Short runs of discrete draws often match by chance, so a seed needs long ones to show.
+        first, again = (
+            call_for_numbers(function, self.parameters, (200, *self.cases[0]), 200)
+            for _ in range(2)
+        )
+        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+
+    def p_values(self, evidence: Evidence) -> dict[str, float]:
+        """Return every test of the check, as `case/group: name`."""
+        p_values: dict[str, float] = {}
+        exactness = []
+        for k, (case, draws) in enumerate(self._samples(evidence)):
+            table = self._table(case)
+            counts = _count(draws, table)
+            tests = _count_tests(counts, table) | significance.independence_tests(draws)
+            p_values |= {f"{k}/{name}": p for name, p in tests.items()}
+            exactness.append(_exactness(counts, table))
+        # One sample may be spot on by luck, so the samples are taken together.
+        return p_values | {"0/regular": float(np.prod(exactness)) if max(exactness) < 1 else 1.0}
+
+    def judge(self, evidence: Evidence) -> Result:
+        samples = self._samples(evidence)
+        for case, draws in samples:
+            if (strays := draws[~np.isin(draws, np.flatnonzero(self._table(case)))]).size:
+                seen = (
+                    f"With {self._settings(case)} one of your draws is {number(strays[0])}. "
+                    "Which values can this variable take?"
+                )
+                return self._explain(samples, case, failed("impossible-value", seen))
+        if rejected := significance.rejected(self.p_values(evidence)):
+            first = rejected[0].partition("/")[0]
+            faults = [name.partition("/")[2] for name in rejected if name.startswith(f"{first}/")]
+            return self._diagnose(samples, *samples[int(first)], faults)
+        n = samples[0][1].size
+        notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
+        if n < _FEW:
+            notes["slow"] = (
+                "your function is slow, so the samples were small and an error could hide. Is "
+                "anything worked out for each draw that could be worked out once?"
+            )
+        return passed(
+            f"Samples of {n} draws, at {len(samples)} settings of the arguments, take each value "
+            "as often as they should, and show no dependence between draws.",
+            notes,
+        )
+
+    def _table(self, case: Case) -> Array:
+        return np.trim_zeros(np.asarray(self.pmf(np.arange(self.largest + 1), *case), float), "b")
+
+    def _settings(self, case: Case) -> str:
+        return arguments(self.parameters[1:], case)
+
+    def _samples(self, evidence: Evidence) -> list[tuple[Case, Array]]:
+        return [
+            (case, evidence.vector(str(k), SIZES[0], SIZES[-1]))
+            for k, case in enumerate(self.cases)
+        ]
+
+    def _diagnose(
+        self, samples: list[tuple[Case, Array]], case: Case, draws: Array, faults: list[str]
+    ) -> Result:
+        opening, table = f"With {self._settings(case)}", self._table(case)
+        if all(np.ptp(values) == 0 for _, values in samples):
+            return failed(
+                "constant",
+                f"{opening} all {draws.size} of your draws are {number(draws[0])}. Does each get "
+                "a uniform of its own, and can the outcome go either way?",
+            )
+        if "regular" in faults:
+            return failed(
+                "too-regular",
+                f"{opening} each value comes up exactly its share of the time, which chance "
+                "would never manage. Is each draw left to its own random number?",
+            )
+        if any(fault.startswith("order") for fault in faults):
+            return failed(
+                "dependent",
+                f"{opening} your draws are not independent: one helps to predict another. Does "
+                "each use random numbers of its own, and stay where it was drawn?",
+            )
+        shares = _count(draws, table) / draws.size
+        worst = int(np.argmax(np.abs(np.sqrt(shares) - np.sqrt(table))))
+        edges = np.linspace(-0.5, table.size - 0.5, table.size + 1).repeat(2)[1:-1]
+        seen = failed(
+            "wrong-frequencies",
+            f"{opening} the value {worst} makes up {number(100 * shares[worst], 3)}% of your "
+            f"draws, where it should be {number(100 * table[worst], 3)}%. Which uniforms does "
+            "your code turn into that value?",
+            Picture("Share of the draws", "value", edges, shares.repeat(2), table.repeat(2)),
+        )
+        return self._explain(samples, case, seen)
+
+    def _explain(self, samples: list[tuple[Case, Array]], case: Case, seen: Result) -> Result:
+        """Name the mistake behind what was seen, if just one fits every sample."""
+        rng = np.random.default_rng(0)
+        matches = {
+            mistake.name: mistake
+            for mistake in self.mistakes
+            if all(
+                significance.resembles(draws, mistake.model(rng, _MODEL_DRAWS, *each))
+                for each, draws in samples
+            )
+        }
+        if len(matches) != 1:
+            return seen
+        (mistake,) = matches.values()
+        return failed(mistake.name, mistake.told(self._settings(case)), seen.picture)
+
+
+def _count(draws: Array, table: Array) -> Array:
+    return np.bincount(draws.astype(int), minlength=table.size).astype(float)
+
+
+def _count_tests(counts: Array, table: Array) -> dict[str, float]:
+    """The counts of single values find a local fault, and their running totals find a drift."""
+    n, values = counts.sum(), np.flatnonzero(table)
+    inner = values[1:-2]  # the other totals repeat the count of an end value
+    names = [*(f"count: {k}" for k in values), *(f"count: up to {k}" for k in inner)]
+    seen = np.append(counts[values], np.cumsum(counts)[inner])
+    chance = np.minimum(np.append(table[values], np.cumsum(table)[inner]), 1)
+    at_most = np.where(seen < n, scipy.special.betainc(n - seen, seen + 1, 1 - chance), 1)
+    at_least = np.where(seen > 0, scipy.special.betainc(seen, n - seen + 1, chance), 1)
+    p_values = np.minimum(1, 2 * np.minimum(at_most, at_least))
+    return dict(zip(names, p_values.tolist(), strict=True))
+
+
+def _exactness(counts: Array, table: Array) -> float:
+    """If every count is within 1 of its mean, give the chance of that; otherwise give 1.
+
+    Multinomial counts are independent Poisson counts, conditioned on their total.
+    """
+    n = counts.sum()
+    if np.abs(counts - n * table).max() > 1:
+        return 1.0
+
+    def poisson(k: Array, mean: float) -> Array:
+        special = scipy.special
+        return np.asarray(np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1)))
+
+    totals, least = np.ones(1), 0.0
+    for mean in n * table:
+        near = np.arange(max(0, np.ceil(mean - 1)), np.floor(mean + 1) + 1)
+        totals, least = np.convolve(totals, poisson(near, mean)), least + near[0]
+    return min(1.0, float(totals[int(n - least)] / poisson(n, n)))
