@@ -28,6 +28,6 @@ dependencies:
       - django-static-mathjax>=3.2.2.1,<4
       - mini-racer>=0.14.1,<0.15
       - pypdf>=6,<8
-      - turbohtml>=1.16,<2
+      - selectolax>=1,<2
       - typst>=0.15,<0.16
       - .

@@ -43,7 +43,8 @@ def canonical(name):
 def test_conda_installs_what_pip_does():
     python, *conda, _, pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
     listed = [canonical(item).replace("matplotlib-base", "matplotlib") for item in conda]
-    assert sorted(listed + pip["pip"]) == sorted([".", *PROJECT["dependencies"]])
+    everywhere = [item for item in PROJECT["dependencies"] if ";" not in item]
+    assert sorted(listed + pip["pip"]) == sorted([".", *everywhere])
     assert python.startswith(f"python{PROJECT['requires-python']}")
 
 

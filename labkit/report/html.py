@@ -6,18 +6,16 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, Literal
 
-import turbohtml
-from turbohtml import Element
-
 from labkit.report import tree
 from labkit.report.delimiters import split_maths
+from labkit.report.elements import Element, parse
 from labkit.report.images import Pictures, from_bytes, sized
 from labkit.report.styles import alignment, declarations, styled
 from labkit.report.tree import Block, Blocks, Group, Inline, Paragraph, Problem, Style, Text
 
 MAX_TABLE_ROWS = 500
 MAX_TABLE_COLUMNS = 60
-_MAX_LEVELS = 8  # of lists, quotations and tables; deeper ones are set flat
+_MAX_LEVELS = 8  # of lists and quotations, a table counting as two; deeper ones are set flat
 
 _UNSEEN = {"script", "style", "template", "title", "head", "noscript", "annotation", "rp"}
 _LIVE = {"iframe", "video", "audio", "canvas", "object", "embed"}
@@ -33,8 +31,8 @@ _UNCLOSED = re.compile(r"(\$\$|\\begin\{[A-Za-z]+\*?\})")
 
 
 def from_html(html: str, pictures: Pictures) -> Blocks:
-    """Read HTML as a browser would, mending unclosed tags. Scripts never run."""
-    return _blocks(turbohtml.parse_fragment(html, "div").children, tree.PLAIN, pictures, 0)
+    """Read HTML as a browser would show it. Scripts never run."""
+    return _blocks(parse(html), tree.PLAIN, pictures, 0)
 
 
 def from_text(text: str, style: Style = tree.PLAIN) -> Iterator[Inline]:
@@ -65,11 +63,11 @@ def _blocks(nodes: Iterable[object], style: Style, pictures: Pictures, level: in
 
 
 def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterator[Inline | Block]:
-    if isinstance(node, turbohtml.Text):
+    if isinstance(node, str):
         if style.code:
-            yield Text(_SPACE.sub(" ", node.data), style)
+            yield Text(_SPACE.sub(" ", node), style)
         else:
-            yield from from_text(node.data, style)
+            yield from from_text(node, style)
     if not isinstance(node, Element) or _is_hidden(node):
         return
     tag, style = node.tag, styled(style, node)
@@ -80,18 +78,20 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
         yield tree.Rule()
     elif tag == "img":
         css = declarations(node)
-        width, height = (css.get(name) or node.attr(name) for name in ("width", "height"))
-        yield sized(pictures.load(node.attr("src") or "", node.attr("alt") or ""), width, height)
+        width, height = (css.get(name) or node.attrs.get(name) for name in ("width", "height"))
+        yield sized(
+            pictures.load(node.attrs.get("src", ""), node.attrs.get("alt", "")), width, height
+        )
     elif tag == "svg":
-        yield from_bytes(node.serialize(turbohtml.Html(xml=True)).encode(), "drawing")
+        yield from_bytes(node.text.encode(), "drawing")
     elif tag in _LIVE:
-        shown = f"[{tag} {node.attr('src') or ''}"[:100].rstrip() + "]"
+        shown = f"[{tag} {node.attrs.get('src', '')}"[:100].rstrip() + "]"
         yield Problem(shown, f"the <{tag}> cannot be shown on paper.")
-    elif tag == "input" and node.attr("type") == "checkbox":
+    elif tag == "input" and node.attrs.get("type") == "checkbox":
         yield Text("☑" if "checked" in node.attrs else "☐")
     elif tag == "pre":
-        code = node.select_one("code[class^='language-']")
-        language = (code.attr("class") or "").removeprefix("language-") if code else ""
+        names = [name for code in node.elements("code") for name in code.classes]
+        language = next((name[9:] for name in names if name.startswith("language-")), "")
         yield tree.Listing(node.text.rstrip("\n"), language)
     elif tag in _HEADINGS:
         inside = tree.find(Paragraph, _blocks(node.children, style, pictures, level))
@@ -99,7 +99,7 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
     elif tag in ("ul", "ol") and nests:
         yield _items(node, style, pictures, level + 1)
     elif tag == "table" and nests:
-        yield from _table(node, style, pictures, level + 1)
+        yield from _table(node, style, pictures, level + 2)
     elif tag in _BREAKS_THE_LINE:
         kind = _group_kind(node) if nests else None
         blocks = _blocks(node.children, style, pictures, level + bool(kind))
@@ -117,7 +117,7 @@ def _is_hidden(node: Element) -> bool:
 
 
 def _group_kind(node: Element) -> Literal["quote", "indent", "left", "center", "right"] | None:
-    if node.tag == "blockquote" or node.has_class("alert"):
+    if node.tag == "blockquote" or "alert" in node.classes:
         return "quote"
     return "indent" if node.tag == "dd" else alignment(node)
 
@@ -156,23 +156,23 @@ def _items(node: Element, style: Style, pictures: Pictures, level: int) -> tree.
         elif blocks:
             items[-1] = Group("item", items[-1].blocks + blocks)
     start = _number(node, "start", 1) if node.tag == "ol" else None
-    numbering = node.attr("type")
+    numbering = node.attrs.get("type")
     return tree.Items(tuple(items), start, numbering if numbering in ("a", "A", "i", "I") else "1")
 
 
 def _table(node: Element, style: Style, pictures: Pictures, level: int) -> Iterator[Block]:
-    sections = [child for child in node.children if isinstance(child, Element)]
-    for caption in (section for section in sections if section.tag == "caption"):
+    sections = node.elements("thead", "tbody", "tfoot")
+    for caption in node.elements("caption"):
         yield Group("center", _blocks(caption.children, style, pictures, level))
-    every_row = [row for section in sections for row in _children(section, "tr")]
+    every_row = [row for section in sections for row in section.elements("tr")]
     rows = every_row[:MAX_TABLE_ROWS]
     cells: list[tree.TableCell] = []
     taken: set[tuple[int, int]] = set()
     is_cut = len(rows) < len(every_row)
-    default = "right" if node.has_class("dataframe") else "left"
+    default = "right" if "dataframe" in node.classes else "left"
     for y, row in enumerate(rows):
         x = 0
-        for cell in _children(row, "td", "th"):
+        for cell in row.elements("td", "th"):
             while (y, x) in taken:
                 x += 1
             if x >= MAX_TABLE_COLUMNS:
@@ -189,7 +189,7 @@ def _table(node: Element, style: Style, pictures: Pictures, level: int) -> Itera
         gaps = {(y, x) for y in range(len(rows)) for x in range(columns)} - taken
         cells += [tree.TableCell((), y, x) for y, x in gaps]
         cells.sort(key=lambda cell: (cell.row, cell.column))
-        header = next((y for y, row in enumerate(rows) if _children(row, "td")), 0)
+        header = next((y for y, row in enumerate(rows) if row.elements("td")), 0)
         if any(cell.row < header < cell.row + cell.rows for cell in cells):
             header = 0
         yield tree.Table(tuple(cells), columns, header)
@@ -198,10 +198,6 @@ def _table(node: Element, style: Style, pictures: Pictures, level: int) -> Itera
         yield tree.notice("[The rest of the table is left out]", f"a table was cut to {limit}.")
 
 
-def _children(node: Element, *tags: str) -> list[Element]:
-    return [child for child in node.children if isinstance(child, Element) and child.tag in tags]
-
-
 def _number(node: Element, attribute: str, default: int) -> int:
-    digits = re.fullmatch(r"\s*([0-9]{1,9})\s*", node.attr(attribute) or "")
+    digits = re.fullmatch(r"\s*([0-9]{1,9})\s*", node.attrs.get(attribute, ""))
     return int(digits[1]) if digits else default

@@ -1,6 +1,7 @@
 """Typeset formulas with MathJax, which is what JupyterLab uses, inside an embedded V8."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.resources import files
@@ -29,7 +30,10 @@ def mathjax() -> Iterator[MiniRacer]:
     """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
     library = files("mathjax") / "static" / "mathjax" / "es5"
     scripts = [*(library / name for name in _COMPONENTS), files("labkit.report") / "maths.js"]
-    with MiniRacer() as engine:
+    # Made on a kernel's own thread, V8 would share its event loop and refuse a time limit.
+    with ThreadPoolExecutor(1) as thread:
+        engine = thread.submit(MiniRacer).result()
+    with engine:
         engine.set_hard_memory_limit(_MEMORY_BYTES)
         # There is nothing to fetch and no page to typeset, so MathJax's own start-up is stopped.
         engine.eval("var MathJax = {loader: {require() {}}, startup: {ready() {}}};")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from PIL import ImageColor
-from turbohtml import Element
 
+from labkit.report.elements import Element
 from labkit.report.tree import Style
 
 Side = Literal["left", "center", "right"]
@@ -29,7 +29,7 @@ _LINK = re.compile(r"(?:https?://|mailto:)\S{1,2000}", re.IGNORECASE)
 
 
 def declarations(node: Element) -> dict[str, str]:
-    pairs = (item.partition(":") for item in (node.attr("style") or "").lower().split(";"))
+    pairs = (item.partition(":") for item in (node.attrs.get("style", "")).lower().split(";"))
     return {name.strip(): value.replace("!important", "").strip() for name, _, value in pairs}
 
 
@@ -39,14 +39,14 @@ def styled(style: Style, node: Element) -> Style:
     if node.attrs:
         css = declarations(node)
         decoration = css.get("text-decoration", "")
-        link = _LINK.fullmatch((node.attr("href") or "").strip())
+        link = _LINK.fullmatch((node.attrs.get("href", "")).strip())
         asked = {
             "bold": css.get("font-weight") in ("bold", "bolder", "600", "700", "800", "900"),
             "italic": css.get("font-style") == "italic",
             "underline": "underline" in decoration,
             "strike": "line-through" in decoration,
-            "size": node.tag == "font" and _FONT_SIZES.get(node.attr("size") or ""),
-            "colour": _colour(css.get("color") or node.attr("color")),
+            "size": node.tag == "font" and _FONT_SIZES.get(node.attrs.get("size", "")),
+            "colour": _colour(css.get("color") or node.attrs.get("color")),
             "background": _colour(css.get("background-color") or css.get("background")),
             "link": link and link[0],
         }
@@ -55,7 +55,7 @@ def styled(style: Style, node: Element) -> Style:
 
 
 def alignment(node: Element) -> Side | None:
-    asked = declarations(node).get("text-align") or (node.attr("align") or node.tag).lower()
+    asked = declarations(node).get("text-align") or (node.attrs.get("align") or node.tag).lower()
     return next((side for side in _SIDES if side == asked), None)
 
 

@@ -1,5 +1,6 @@
 """Which file is read, which is written, and which is never touched."""
 
+import asyncio
 import json
 import subprocess
 import sys
@@ -98,3 +99,10 @@ def test_the_notebook_functions_load_no_typesetter():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "labkit.report.notebook_ui" in loaded
     assert not {"typst", "py_mini_racer", "markdown_it", "numpy", "PIL"} & set(loaded)
+
+
+def test_a_report_can_be_written_from_a_running_event_loop_as_in_a_kernel(tmp_path):
+    async def cell():
+        return report(save(tmp_path / "work.ipynb", [text("$x^2$")]))
+
+    assert asyncio.run(cell()).descriptions == ["x^2"]

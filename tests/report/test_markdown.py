@@ -160,3 +160,8 @@ def test_no_jumble_of_markup_loses_a_cell(tmp_path):
     words = pdf.text
     assert all(f"cell{n}." in words for n in range(101))
     assert not [warning for warning in pdf.warnings if "cannot be laid out" in warning]
+
+
+@pytest.mark.parametrize("tag", ["<div>", "<b>", "<ul><li>", "<table><td>"])
+def test_nesting_of_any_depth_keeps_its_words(tag):
+    assert [part.text for part in tree.find(tree.Text, read(tag * 2000 + "deep"))] == ["deep"]
