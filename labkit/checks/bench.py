@@ -105,6 +105,12 @@ class Bench:
         if len(section.troubles) > _MOST_TROUBLES:
             yield f"  ! and {len(section.troubles) - _MOST_TROUBLES} more."
 
+    def _scope(self) -> str:
+        extensions = [outline_of(section.name).extension for section in self.sections]
+        if all(extensions):
+            return "Extensions"
+        return f"{'Long' if self.long else 'Short'} report{' and extensions' * any(extensions)}"
+
     def _summary(self) -> str:
         counts = Counter(result.status for result in self._required())
         if not counts:
@@ -113,7 +119,7 @@ class Bench:
             f"{status}: {counts[status]}" for status in _BEST_FIRST[1:] if counts[status]
         )
         return (
-            f"{'Long' if self.long else 'Short'} report: {counts[Status.PASSED]} of "
+            f"{self._scope()}: {counts[Status.PASSED]} of "
             f"{counts.total()} exercises passed{f' ({rest})' if rest else ''}. "
             f"Written answers still empty: {sum(len(self._empty(s)) for s in self.sections)}."
         )

@@ -1,9 +1,10 @@
 """Call a student's function, and turn whatever comes back into numbers or a plain message."""
 
 import linecache
+import re
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from types import FrameType
 from typing import Any
 
@@ -15,6 +16,13 @@ from labkit.checks.pictures import Array
 from labkit.checks.result import Result, Status
 
 _LIBRARIES = sys.stdlib_module_names | {"labkit", "numpy", "scipy", "matplotlib", "IPython"}
+# Slips of Python, as opposed to mathematics, by the words of the error that they raise.
+_SLIPS = {
+    r"bitwise_xor|for \^": "In Python a power is written `**`. Is there a `^` in this line?",
+    r"'(int|float|numpy\.\w+)' object is not callable": "Is a `*` missing before a bracket?",
+    r"'numpy' has no attribute 'math'": "NumPy no longer includes `math`. Can you import it?",
+    r"NameError: name '\w+' is not defined": "Is it misspelt, or is its cell not yet run?",
+}
 
 
 class Unusable(Exception):
@@ -38,7 +46,9 @@ def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any
         returned = ...
     except (Exception, SystemExit) as error:
         message = f"With {wording.arguments(names, values)} your code stopped with "
-        raise Unusable(Status.ERROR, "exception", message + describe_error(error)) from error
+        tips = [tip for words, tip in _SLIPS.items() if re.search(words, _summary(error))]
+        message = "\n".join([message + describe_error(error), *tips])
+        raise Unusable(Status.ERROR, "exception", message) from error
     if returned is ...:
         raise Unusable(Status.UNANSWERED, "unwritten", "Part of it is still to be written.")
     return returned
@@ -49,13 +59,15 @@ def call_for_numbers(
 ) -> Array:
     """Call `function` and return its `size` numbers as a flat array. A row or column will do.
 
-    `question` is asked of an answer that has some other size.
+    `question` is asked of an answer that has some other length.
     """
     numbers = as_numbers(call(function, names, values))
     if numbers.size == size and numbers.squeeze().ndim <= 1:
         return numbers.ravel()
     flat = numbers.squeeze().ndim <= 1
     got = _count(numbers.size) if flat else f"an array of shape {numbers.shape}"
+    if not flat:
+        question = "Does it return several things, or does a step combine a row with a column?"
     raise (WrongSize if numbers.size > 1 else Unusable)(
         Status.FAILED,
         "wrong-length" if flat else "wrong-shape",
@@ -96,9 +108,7 @@ def as_numbers(returned: Any) -> Array:
 
 def describe_error(error: BaseException) -> str:
     """Name an exception and quote the last line of the student's own that led to it."""
-    summary = traceback.format_exception_only(error)
-    text = next((line for line in summary if not line.startswith(" ")), type(error).__name__)
-    text = " ".join(text.split())[:300]
+    text = _summary(error)
     if isinstance(error, SyntaxError) and error.text:
         return f"{text}\nLine {error.lineno}:\n    {error.text.strip()[:200]}"
     own = [step for step in traceback.walk_tb(error.__traceback__) if _is_students(step[0])]
@@ -109,6 +119,12 @@ def describe_error(error: BaseException) -> str:
     place = f"Line {line}" + ("" if code.co_name.startswith("<") else f", in `{code.co_name}`")
     source = linecache.getline(code.co_filename, line).strip()[:200]
     return f"{text}\n{place}:\n    {source}" if source else f"{text}\n{place}."
+
+
+def _summary(error: BaseException) -> str:
+    lines = traceback.format_exception_only(error)
+    text = next((line for line in lines if not line.startswith(" ")), type(error).__name__)
+    return " ".join(text.split())[:300]
 
 
 def _is_students(frame: FrameType) -> bool:
@@ -123,6 +139,8 @@ def _count(size: int) -> str:
 def _kind(returned: Any) -> str:
     if callable(returned):
         return "a function, not its values"
+    if isinstance(returned, Iterator):
+        return "values that have still to be worked out, which `list(…)` would collect"
     if isinstance(returned, str):
         return "text"
     if isinstance(returned, list | tuple | np.ndarray):

@@ -8,6 +8,8 @@ from labkit.checks.evidence import Evidence
 from labkit.checks.result import Result
 
 Function = Callable[..., Any]
+# The arguments of one call.
+Case = tuple[Any, ...]
 
 
 class Judge(Protocol):

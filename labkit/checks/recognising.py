@@ -17,6 +17,7 @@ class Outline:
 
     title: str
     answers: dict[str, bool]
+    extension: bool = False
 
 
 @functools.cache
@@ -28,7 +29,7 @@ def outline_of(name: str) -> Outline:
             tasks = filter(None, map(cells.task_in, notebook["cells"]))
             long = {task.label for task in tasks if task.long}
             answers = {label: label in long for label in cells.answer_cells(notebook)}
-            return Outline(_title(notebook) or name, answers)
+            return Outline(_title(notebook) or name, answers, extension=path.parent != folder)
     return Outline(name, {})
 
 

@@ -7,6 +7,31 @@ PHI = "def phi(x):\n    return math.exp(-x * x / 2) / math.sqrt(2 * math.pi)\n"
 
 RIGHT = [
     ("normal_pdf", "np.e ** (-(x**2) / 2) / (2 * 3.14159) ** 0.5", ""),
+    ("sine_pdf", "1 / (3.14 * np.sqrt(1 - y**2))", "unguarded"),
+    ("monte_carlo_mean", "import statistics\nreturn statistics.mean(samples)", ""),
+    ("monte_carlo_variance", "samples -= samples.mean()\nreturn np.mean(samples**2)", ""),
+    ("monte_carlo_variance", "np.cov(samples)", "unbiased"),
+    ("exponential_inverse_cdf", "np.log((1 - u + 1e-12) ** -mean)", ""),
+    ("clipped_sine_mass", "round((180 - 2 * math.degrees(math.asin(limit))) / 360, 4)", ""),
+    ("clipped_sine_mass", "np.mean(np.sin(np.linspace(0, 2 * np.pi, 200_000)) > limit)", ""),
+    (
+        "multinomial_pmf",
+        "n, chance = sum(counts), 1\nfor k, q in zip(counts, p):\n"
+        "    chance *= math.comb(n, k) * q**k\n    n -= k\nreturn chance",
+        "",
+    ),
+    (
+        "gamma_mixture_pdf",
+        "integrate.quad(lambda v: math.exp(-v * (x * x / 2 + theta)) * v ** (theta - 0.5), 0,"
+        " np.inf)[0] * theta**theta / math.gamma(theta) / math.sqrt(2 * math.pi)",
+        "",
+    ),
+    (
+        "gamma_mixture_pdf",
+        "integrate.quad(lambda u: math.exp(-(x * x / 2 + theta) / u) * u ** (-theta - 1.5), 0,"
+        " np.inf)[0] * theta**theta / math.gamma(theta) / math.sqrt(2 * math.pi)",
+        "",
+    ),
     ("normal_pdf", "0.3989 * np.exp(-x * x / 2)", ""),
     ("normal_pdf", "stats.norm.pdf(x).astype(np.float32)", ""),
     ("normal_pdf", "normal_pdf = stats.norm.pdf", ""),

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from labkit.checks.bench import check_notebooks
+from labkit.checks.bench import Bench, Section, check_notebooks
 from labkit.checks.catalogue import exercises_of, notebook_names
 from labkit.checks.recognising import recognise
+from labkit.checks.result import Result, Status
 from labkit.checks.running import defined_names
 from labkit.checks.supervising import Limits
 from labkit.cli import main
@@ -88,6 +89,23 @@ def test_practice_alone_is_shown_but_not_required(tmp_path):
     path.write_text(json.dumps({"cells": [], "metadata": stamp}), encoding="utf-8")
     bench = check_notebooks([path], long=True)
     assert (states(bench), bench.passed) == ({"normal_pdf": "unanswered"}, True)
+
+
+@pytest.mark.parametrize(
+    ("names", "summary"),
+    [
+        (["02_jacobians"], "Short report: 2 of 2"),
+        (["07_multivariate"], "Extensions: 6 of 6"),
+        (["02_jacobians", "07_multivariate"], "Short report and extensions: 8 of 8"),
+    ],
+)
+def test_the_last_line_says_what_was_counted(names, summary):
+    right = Result(Status.PASSED, "Right.")
+    sections = [
+        Section(name, [name], {item.name: right for item in exercises_of(name)}, set(), [])
+        for name in names
+    ]
+    assert Bench(sections, False, [], []).as_table().splitlines()[-1].startswith(summary)
 
 
 def test_no_bad_cell_costs_another_answer(tmp_path):

@@ -74,6 +74,13 @@ def test_hints_are_three_and_keep_the_laws_secret():
         ("sample_exponential", "rng.exponential(mean, 1000)[:n]", "returns 1000 numbers"),
         ("square_pdf", "np.exp(-y / 2) / np.sqrt(2 * np.pi * y)", "gives NaN at y = −0.5"),
         ("tail_exponent", "3", "is 3 at θ = 40, which is too small."),
+        ("count_std", "(n * p * (1 - p)) ^ 0.5", "a power is written `**`"),
+        ("count_std", "np.sqrt(n * p(1 - p))", "`*` missing"),
+        ("count_std", "sqrt(n * p)", "its cell not yet run"),
+        ("multinomial_pmf", "np.math.factorial(3)", "no longer includes `math`"),
+        ("sample_exponential", "(rng.exponential(mean) for _ in range(n))", "`list(…)`"),
+        ("sample_exponential", "rng.random((n, 1)) * rng.random(n)", "a row with a column"),
+        ("tail_exponent", "2 * theta + 1.1", "fit your own samples"),
         ("count_std", "math.sqrt(n * p) + q", "NameError: name 'q' is not defined"),
     ],
 )

@@ -10,6 +10,7 @@ from labkit.checks.catalogue import all_exercises
 from labkit.checks.events import Event, read_events, write_event
 from labkit.checks.evidence import MAX_BYTES, BadEvidence, Evidence, decode, encode
 from labkit.checks.examining import judge, probe
+from labkit.checks.judges import sampler
 from tests.checks.solutions import CALLS, define
 
 
@@ -92,6 +93,14 @@ def test_a_fixed_seed_repeats_a_probe():
         probe(exercise, define(exercise.name, answer), seed).arrays["0"][:50] for seed in (5, 5, 6)
     )
     assert list(one) == list(same) != list(other)
+
+
+def test_the_draws_do_not_depend_on_how_many_trials_were_timed(monkeypatch):
+    exercise, firsts = all_exercises()["sample_exponential"], set()
+    for seconds in (0, 100):
+        monkeypatch.setattr(sampler, "SECONDS_A_CASE", seconds)
+        firsts.add(probe(exercise, define(exercise.name), seed=5).arrays["0"][0])
+    assert len(firsts) == 1
 
 
 @pytest.mark.parametrize(

@@ -60,6 +60,7 @@ FAILED = {
         ("scaled", "(n - 1) * p"),
     ],
     "count_std": [
+        ("halved-not-rooted", "(n * p * (1 - p)) ** 1 / 2"),
         ("variance-for-std", "n * p * (1 - p)"),
         ("poisson", "math.sqrt(n * p)"),
         ("proportion", "np.sqrt(p * (1 - p) / n)"),
@@ -67,6 +68,7 @@ FAILED = {
         ("scaled", "3 * np.sqrt(n * p * (1 - p))"),
     ],
     "normal_bin_probabilities": [
+        ("scaled", "np.diff(special.erf(edges / 2**0.5))"),
         ("density-times-width", "stats.norm.pdf((edges[1:] + edges[:-1]) / 2) * np.diff(edges)"),
         ("density-times-width", "stats.norm.pdf(edges[:-1]) * np.diff(edges)"),
         (
@@ -97,6 +99,9 @@ FAILED = {
         ("wrong-values", f"{WAYS} * np.prod(counts**p)"),
     ],
     "linear_pdf": [
+        ("forward-map", "stats.norm.pdf(a * y + b) * abs(a)"),
+        ("brackets", "np.exp(-((y - b) ** 2) / 2 * a**2) / np.sqrt(2 * np.pi) * abs(a)"),
+        ("varies", "a * rng.normal(size=len(y)) + b"),
         ("no-absolute-value", "stats.norm.pdf((y - b) / a) / a"),
         ("no-absolute-value", "math.exp(-(y - b) ** 2 / 2 / a**2) / (a * math.sqrt(2 * math.pi))"),
         ("no-jacobian", "stats.norm.pdf((y - b) / a)"),
@@ -135,6 +140,7 @@ FAILED = {
         ("cut-off", "stats.arcsine.pdf(y, -1, 2) * (y > 0)"),
     ],
     "clipped_sine_mass": [
+        ("varies", "np.mean(np.sin(rng.uniform(0, 2 * np.pi, 10_000)) > limit)"),
         ("complement", "0.5 + math.asin(limit) / math.pi"),
         ("one-branch", "(np.pi / 2 - np.arcsin(limit)) / (2 * np.pi)"),
         ("both-peaks", "1 - 2 * np.arcsin(limit) / np.pi"),
@@ -146,6 +152,7 @@ FAILED = {
         ("partly-right", "np.arccos(abs(limit)) / np.pi"),
     ],
     "exponential_cdf": [
+        ("loc-for-scale", "stats.expon.cdf(y, mean)"),
         ("rate-for-scale", "1 - np.exp(-y * mean)"),
         ("mean-ignored", "1 - np.exp(-y)"),
         ("survival", "np.exp(-y / mean)"),
@@ -154,6 +161,7 @@ FAILED = {
         ("factor-left-over", "1 - np.exp(-y / mean) / mean"),
     ],
     "exponential_inverse_cdf": [
+        ("loc-for-scale", "stats.expon.ppf(u, mean)"),
         ("reflected", "-mean * np.log(u)"),
         ("rate-for-scale", "-np.log(1 - u) / mean"),
         ("mean-ignored", "-np.log(1 - u)"),
@@ -164,6 +172,10 @@ FAILED = {
         ("not-finite", "-mean * np.log(u - 1)"),
     ],
     "sample_exponential": [
+        ("loc-for-scale", "stats.expon.rvs(mean, size=n)"),
+        ("pinned", f"y = {Y}\nreturn y * mean / y.mean()"),
+        ("zeros", "np.append(0, rng.exponential(mean, n - 1))"),
+        ("light-tail", "-mean * np.log(1 - rng.uniform(0, 0.99, n))"),
         ("rate-for-scale", "-np.log(rng.random(n)) / mean"),
         ("mean-ignored", "-np.log(rng.random(n))"),
         ("sign", "mean * np.log(rng.random(n))"),
@@ -250,6 +262,10 @@ FAILED = {
         ("alpha-ignored", f"np.sqrt(-np.log(rng.random(n))) * {Z}"),
         ("wrong-mixing-mean", f"np.sqrt(rng.exponential(1 / alpha**2, n)) * {Z}"),
         ("variance-as-std", f"rng.normal(0, {U})"),
+        ("spread-as-mean", f"rng.normal(np.sqrt({U}))"),
+        ("loc-for-scale", f"{Z} * np.sqrt(stats.expon.rvs(2 / alpha**2, size=n))"),
+        ("times-density", f"u = {U}\nreturn {Z} * u**0.5 * stats.expon.pdf(u, 0, 2 / alpha**2)"),
+        ("wrong-sign", f"-rng.random(n) * np.sqrt({U})"),
         ("variance-as-std-and-rate", "rng.normal(0, rng.exponential(alpha**2 / 2, n))"),
         ("times-density", f"{Z} * stats.expon.pdf({U}, scale=2 / alpha**2)"),
         ("times-density", f"{Z} * alpha**2 / 2 * np.exp(-alpha**2 * rng.random(n) / 2)"),
@@ -272,6 +288,8 @@ FAILED = {
         ("not-inverted", f"np.sqrt({V}) * {Z}"),
         ("rate-for-scale", f"{Z} / np.sqrt(rng.gamma(theta, theta, n))"),
         ("scale-left-out", f"{Z} / np.sqrt(rng.gamma(theta, size=n))"),
+        ("spread-as-mean", f"rng.normal(1 / np.sqrt({V}))"),
+        ("loc-for-scale", f"{Z} / np.sqrt(stats.gamma.rvs(theta, 1 / theta, size=n))"),
         ("shape-and-scale-swapped", f"{Z} / np.sqrt(rng.gamma(1 / theta, theta, n))"),
         ("variance-as-std", f"rng.normal(0, 1 / {V})"),
         ("half-theta", "rng.standard_t(theta, n)"),

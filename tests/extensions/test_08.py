@@ -28,6 +28,7 @@ def stepping(step, steps="steps"):
 RIGHT = {
     "estimate_boxcars": [
         ("", BOXCARS_LOOP),
+        ("", f"round(({DIE} + {DIE} == 12).any(axis=1).mean(), 3)"),
         ("", "(np.random.rand(n, throws) < 1 / 36).any(axis=1).mean()"),
         ("seeded", "(np.random.default_rng(0).random((n, throws)) < 1 / 36).any(axis=1).mean()"),
     ],
@@ -40,12 +41,14 @@ RIGHT = {
     ],
     "estimate_ball_volume": [
         ("", f"2**d * {HITS}"),
+        ("", f"round(2**d * {HITS}, 3)"),
         ("", "2**d * sum(math.hypot(*rng.random(d)) <= 1 for _ in range(n)) / n"),
     ],
     "decay_probability": [("", "stats.expon.cdf(dt, scale=1 / rate)")],
     "count_survivors": [
         ("", stepping("sum(random.random() > p for _ in range(left))")),
         ("", stepping("rng.binomial(left, 1 - p)")),
+        ("seeded", "stats.binom.rvs(nuclei, (1 - p) ** steps, random_state=4)"),
         ("", "np.sum(rng.geometric(p, nuclei) > steps)"),
     ],
     "combine_normals": [("", "[np.dot(weights, means), math.hypot(*(weights * stds))]")],
@@ -73,6 +76,7 @@ WRONG = {
         ("count-for-fraction", f"({DIE} + {DIE} == 12).any(axis=1).sum()"),
         ("wrong-mean", "(rng.integers(7, size=(n, throws, 2)).sum(2) == 12).any(1).mean()"),
         ("not-random", "1 - (35 / 36) ** throws"),
+        ("not-random", "round(1 - (35 / 36) ** throws, 1)"),
     ],
     "boxcars_probability": [
         ("chances-added", "throws / 36"),
@@ -111,8 +115,9 @@ WRONG = {
         ("step-count", stepping("np.sum(rng.random(left) > p)", "1, steps")),
         ("no-memory", stepping("np.sum(rng.random(nuclei) > p)")),
         ("not-random", stepping("left * (1 - p)")),
-        ("wrong-mean", stepping("round(left * (1 - p))")),
-        ("wrong-mean", stepping("int(left * (1 - p))")),
+        ("not-random", "round(nuclei * (1 - p) ** steps)"),
+        ("not-random", stepping("round(left * (1 - p))")),
+        ("not-random", stepping("int(left * (1 - p))")),
     ],
     "combine_normals": [
         ("stds-added", "weights @ means, weights @ stds"),

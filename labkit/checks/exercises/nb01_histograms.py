@@ -34,7 +34,7 @@ def _orderings(counts: Array) -> float:
     return math.factorial(int(counts.sum())) / _factorials(counts)
 
 
-_EDGES = "Are the edges the centres of the bins, or their ends? How many bins do they enclose?"
+_EDGES = "Edges are the ends of bins, not their centres. Does each bin get one value?"
 _COUNT_CASES = [(n, np.array([0.004, 0.05, 0.3, 0.5, 0.85, 0.99])) for n in (100, 7, 12_345)]
 
 kernel_density = Exercise(
@@ -72,7 +72,7 @@ kernel_density = Exercise(
                 "wrong-count",
                 lambda x, data, width: _kernel(x, data, width) * data.size / x.size,
                 "With {at} the area under your estimate depends on how many x values it is asked "
-                "for. In equation 2, what does N count?",
+                "for. In the formula, what does N count?",
             ),
             Mistake(
                 "width-as-variance",
@@ -90,7 +90,7 @@ kernel_density = Exercise(
                 "kernel-not-stretched",
                 lambda x, data, width: _kernel(x, data, 1.0) / width,
                 "With {at} the width changes the height of your kernels but not their spread. "
-                "In which two places does it appear in equation 2?",
+                "In which two places does it appear in the formula?",
             ),
             Mistake(
                 "no-constant",
@@ -241,6 +241,11 @@ count_std = Exercise(
                 lambda n, p: np.sqrt(p * (1 - p) / n),
                 "With {at} you return the spread of the share of draws in the bin, which shrinks "
                 "with n. Does the spread of the count itself shrink?",
+            ),
+            Mistake(
+                "halved-not-rooted",
+                lambda n, p: n * p * (1 - p) / 2,
+                "With {at} you return half the variance. In `x**1/2`, which does Python do first?",
             ),
             Mistake(
                 "deviations-added",

@@ -96,11 +96,23 @@ linear_pdf = Exercise(
                     lambda y, a, b: y / a,
                 )
             ),
-            Mistake(
-                "forward-map",
-                lambda y, a, b: phi(a * y + b) / abs(a),
-                "With {at} you evaluate the density of x at f(y). Does the formula need f, or "
-                "its inverse?",
+            *(
+                Mistake(
+                    "forward-map",
+                    lambda y, a, b, power=power: phi(a * y + b) * abs(a) ** power,
+                    "With {at} you evaluate the density of x at f(y). Does the formula need f, "
+                    "or its inverse?",
+                )
+                for power in (-1, 1)
+            ),
+            *(
+                Mistake(
+                    "brackets",
+                    lambda y, a, b, power=power: phi(a * (y - b)) * abs(a) ** power,
+                    "With {at} your curve gets narrower as the stretch grows. Python reads "
+                    "`p / q * r` as `(p / q) * r`: is all of each denominator in brackets?",
+                )
+                for power in (-1, 1)
             ),
         ],
     ),

@@ -28,12 +28,16 @@ def _errors(rng: np.random.Generator, calls: int, n: int, repeats: int) -> Array
 
 
 _MEANS = (2.5, 0.3, 40.0)
-_RATE = "the argument acts as a rate. Should a larger mean make the values larger or smaller?"
+_RATE = "the argument acts as a rate. Should a larger mean make a typical draw larger or smaller?"
 _IGNORED = "With {at} your answer is the one for a mean of 1. Where should `mean` come in?"
+_SHIFTED = (
+    "With {at} the parameter shifts your distribution instead of stretching it. If you use "
+    "`scipy.stats`, is it going to `loc` or to `scale`?"
+)
 _SAMPLES = [
     (np.array([0.5, 4.0, 1.5, 9.0, 2.0]),),
     (np.array([-3.0, 0.25, -7.5, 2.0]),),
-    (np.array([1, 2, 2, 8, 4, 12]),),
+    (np.array([1.0, 2.0, 2.0, 8.0, 4.0, 12.0]),),
     (np.linspace(0.1, 2, 200) ** 3,),
 ]
 
@@ -48,6 +52,7 @@ exponential_cdf = Exercise(
         mistakes=[
             Mistake("rate-for-scale", lambda y, mean: _cdf(y, 1 / mean), f"With {{at}} {_RATE}"),
             Mistake("mean-ignored", lambda y, mean: _cdf(y, 1), _IGNORED),
+            Mistake("loc-for-scale", lambda y, mean: _cdf(y - mean, 1), _SHIFTED),
             Mistake(
                 "survival",
                 lambda y, mean: 1 - _cdf(y, mean),
@@ -106,6 +111,7 @@ exponential_inverse_cdf = Exercise(
                 "rate-for-scale", lambda u, mean: _inverse(u, 1 / mean), f"With {{at}} {_RATE}"
             ),
             Mistake("mean-ignored", lambda u, mean: _inverse(u, 1), _IGNORED),
+            Mistake("loc-for-scale", lambda u, mean: mean + _inverse(u, 1), _SHIFTED),
             Mistake(
                 "sign",
                 lambda u, mean: -_inverse(u, mean),
@@ -152,6 +158,7 @@ sample_exponential = Exercise(
                 f"With {{at}} your draws are exponential, but {_RATE}",
             ),
             Mistake("mean-ignored", lambda rng, n, mean: rng.exponential(1, n), _IGNORED),
+            Mistake("loc-for-scale", lambda rng, n, mean: mean + rng.exponential(1, n), _SHIFTED),
             Mistake(
                 "sign",
                 lambda rng, n, mean: -rng.exponential(mean, n),

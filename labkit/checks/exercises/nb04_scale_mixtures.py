@@ -39,6 +39,13 @@ def _with_variance(variance: Function) -> Function:
     return lambda rng, n, value: np.sqrt(variance(rng, n, value)) * rng.normal(size=n)
 
 
+def _weighted_variance(rng: np.random.Generator, n: int, alpha: float) -> Array:
+    """The variance of a right draw that has been multiplied by the density of its u."""
+    rate = alpha**2 / 2
+    u = rng.exponential(1 / rate, n)
+    return np.asarray(u * (rate * np.exp(-rate * u)) ** 2)
+
+
 # Neither 1, 2 nor √2, at which several wrong answers coincide with the right one.
 _ALPHAS = (3.0, 0.4, 1.7)
 # Small enough for a very heavy tail, but not for gamma draws that underflow to zero.
@@ -58,6 +65,14 @@ _TIMES_DENSITY = (
     "With {at} your values look like normal draws scaled by a density. The recipe needs a random "
     "draw from that density: is a height of the curve such a draw?"
 )
+_AS_MEAN = (
+    "With {at} your draws are centred above zero, as if the random spread were their mean. In "
+    "which order does your normal generator take its arguments?"
+)
+_SHIFTED = (
+    "With {at} the scale of your mixing distribution acts as a shift. If you use `scipy.stats`, "
+    "is it going to `loc` or to `scale`?"
+)
 _NO_NORMAL = "With {at} you return the variances, which are never negative. Which step is left?"
 
 sample_exponential_mixture = Exercise(
@@ -70,7 +85,7 @@ sample_exponential_mixture = Exercise(
                 "rate-for-scale",
                 _with_variance(lambda rng, n, alpha: rng.exponential(alpha**2 / 2, n)),
                 "With {at} your draws behave as if the variances had mean α²/2. Compare p(u) "
-                "with the exponential density of section 1.1: is α²/2 its mean, or its rate?",
+                "with the exponential density of notebook 3: is α²/2 its mean, or its rate?",
             ),
             *(
                 Mistake(
@@ -88,7 +103,7 @@ sample_exponential_mixture = Exercise(
                         lambda rng, n, alpha, mean=mean: rng.exponential(mean(alpha), n)
                     ),
                     "With {at} the shape is right, but the variances have the wrong mean. Match "
-                    "p(u) to the exponential density of section 1.1: what exactly is μ?",
+                    "p(u) to the exponential density of notebook 3: what exactly is μ?",
                 )
                 for mean in (
                     lambda alpha: 1 / alpha**2,
@@ -112,11 +127,22 @@ sample_exponential_mixture = Exercise(
                 Mistake("times-density", _with_variance(variance), _TIMES_DENSITY)
                 # At an exponential draw, the height of its density is uniform up to the rate.
                 for variance in (
+                    _weighted_variance,
                     lambda rng, n, a: a**2 / 2 * rng.random(n),
                     lambda rng, n, a: (a**2 / 2 * rng.random(n)) ** 2,
                     lambda rng, n, a: a**2 / 2 * np.exp(-(a**2) / 2 * rng.random(n)),
                     lambda rng, n, a: (a**2 / 2 * np.exp(-(a**2) / 2 * rng.random(n))) ** 2,
                 )
+            ),
+            Mistake(
+                "spread-as-mean",
+                lambda rng, n, alpha: rng.normal(np.sqrt(rng.exponential(2 / alpha**2, n))),
+                _AS_MEAN,
+            ),
+            Mistake(
+                "loc-for-scale",
+                _with_variance(lambda rng, n, alpha: 2 / alpha**2 + rng.exponential(1, n)),
+                _SHIFTED,
             ),
             Mistake("no-normal", lambda rng, n, a: rng.exponential(2 / a**2, n), _NO_NORMAL),
             _SHARED_VARIANCE,
@@ -211,7 +237,7 @@ sample_gamma_mixture = Exercise(
                 "not-inverted",
                 _with_variance(lambda rng, n, theta: rng.gamma(theta, 1 / theta, n)),
                 "With {at} your tails are too light, as if the gamma draw itself were the "
-                "variance. What does step (c) of the recipe do?",
+                "variance. What does the recipe do to v first?",
             ),
             Mistake(
                 "rate-for-scale",
@@ -254,13 +280,23 @@ sample_gamma_mixture = Exercise(
                 )
                 for power in (2, -1)
             ),
+            Mistake(
+                "spread-as-mean",
+                lambda rng, n, theta: rng.normal(rng.gamma(theta, 1 / theta, n) ** -0.5),
+                _AS_MEAN,
+            ),
+            Mistake(
+                "loc-for-scale",
+                _with_variance(lambda rng, n, theta: 1 / (1 / theta + rng.gamma(theta, 1, n))),
+                _SHIFTED,
+            ),
             Mistake("no-normal", lambda rng, n, t: 1 / rng.gamma(t, 1 / t, n), _NO_NORMAL),
             _SHARED_VARIANCE,
         ],
     ),
     hints=(
         "This is your last sampler again, with a different way to make the variances.",
-        "Follow steps (b) to (d) for n values at once: gamma draws, then variances, then normal "
+        "Follow the recipe for n values at once: gamma draws, then variances, then normal "
         "draws. The normal generator takes a standard deviation.",
         "`rng.gamma(shape, scale, n)` draws from G(a, b) with shape a and scale b.",
     ),
@@ -366,7 +402,7 @@ reciprocal_gamma_pdf = Exercise(
         ],
     ),
     hints=(
-        "This is a one-to-one change of variable, as in section 2.",
+        "This is a one-to-one change of variable, as in notebook 2.",
         "Write the gamma density with a = θ and b = 1/θ, evaluate it at the v that gives u, and "
         "divide by |du/dv|. `math.gamma` is Γ.",
         "From u = 1/v, find du/dv, and then write it in terms of u alone.",
@@ -378,9 +414,10 @@ gamma_mixture_pdf = Exercise(
     "gamma_mixture_pdf",
     Formula(
         _gamma_mixture,
+        # Few points, and none very far out, so that an answer by numerical integration can pass.
         cases=[
-            (np.sinh(np.linspace(-reach, reach, 70)), theta)
-            for theta, reach in zip((*_THETAS, 0.2), (2.8, 4.5, 2.2, 7), strict=True)
+            (np.sinh(np.linspace(-reach, reach, 30)), theta)
+            for theta, reach in zip((*_THETAS, 0.2), (2.8, 4, 2.2, 4), strict=True)
         ],
         over="x",
         noun="density",

@@ -86,7 +86,7 @@ estimate_boxcars = Exercise(
     Estimate(
         lambda n, throws: _at_least_one(throws),
         lambda values, n, throws: binomial_tests(n * values, n, _at_least_one(throws)),
-        cases={(1000, 24): 25, (10, 40): 200, (2000, 2): 25},
+        cases={(1000, 24): 25, (10, 40): 200, (1000, 2): 50},
         mistakes=[
             Mistake(
                 "no-sixes",

@@ -9,8 +9,8 @@ from labkit.checks.pictures import Array, Picture
 from labkit.checks.result import Result, failed
 from labkit.checks.wording import arguments, number
 
-# Loose enough for single precision, numerical integration and a constant typed to four figures.
-_RELATIVE, _ABSOLUTE = 2e-4, 1e-8
+# Loose enough for single precision, numerical integration and π typed as 3.14.
+_RELATIVE, _ABSOLUTE = 6e-4, 1e-8
 _FEWEST_TO_DRAW = 20
 
 
@@ -80,6 +80,8 @@ def describe(seen: list[Comparison]) -> Result:
     message = _sample_value(first) + _area(first)
     if right := next((case for case in seen if case.settings and not case.wrong.any()), None):
         message += f" It is right with {right.settings}. What differs between the two cases?"
+    elif first.secret:
+        message += " Does your formula fit your own samples there?"
     else:
         message += " Can you work that case by hand, and compare it with your code line by line?"
     return failed("wrong-values", message, first.picture())
@@ -116,7 +118,7 @@ def _rounded(wrong: list[Comparison]) -> Result | None:
 
 
 def _scaled(wrong: list[Comparison]) -> Result | None:
-    ratios = [case.ratio() if case.yours.size > 2 else None for case in wrong]
+    ratios = [case.ratio() if case.yours.size > 1 else None for case in wrong]
     first, ratio = wrong[0], ratios[0]
     if ratio is None or None in ratios:
         return None

@@ -2,12 +2,11 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.checks.exercise import Function
+from labkit.checks.exercise import Case, Function
 from labkit.checks.judges import significance
 from labkit.checks.pictures import Array, Picture
 from labkit.checks.result import Result, failed
@@ -22,7 +21,7 @@ class Draws:
 
     values: Array
     law: Function
-    case: tuple[Any, ...]
+    case: Case
     settings: str
 
     @functools.cached_property
@@ -41,6 +40,10 @@ class Draws:
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return np.asarray(np.sinh(high).round(10))
 
+    def p_values(self) -> dict[str, float]:
+        law = significance.law_tests(self.ordered, self.cdf)
+        return law | significance.independence_tests(self.values)
+
     def picture(self) -> Picture | None:
         """Count the draws in bins of equal probability: flat if right, whatever the law."""
         levels = np.linspace(0, 1, _BINS + 1)
@@ -55,6 +58,16 @@ class Draws:
             np.repeat(shares, 2),
             np.full(2 * _BINS, 100 / _BINS),
         )
+
+
+def p_values_of(samples: list[Draws]) -> dict[str, float]:
+    """Return every test of several samples, as `index/group: name`."""
+    return {f"{k}/{name}": p for k, one in enumerate(samples) for name, p in one.p_values().items()}
+
+
+def faults_of(index: int, rejected: list[str]) -> list[str]:
+    """Pick out the rejected tests that concern one of the samples."""
+    return [name.partition("/")[2] for name in rejected if name.startswith(f"{index}/")]
 
 
 def has_repeats(values: Array) -> bool:
@@ -107,10 +120,16 @@ def describe_law(draws: Draws, faults: list[str]) -> Result:
 def _observe(draws: Draws, faults: list[str]) -> tuple[str, str]:
     values, n = draws.ordered, draws.values.size
     negative, should_be = np.mean(values < 0), float(draws.cdf(np.zeros(1))[0])
-    if (negative == 0 and should_be > 0.2) or (negative > 0 and should_be == 0):
+    one_sided = negative in (0, 1) and abs(negative - should_be) > 0.2
+    if one_sided or (negative > 0 and should_be == 0):
         return "wrong-sign", (
             f"{number(100 * negative, 2)}% of your draws are negative, where "
             f"{number(100 * should_be, 2)}% should be. Which step decides the sign?"
+        )
+    if zeros := int(np.sum(values == 0)):
+        return "zeros", (
+            f"exactly 0 turns up {'once' if zeros == 1 else f'{zeros} times'} in your {n} draws, "
+            "which chance would not do. Is every place in the result filled, and left unclipped?"
         )
     if not any(fault.startswith("body") for fault in faults):
         return _tails(draws, faults)
@@ -130,7 +149,11 @@ def _observe(draws: Draws, faults: list[str]) -> tuple[str, str]:
             f"your draws have the right shape, but their median is {number(yours[1], 3)} and "
             f"should be {number(right[1], 3)}. What moves them all along?"
         )
-    if abs(ratio - 1) < noise and not moved and any(fault.startswith("tail") for fault in faults):
+    # Losing a tail moves the quartiles a little too, but they are not then the thing to report.
+    ends = draws.cdf(values[[0, -1]])
+    cut_short = 30 / n < max(ends[0], 1 - ends[1]) < 0.1 and abs(ratio - 1) < 0.15
+    body_in_place = abs(ratio - 1) < noise and not moved
+    if cut_short or (body_in_place and any(fault.startswith("tail") for fault in faults)):
         return _tails(draws, faults)
     return "wrong-law", (
         f"your draws do not follow the right distribution. Their middle half runs from "

@@ -1,18 +1,18 @@
 """The judge of a function that returns one random number, such as a Monte Carlo estimate."""
 
+import functools
 import inspect
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from labkit.checks.calling import call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.sampler import SECONDS_A_CASE, SEEDED_NOTE
+from labkit.checks.judges.repeating import mentions_chance, never_varies, repeated
+from labkit.checks.judges.sampler import SEEDED_NOTE
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, failed, passed
 from labkit.checks.wording import arguments, number
@@ -31,7 +31,7 @@ class Estimate:
 
     expectation: Function
     tests: Function
-    cases: dict[tuple[Any, ...], int]
+    cases: dict[Case, int]
     mistakes: Sequence[Mistake] = ()
 
     @property
@@ -41,12 +41,9 @@ class Estimate:
     def probe(self, function: Function) -> Evidence:
         arrays = {}
         for k, (case, calls) in enumerate(self.cases.items()):
-            deadline = time.perf_counter() + SECONDS_A_CASE
-            values: list[Array] = []
-            while len(values) < calls and (not values or time.perf_counter() < deadline):
-                values.append(call_for_numbers(function, self.parameters, case, 1))
-            arrays[str(k)] = np.concatenate(values)
-        return Evidence(arrays)
+            once = functools.partial(call_for_numbers, function, self.parameters, case, 1)
+            arrays[str(k)] = np.concatenate(repeated(once, calls))
+        return Evidence(arrays, frozenset(() if mentions_chance(function) else {"no-generator"}))
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/name`."""
@@ -72,25 +69,35 @@ class Estimate:
                 "Your function returns the theoretical value exactly, every time. An experiment "
                 "would scatter around it. Where are the random draws?",
             )
-        if rejected := significance.rejected(self.p_values(evidence)):
-            return self._diagnose(samples, list(samples)[int(rejected[0].partition("/")[0])])
+        rejected = significance.rejected(self.p_values(evidence))
+        case = list(samples)[int(rejected[0].partition("/")[0]) if rejected else 0]
+        if rejected and (mistake := self._matching(samples)):
+            return failed(mistake.name, mistake.told(arguments(self.parameters, case)))
+        steady = never_varies(self._calls(evidence))
+        if steady and "no-generator" in evidence.flags:
+            return failed(
+                "not-random",
+                "Your function returns the same value every time, and seems to use no generator. "
+                "An experiment would vary from run to run. Where are the random draws?",
+            )
+        if rejected:
+            return self._describe(samples[case], case)
         return passed(
             f"Your results scatter as they should around the right value, at {len(samples)} "
             "settings of the arguments.",
-            SEEDED_NOTE if _is_seeded(self._calls(evidence)) else {},
+            SEEDED_NOTE if steady else {},
         )
 
     def _calls(self, evidence: Evidence) -> list[Array]:
         return [evidence.vector(str(k), 1, calls) for k, calls in enumerate(self.cases.values())]
 
-    def _samples(self, evidence: Evidence) -> dict[tuple[Any, ...], Array]:
+    def _samples(self, evidence: Evidence) -> dict[Case, Array]:
         calls = self._calls(evidence)
         # However often a seeded function is called, it has made only one experiment.
-        keep = 1 if _is_seeded(calls) else None
+        keep = 1 if never_varies(calls) else None
         return {case: values[:keep] for case, values in zip(self.cases, calls, strict=True)}
 
-    def _diagnose(self, samples: dict[tuple[Any, ...], Array], case: tuple[Any, ...]) -> Result:
-        at = arguments(self.parameters, case)
+    def _matching(self, samples: dict[Case, Array]) -> Mistake | None:
         matches = [
             mistake
             for mistake in self.mistakes
@@ -99,29 +106,28 @@ class Estimate:
         if len(matches) > 1 and all(values.size == 1 for values in samples.values()):
             odds = [_likelihood(mistake.model, samples) for mistake in matches]
             matches = [m for m, own in zip(matches, odds, strict=True) if own > max(odds) / 20]
-        if len({mistake.name for mistake in matches}) == 1:
-            return failed(matches[0].name, matches[0].told(at))
-        values, expected = samples[case], self.expectation(*case)
-        if abs(values.mean() - expected) > 4 * values.std() / np.sqrt(values.size):
+        return matches[0] if len({mistake.name for mistake in matches}) == 1 else None
+
+    def _describe(self, values: Array, case: Case) -> Result:
+        at, expected = arguments(self.parameters, case), self.expectation(*case)
+        error = abs(values.mean() - expected)
+        if error > 4 * values.std() / np.sqrt(values.size):
+            rounded = "Is it rounded? " if error < 0.1 * abs(expected) else ""
             return failed(
                 "wrong-mean",
                 f"With {at} your result is {number(values.mean(), 3)} on average, which is too "
-                f"{'large' if values.mean() > expected else 'small'}. Can you follow one small "
-                "case through your code, printing each step?",
+                f"{'large' if values.mean() > expected else 'small'}. {rounded}Can you "
+                "follow one small case through your code, printing each step?",
             )
         return failed(
             "wrong-scatter",
             f"With {at} your result is about right on average, but varies from call to call in "
             f"the wrong way (from {number(values.min(), 3)} to {number(values.max(), 3)}). "
-            "How many random numbers does one call use, and from which distribution?",
+            "Is it rounded? How many random numbers does one call use, and from which law?",
         )
 
 
-def _is_seeded(calls: list[Array]) -> bool:
-    return any(v.size > 1 for v in calls) and all((v == v[0]).all() for v in calls)
-
-
-def _fits(model: Function, values: Array, case: tuple[Any, ...]) -> bool:
+def _fits(model: Function, values: Array, case: Case) -> bool:
     modelled = model(np.random.default_rng(0), _MODEL_CALLS, *case)
     if values.size == 1:
         # Widen the range a little, since one value in 150 would fall outside it by chance.
@@ -130,7 +136,7 @@ def _fits(model: Function, values: Array, case: tuple[Any, ...]) -> bool:
     return significance.resembles(values, modelled)
 
 
-def _likelihood(model: Function, samples: dict[tuple[Any, ...], Array]) -> float:
+def _likelihood(model: Function, samples: dict[Case, Array]) -> float:
     """Estimate a model's density at single values, from how near its own values come to them."""
     gaps = (
         np.sort(np.abs(model(np.random.default_rng(0), _MODEL_CALLS, *case) - values[0]))[20]

@@ -10,12 +10,10 @@ import numpy as np
 from labkit.checks import wording
 from labkit.checks.calling import Unusable, WrongSize, call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges.comparison import Comparison, agree, describe
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, failed, passed
-
-Case = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -46,13 +44,16 @@ class Formula:
 
     def probe(self, function: Function) -> Evidence:
         arrays = {str(k): self._values(function, case) for k, case in enumerate(self.cases)}
+        flags = set()
+        if not np.allclose(arrays["0"], self._values(function, self.cases[0]), equal_nan=True):
+            flags.add("varies")
         if self.outside:
             try:
                 beyond = self._at(self.cases[0], np.array(self.outside))
                 arrays["outside"] = self._values(function, beyond)
             except Unusable:
-                return Evidence(arrays, frozenset({"stops-outside"}))
-        return Evidence(arrays)
+                flags.add("stops-outside")
+        return Evidence(arrays, frozenset(flags))
 
     def judge(self, evidence: Evidence) -> Result:
         seen = [self._compare(evidence, k) for k in range(len(self.cases))]
@@ -61,8 +62,14 @@ class Formula:
         if wrong and (alternative := self._matching(self.alternatives, seen)):
             notes[alternative.name] = alternative.diagnosis
         elif wrong and (mistake := self._matching(self.mistakes, seen)):
-            at = wrong[0].settings or wrong[0].place(wrong[0].worst())
+            at = wrong[0].settings or wrong[0].place(int(wrong[0].wrong.argmax()))
             return failed(mistake.name, mistake.told(at), wrong[0].picture())
+        elif wrong and "varies" in evidence.flags:
+            return failed(
+                "varies",
+                f"Two identical calls gave different results, but the {self.noun} has one exact "
+                "value. Does your function draw random numbers, or keep a total between calls?",
+            )
         elif wrong:
             return describe(seen)
         count = sum(comparison.yours.size for comparison in seen)

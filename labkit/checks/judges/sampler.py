@@ -11,11 +11,19 @@ import numpy as np
 from labkit.checks import wording
 from labkit.checks.calling import call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.draws import Draws, describe_law, describe_randomness, has_repeats
+from labkit.checks.judges.draws import (
+    Draws,
+    describe_law,
+    describe_randomness,
+    faults_of,
+    has_repeats,
+    p_values_of,
+)
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, failed, passed
+from labkit.seeding import seeded
 
 SIZES = (50, 200, 800, 3125, 12_500, 50_000, 200_000)
 SECONDS_A_CASE = 0.6
@@ -44,7 +52,7 @@ class Sampler:
     """
 
     cdf: Function
-    cases: Sequence[tuple[Any, ...]]
+    cases: Sequence[Case]
     mistakes: Sequence[Mistake] = ()
 
     @property
@@ -52,23 +60,18 @@ class Sampler:
         return ("n", *list(inspect.signature(self.cdf).parameters)[1:])
 
     def probe(self, function: Function) -> Evidence:
-        first, again = (self._draw(function, 7, self.cases[0]) for _ in range(2))
+        flags = _habits(np.array([self._draw(function, 7, self.cases[0]) for _ in range(3)]))
         self._draw(function, 1, self.cases[0])
-        n = self._affordable_size(function)
+        # How many trials are timed depends on the computer, so they must not use up the draws.
+        with seeded(0, function):
+            n = self._affordable_size(function)
         # One call for each sample: joining several would repeat the draws of a seeded function.
         arrays = {str(k): self._draw(function, n, case) for k, case in enumerate(self.cases)}
-        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+        return Evidence(arrays, frozenset(flags))
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/group: name`."""
-        return {
-            f"{k}/{name}": p
-            for k, draws in enumerate(self._samples(evidence))
-            for name, p in (
-                significance.law_tests(draws.values, draws.cdf)
-                | significance.independence_tests(draws.values)
-            ).items()
-        }
+        return p_values_of(self._samples(evidence))
 
     def judge(self, evidence: Evidence) -> Result:
         samples = self._samples(evidence)
@@ -76,15 +79,21 @@ class Sampler:
             if bad := int((~np.isfinite(draws.values)).sum()):
                 return failed(
                     "not-finite",
-                    f"With {draws.settings}, {bad} of your {draws.values.size} draws are NaN or "
-                    "infinite. Which step could divide by zero, or take the root or logarithm "
-                    "of a negative number?",
+                    f"With {draws.settings}, NaN or infinity makes up {bad} of your "
+                    f"{draws.values.size} draws. Which step could divide by zero, or take the "
+                    "logarithm of zero, or a root or logarithm of a negative number?",
                 )
-        rejected = significance.rejected(self.p_values(evidence))
+        rejected = significance.rejected(p_values_of(samples))
         for k, draws in enumerate(samples):
-            faults = [name.partition("/")[2] for name in rejected if name.startswith(f"{k}/")]
+            faults = faults_of(k, rejected)
             if faults or has_repeats(draws.values):
                 return self._diagnose(samples, draws, faults)
+        if "pinned" in evidence.flags:
+            return failed(
+                "pinned",
+                "Your draws change from call to call, but their mean or their spread never does, "
+                "so they depend on each other. Are they adjusted after they are drawn?",
+            )
         n = samples[0].values.size
         notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
         if n < SIZES[-1]:
@@ -99,7 +108,7 @@ class Sampler:
             notes,
         )
 
-    def _draw(self, function: Function, n: int, case: tuple[Any, ...]) -> Array:
+    def _draw(self, function: Function, n: int, case: Case) -> Array:
         question = "Does every call make n new draws, whatever n is?"
         return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
@@ -144,6 +153,14 @@ class Sampler:
         if len({mistake.name for mistake in exact}) == 1:
             return failed(exact[0].name, exact[0].told(wrong.settings), wrong.picture())
         return describe_law(wrong, faults)
+
+
+def _habits(calls: Array) -> set[str]:
+    """Flag what only a comparison of calls can show. Each row holds the draws of one call."""
+    if (calls == calls[0]).all():
+        return {"seeded"}
+    changes = np.ptp([calls.mean(axis=1), calls.std(axis=1)], axis=1)
+    return {"pinned"} if changes.min() < 1e-12 * np.median(np.abs(calls)) else set()
 
 
 def _fits(model: Function, draws: Draws) -> bool:

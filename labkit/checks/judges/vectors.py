@@ -4,21 +4,24 @@ import inspect
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from labkit.checks.calling import Unusable, as_numbers, call
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.draws import Draws, describe_law, describe_randomness
+from labkit.checks.judges.draws import (
+    Draws,
+    describe_law,
+    describe_randomness,
+    faults_of,
+    p_values_of,
+)
 from labkit.checks.judges.sampler import SEEDED_NOTE
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, Status, failed, passed
 from labkit.checks.wording import arguments
-
-Case = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class Vectors:
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `view/group: name`."""
-        return _p_values(self._views(self._samples(evidence)))
+        return p_values_of(self._views(self._samples(evidence)))
 
     def judge(self, evidence: Evidence) -> Result:
         samples = self._samples(evidence)
@@ -89,10 +92,9 @@ class Vectors:
                     "Which step could divide by zero, or take the root of a negative number?",
                 )
         views = self._views(samples)
-        if rejected := significance.rejected(_p_values(views)):
-            first = rejected[0].partition("/")[0]
-            faults = [name.partition("/")[2] for name in rejected if name.startswith(f"{first}/")]
-            return self._diagnose(views, views[int(first)], faults)
+        if rejected := significance.rejected(p_values_of(views)):
+            first = int(rejected[0].partition("/")[0])
+            return self._diagnose(views, views[first], faults_of(first, rejected))
         return passed(
             "Your vectors have the right distribution in each coordinate, along the diagonals and "
             f"in distance from the centre, at {len(samples)} settings of the arguments.",
@@ -151,14 +153,3 @@ class Vectors:
         )
         pairs = zip(views, modelled, strict=True)
         return all(significance.resembles(view.ordered, values) for view, values in pairs)
-
-
-def _p_values(views: list[Draws]) -> dict[str, float]:
-    return {
-        f"{k}/{name}": p
-        for k, view in enumerate(views)
-        for name, p in (
-            significance.law_tests(view.values, view.cdf)
-            | significance.independence_tests(view.values)
-        ).items()
-    }

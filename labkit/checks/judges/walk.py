@@ -1,7 +1,7 @@
 """The judge of a function that returns the path of a walk on a lattice."""
 
+import functools
 import inspect
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from labkit.checks.calling import Unusable, as_numbers, call
 from labkit.checks.evidence import BadEvidence, Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.sampler import SECONDS_A_CASE, SEEDED_NOTE
+from labkit.checks.judges.repeating import never_varies, repeated
+from labkit.checks.judges.sampler import SEEDED_NOTE
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, Status, failed, passed
 from labkit.checks.wording import arguments, number
 
-Case = tuple[Any, ...]
 Labels = NDArray[np.intp]
 
 _LONGEST = 5000
@@ -60,19 +60,14 @@ class Walk:
     def probe(self, function: Function) -> Evidence:
         arrays = {}
         for k, (case, calls) in enumerate(self.cases):
-            deadline = time.perf_counter() + SECONDS_A_CASE
-            paths: list[Array] = []
-            while len(paths) < calls and (not paths or time.perf_counter() < deadline):
-                paths.append(self._path(function, case))
+            paths = repeated(functools.partial(self._path, function, case), calls)
             arrays[f"{k} sites"] = np.concatenate(paths).ravel()
             arrays[f"{k} lengths"] = np.array([len(path) for path in paths])
         return Evidence(arrays)
 
     def judge(self, evidence: Evidence) -> Result:
         samples = [self._paths(evidence, k) for k in range(len(self.cases))]
-        seeded = any(len(paths) > 1 for paths in samples) and all(
-            np.array_equal(path, paths[0]) for paths in samples for path in paths
-        )
+        seeded = never_varies(samples)
         if seeded:  # however often it is called, it has made only one experiment
             samples = [paths[:1] for paths in samples]
         fault = self._first_fault(samples, self.chances)
