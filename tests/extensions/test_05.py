@@ -340,7 +340,7 @@ def test_no_declared_mistake_is_right_or_taken_for_another(name):
             "1103527591 at index [1]",
         ),
         ("lcg_sequence", lcg(result="xs[:-1]"), "5 numbers, where there should be 6. They begin"),
-        ("lcg_sequence", "np.zeros(10**7)", "returns 10000000 numbers"),
+        ("lcg_sequence", "np.zeros(10**5)", "returns 100000 numbers"),
         ("lcg_sequence", "[]", "returns 0 numbers"),
         ("lcg_sequence", "np.full(n, np.nan)", "NaN at index [0], where it should be 9"),
         ("cycle_length", "np.eye(2)", "shape (2, 2), where the result should be one number"),
@@ -387,6 +387,7 @@ def random_arguments(name, rng):
         "cycle_length": (states,),
         "has_full_period": (m, a + 1, c),
         "states_to_integers": (np.arange(m), m, d),
+        "shuffle_stream": (u, int(rng.integers(1, n - 1))),
         "chi_squared_statistic": (digits, 5 * u),
         "empirical_cdf": (np.arange(12) / 10, u.round(1)),
         "ks_distance": (u,),
@@ -411,6 +412,7 @@ def short_range(*ends):
     return range(*ends)
 
 
+@pytest.mark.filterwarnings("ignore::SyntaxWarning")
 @pytest.mark.parametrize("name", EXERCISES)
 def test_a_mutant_passes_only_if_its_results_are_unchanged(name):
     exercise, master, rng = EXERCISES[name], definitions(HOMES[name]), np.random.default_rng(5)

@@ -404,6 +404,7 @@ shuffle_stream = Exercise(
             (_STREAM[:20], 3),
             (_STREAM, 8),
             (_STREAM[:5], 1),
+            (_STREAM[:16], 11),
         ],
         mistakes=[
             Mistake(
