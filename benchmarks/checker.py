@@ -77,11 +77,13 @@ def mutants(_):
 
 
 def timings(_):
+    """Show the CPU time of one check, once its imports are loaded."""
+
     def seconds(name, answer):
         exercise, function = all_exercises()[name], define(name, answer)
-        start = time.perf_counter()
+        start = time.process_time()
         judge(exercise, probe(exercise, function))
-        return time.perf_counter() - start, name
+        return time.process_time() - start, name
 
     groups = {
         "vectorised, right": [(name, None) for name in CALLS],

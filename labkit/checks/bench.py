@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import shutil
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -18,6 +19,7 @@ from labkit.checks.exercise import Exercise
 from labkit.checks.recognising import job_for, outline_of, recognise, written_answers
 from labkit.checks.result import Result, Status
 from labkit.checks.supervising import Limits, examine
+from labkit.checks.wording import legible
 from labkit.course.files import InputError
 from labkit.course.reading import Notebook, find_notebooks, read_notebook
 
@@ -205,6 +207,7 @@ def _merged(parts: list[Section]) -> Section:
 
 def _wrapped(start: str, text: str, width: int) -> str:
     """Set `text` in a column to the right of `start`."""
+    text = legible(text, sys.stdout.encoding or "utf-8")
     room = max(30, width - len(start))
     lines = [part for line in text.splitlines() for part in textwrap.wrap(line, room)]
     return (start + ("\n" + " " * len(start)).join(lines)).rstrip()

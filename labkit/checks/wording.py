@@ -1,11 +1,13 @@
 """Numbers and arguments as they appear in messages."""
 
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 _GREEK = {"alpha": "α", "theta": "θ"}
+_SIGNS = {"−": "-", "√": "sqrt ", "≤": "<=", "≥": ">=", "≈": "~", "⁻": "^-"}
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -20,6 +22,18 @@ def arguments(names: Iterable[str], values: Iterable[Any]) -> str:
     """Write arguments as `a = −2, b = 1`."""
     pairs = zip(names, values, strict=False)
     return ", ".join(f"{_GREEK.get(name, name)} = {_argument(value)}" for name, value in pairs)
+
+
+def legible(text: str, encoding: str) -> str:
+    """Spell out the signs and Greek letters that a legacy code page would turn into `?`."""
+
+    def spelt(character: str) -> str:
+        if character.encode(encoding, "ignore"):
+            return character
+        name = unicodedata.name(character, "")
+        return name.split()[-1].lower() if "GREEK" in name else _SIGNS.get(character, character)
+
+    return "".join(map(spelt, text))
 
 
 def _argument(value: Any) -> str:

@@ -153,6 +153,14 @@ RIGHT = [
         "return np.mean((np.random.exponential(size=(n, repeats)).mean(0) - 1) ** 2)",
         "seeded",
     ),
+    (
+        "mean_squared_error",
+        "clock = itertools.count()\ndef mean_squared_error(n, repeats):\n"
+        "    np.random.seed(next(clock) // 1000)\n"
+        "    return np.mean((np.random.gamma(n, 1 / n, repeats) - 1) ** 2)",
+        "seeded",
+    ),
+    ("mean_squared_error", "round(np.mean((rng.gamma(n, 1 / n, repeats) - 1) ** 2), 4)", ""),
     ("sample_exponential_mixture", "rng.normal(0, np.sqrt(rng.exponential(2 / alpha**2, n)))", ""),
     (
         "sample_exponential_mixture",

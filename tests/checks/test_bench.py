@@ -1,5 +1,6 @@
 """`labkit check`, on notebooks in the states that students leave them in."""
 
+import io
 import json
 import shutil
 from pathlib import Path
@@ -106,6 +107,15 @@ def test_the_last_line_says_what_was_counted(names, summary):
         for name in names
     ]
     assert Bench(sections, False, [], []).as_table().splitlines()[-1].startswith(summary)
+
+
+def test_a_legacy_code_page_keeps_the_meaning_of_a_message(monkeypatch):
+    wrong = Result(Status.FAILED, "With α = −3, x² is ½.", "sign")
+    results = {item.name: wrong for item in exercises_of("02_jacobians")}
+    bench = Bench([Section("02_jacobians", [], results, set(), [])], False, [], [])
+    assert "With α = −3, x² is ½." in words(bench)
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert "With alpha = -3, x² is ½." in words(bench)
 
 
 def test_no_bad_cell_costs_another_answer(tmp_path):

@@ -12,14 +12,23 @@ _LEFT_OUT = 1e-15
 
 def squared_error_tests(values: Array, n: int, repeats: int) -> dict[str, float]:
     """Test values that should each be the average of `repeats` squared errors."""
+    half = _rounding(values) / 2
     if repeats == 1:
-        return significance.law_tests(values, lambda t: _cdf(t, n))
+        # A uniform place within each value's rounding interval undoes the rounding exactly.
+        low, high = _cdf(values - half, n), _cdf(values + half, n)
+        levels = low + (high - low) * np.random.default_rng(0).random(values.size)
+        return significance.law_tests(levels, lambda u: np.clip(u, 0, 1))
     cells = _cells(n)
     return {
         "mean": _chernoff(float(values.mean()), repeats * values.size, cells),
-        "least": min(1.0, values.size * _chernoff(float(values.min()), repeats, cells)),
+        "least": min(1.0, values.size * _chernoff(float(values.min()) + half, repeats, cells)),
         "greatest": min(1.0, values.size * _chernoff(float(values.max()), repeats, cells)),
     }
+
+
+def _rounding(values: Array) -> float:
+    """Return the unit to which the values are rounded, if it leaves four decimals or more."""
+    return next((10.0**-k for k in range(4, 13) if (values.round(k) == values).all()), 0.0)
 
 
 def _cdf(t: Array, n: int) -> Array:

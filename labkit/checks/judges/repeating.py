@@ -1,5 +1,6 @@
 """Call a random function many times, and tell one that seeds itself from one with no chance."""
 
+import itertools
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,6 +13,7 @@ from labkit.checks.judges.sampler import SECONDS_A_CASE
 from labkit.checks.pictures import Array
 from labkit.stubs import reachable
 
+_CLOCK_TICKS = 4
 _CHANCE = re.compile("rand|rng|rvs|seed|generator", re.IGNORECASE)
 
 
@@ -25,10 +27,9 @@ def repeated(call: Callable[[], Array], most: int) -> list[Array]:
 
 
 def never_varies(cases: Sequence[Sequence[Array] | Array]) -> bool:
-    """Say whether each case gave the same result at every call, and some case was repeated."""
-    return any(len(results) > 1 for results in cases) and all(
-        np.array_equal(result, results[0]) for results in cases for result in results
-    )
+    """Say whether calls repeat their result, but for the few changes that a clock's seed makes."""
+    same = [np.array_equal(*pair) for results in cases for pair in itertools.pairwise(results)]
+    return bool(same) and same.count(False) <= min(_CLOCK_TICKS, len(same) // 20)
 
 
 def mentions_chance(function: Function) -> bool:

@@ -24,7 +24,7 @@ def rejected(p_values: Mapping[str, float]) -> list[str]:
 
 def law_tests(sample: Array, cdf: Cdf) -> dict[str, float]:
     """Test the body and tails of a sample, and of its magnitudes, against a continuous law."""
-    ordered = np.sort(sample)
+    ordered = _sorted(sample)
     # Single-precision uniforms are this far apart, so the very extremes can be off by as much.
     slack = 2.0**-23 if (ordered == ordered.astype(np.float32)).all() else 2.0**-50
     return (
@@ -58,7 +58,7 @@ def lagged_pairs(values: Array, lag: int) -> tuple[Array, Array]:
 
 def resembles(sample: Array, model: Array) -> bool:
     """Say whether two samples could share a law. This names a mistake; it never fails anyone."""
-    sample, model = np.sort(sample), np.sort(model)
+    sample, model = _sorted(sample), _sorted(model)
     if sample.size < 20:
         return bool(model[0] <= sample[0] and sample[-1] <= model[-1])
     points = np.concatenate([values[_ranks(values.size) - 1] for values in (sample, model)])
@@ -68,6 +68,11 @@ def resembles(sample: Array, model: Array) -> bool:
         for values in (sample, model)
     )
     return bool(np.abs(one - other).max() < 5.5 * np.sqrt(1 / sample.size + 1 / model.size))
+
+
+def _sorted(values: Array) -> Array:
+    # One sample is compared with every mistake, and looking is much quicker than sorting again.
+    return values if (values[:-1] <= values[1:]).all() else np.sort(values)
 
 
 def _ranks(n: int) -> NDArray[np.int64]:
