@@ -1,130 +1,19 @@
-"""`labkit check`: where one student stands, as a demonstrator wants to see it at the bench."""
+"""`labkit check`: run one student's notebooks, and gather the state of each section."""
 
 import functools
-import json
 import os
-import shutil
-import sys
-import textwrap
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from labkit.checks import process
 from labkit.checks.catalogue import exercises_of
 from labkit.checks.evidence import plain_text
-from labkit.checks.exercise import Exercise
-from labkit.checks.recognising import job_for, outline_of, recognise, written_answers
-from labkit.checks.result import Result, Status
+from labkit.checks.recognising import job_for, recognise, written_answers
 from labkit.checks.supervising import Limits, examine
-from labkit.checks.wording import legible
+from labkit.checks.table import BEST_FIRST, Bench, Section
 from labkit.course.files import InputError
 from labkit.course.reading import Notebook, find_notebooks, read_notebook
-
-_BEST_FIRST = (Status.PASSED, Status.FAILED, Status.ERROR, Status.UNANSWERED)
-_NOT_BEGUN = ("unwritten", "undefined")
-_MOST_TROUBLES = 5
-
-
-@dataclass(frozen=True)
-class Section:
-    """One notebook of the course, as found in one file or several."""
-
-    name: str
-    files: list[str]
-    results: dict[str, Result]
-    written: set[str]
-    troubles: list[str]
-
-
-@dataclass(frozen=True)
-class Bench:
-    sections: list[Section]
-    long: bool
-    skipped: list[str]
-    unreadable: list[str]
-
-    @property
-    def passed(self) -> bool:
-        return not self.unreadable and all(self._required())
-
-    def as_json(self) -> str:
-        states = {
-            name: {"status": result.status, "message": result.message}
-            for section in self.sections
-            for name, result in section.results.items()
-        }
-        return json.dumps(states, indent=2)
-
-    def as_table(self) -> str:
-        width = max(70, min(shutil.get_terminal_size((100, 24)).columns, 140) - 1)
-        lines = [line for section in self.sections for line in (*self._rows(section, width), "")]
-        return "\n".join([*lines, *self.skipped, *self.unreadable, self._summary()])
-
-    def _is_required(self, exercise: Exercise) -> bool:
-        return not exercise.practice and (self.long or not exercise.long)
-
-    def _required(self) -> list[Result]:
-        return [
-            section.results[exercise.name]
-            for section in self.sections
-            for exercise in exercises_of(section.name)
-            if self._is_required(exercise)
-        ]
-
-    def _empty(self, section: Section) -> list[str]:
-        if all(exercise.practice for exercise in exercises_of(section.name)):
-            return []
-        answers = outline_of(section.name).answers.items()
-        due = [label for label, long in answers if self.long or not long]
-        return [label for label in due if label not in section.written]
-
-    def _rows(self, section: Section, width: int) -> Iterator[str]:
-        yield f"{outline_of(section.name).title}  ({', '.join(section.files)})"
-        column = max(len(name) for other in self.sections for name in other.results)
-        waiting = []
-        for exercise in exercises_of(section.name):
-            result = section.results[exercise.name]
-            quiet = result.diagnosis in ("", "unwritten")
-            if exercise.long and not self.long and result.diagnosis in _NOT_BEGUN:
-                waiting.append(exercise.name)
-                continue
-            # Capitals, not colour, pick out the rows that need a demonstrator.
-            urgent = result.status in (Status.FAILED, Status.ERROR)
-            state = result.status.upper() if urgent else result.status
-            row = f"  {state:<10} {'L' if exercise.long else ' '} {exercise.name:<{column}}  "
-            # The first line of a pass only says that it is right; its notes follow.
-            message = result.message.partition("\n")[2] if result else result.message
-            yield _wrapped(row, "" if quiet else message, width)
-        if waiting:
-            yield _wrapped("  Long-report exercises not begun: ", ", ".join(waiting), width)
-        if empty := self._empty(section):
-            yield _wrapped("  Written answers still empty: ", ", ".join(empty), width)
-        for trouble in section.troubles[:_MOST_TROUBLES]:
-            yield _wrapped("  ! ", trouble, width)
-        if len(section.troubles) > _MOST_TROUBLES:
-            yield f"  ! and {len(section.troubles) - _MOST_TROUBLES} more."
-
-    def _scope(self) -> str:
-        extensions = [outline_of(section.name).extension for section in self.sections]
-        if all(extensions):
-            return "Extensions"
-        return f"{'Long' if self.long else 'Short'} report{' and extensions' * any(extensions)}"
-
-    def _summary(self) -> str:
-        counts = Counter(result.status for result in self._required())
-        if not counts:
-            return "This is practice: nothing here is required."
-        rest = ", ".join(
-            f"{status}: {counts[status]}" for status in _BEST_FIRST[1:] if counts[status]
-        )
-        return (
-            f"{self._scope()}: {counts[Status.PASSED]} of "
-            f"{counts.total()} exercises passed{f' ({rest})' if rest else ''}. "
-            f"Written answers still empty: {sum(len(self._empty(s)) for s in self.sections)}."
-        )
 
 
 def check_notebooks(
@@ -197,17 +86,9 @@ def _merged(parts: list[Section]) -> Section:
         parts[0].name,
         [file for part in parts for file in part.files],
         {
-            name: min((p.results[name] for p in parts), key=lambda r: _BEST_FIRST.index(r.status))
+            name: min((p.results[name] for p in parts), key=lambda r: BEST_FIRST.index(r.status))
             for name in parts[0].results
         },
         set().union(*(part.written for part in parts)),
         troubles,
     )
-
-
-def _wrapped(start: str, text: str, width: int) -> str:
-    """Set `text` in a column to the right of `start`."""
-    text = legible(text, sys.stdout.encoding or "utf-8")
-    room = max(30, width - len(start))
-    lines = [part for line in text.splitlines() for part in textwrap.wrap(line, room)]
-    return (start + ("\n" + " " * len(start)).join(lines)).rstrip()

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from labkit.checks.bench import Bench, Section, check_notebooks
+from labkit.checks.bench import check_notebooks
 from labkit.checks.catalogue import exercises_of, notebook_names
 from labkit.checks.recognising import recognise
 from labkit.checks.result import Result, Status
 from labkit.checks.running import defined_names
 from labkit.checks.supervising import Limits
+from labkit.checks.table import Bench, Section
 from labkit.cli import main
 from labkit.course import cells
 from labkit.course.files import InputError
