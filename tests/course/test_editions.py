@@ -59,10 +59,10 @@ def test_check_reports_drift_without_writing(checkout):
 def test_work_in_a_generated_notebook_is_never_overwritten(checkout):
     build(checkout)
     path = checkout / "notebooks" / "01_a.ipynb"
-    path.write_text(path.read_text().replace("    ...", "    return 42"))
+    path.write_bytes(path.read_bytes().replace(b"    ...", b"    return 42"))
     with pytest.raises(InputError, match="has been edited"):
         build(checkout)
-    assert "return 42" in path.read_text()
+    assert b"return 42" in path.read_bytes()
 
 
 def test_a_notebook_without_a_master_is_refused(checkout):
