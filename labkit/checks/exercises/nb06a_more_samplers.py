@@ -441,7 +441,7 @@ grid_inverse_cdf = Exercise(
         _inverse,
         cases=[
             (_U, np.array([-2, -1, 0.5, 1, 4]), np.array([1, 3, 0.5, 4, 2])),
-            (_U, np.array([1, 3, 5, 7]), np.array([0, 4, 1, 0])),
+            (_U, np.array([1.0, 3, 5, 7]), np.array([0.0, 4, 1, 0])),
             (_U, np.geomspace(0.1, 9, 40), 0.2 / np.geomspace(0.1, 9, 40) ** 0.5),
         ],
         over="u",

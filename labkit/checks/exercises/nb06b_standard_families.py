@@ -105,7 +105,7 @@ class FromUniforms:
         )
         if not np.isfinite(made[row, pair]):
             return seen, "not-finite", "Which step takes the root or logarithm of a negative?"
-        return seen, "wrong-values", "Can you follow that pair through the steps by hand?"
+        return seen, "wrong-values", "That is not what the steps give. Can you follow them by hand?"
 
 
 def _close(made: Array, right: Array) -> Mask:
@@ -164,7 +164,7 @@ def _wrong_stretch(name: str, stretch: Function, diagnosis: str) -> list[Mistake
 
 
 _MEAN_ONE = "{at}, and every radius is too small by the same factor. What is the mean of R²?"
-_NO_ROOT = "{at}: your distance from the origin is exponential. Is it R that should be, or R²?"
+_NO_ROOT = "{at}: your distance from the origin is exponential. Is that true of R, or of R²?"
 
 sample_gamma_by_sums = Exercise(
     "sample_gamma_by_sums",
@@ -374,8 +374,8 @@ box_muller = Exercise(
         "way.",
         "The inverse cdf of an exponential gives the square of the radius. The angle is a "
         "stretched uniform, in radians.",
-        "In notebook 3 an exponential draw was −mean × ln(1 − u). Here that is R², not R. End "
-        "with `return z1, z2`.",
+        "Put `u1` through your inverse cdf from notebook 3, with a mean of 2. That gives R², "
+        "which is not yet R.",
     ),
 )
 

@@ -143,7 +143,7 @@ sample_by_rejection = Exercise(
         _cdf_in_box,
         # Neither has area 1, one is far above 1 and one below, and both go on beyond the box.
         cases=[
-            (_Curve("1 + x²", lambda x: 1 + x**2, lambda x: x + x**3 / 3), -1, 2, 5.5),
+            (_Curve("1 + x²", lambda x: 1 + x**2, lambda x: x + x**3 / 3), -1.0, 2.0, 5.5),
             (_Curve("0.3/(1 + x²)", lambda x: 0.3 / (1 + x**2), np.arctan), 0.5, 3.0, 0.25),
         ],
         mistakes=[

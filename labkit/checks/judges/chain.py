@@ -22,6 +22,7 @@ Case = tuple[Any, ...]
 Mask = NDArray[np.bool_]
 
 SHORTEST, LONGEST = 1000, 60_000
+_FEW = 10_000
 _STARTS = 20
 _COMPARED = 15_000
 _TILTS = np.outer([-1, 1], 0.02 * 2.0 ** np.arange(9)).ravel()
@@ -109,10 +110,16 @@ class Chain:
         near = [self._before_straying(*pair) for pair in zip(chains, self.cases, strict=True)]
         if (fault := self._first_fault(chains, near)) is not None:
             return self._diagnose(near, *fault)
+        notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
+        if chains[0].size < _FEW:
+            notes["slow"] = (
+                "your function is slow, so the chains were short and a small error could hide. "
+                "Can NumPy draw all the random numbers before the loop begins?"
+            )
         return passed(
             f"Chains of {chains[0].size} states, at {len(chains)} settings of the arguments, start "
             "where they should, stay put as often as they should, and make the right moves.",
-            SEEDED_NOTE if "seeded" in evidence.flags else {},
+            notes,
         )
 
     def _settings(self, case: Case) -> str:
@@ -179,8 +186,8 @@ def _tally(states: Array, stay: Array, cdf: Array) -> list[tuple[str, Tally]]:
     for event, (among, happened, chance) in events.items():
         for name, past in pasts.items():
             steps = among & past
-            tally = Tally(int(steps.sum()), int((happened & steps).sum()), float(chance @ steps))
-            tallies.append((f"{event}/{name}", tally))
+            seen, due = int(np.sum(happened & steps)), float(np.sum(chance * steps))
+            tallies.append((f"{event}/{name}", Tally(int(steps.sum()), seen, due)))
     return tallies
 
 
