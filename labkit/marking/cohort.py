@@ -6,12 +6,13 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from labkit.checks.catalogue import all_exercises
 from labkit.course.editions import notebooks_under
 from labkit.course.files import InputError, shipped, write_atomically
 from labkit.marking import pool
 from labkit.marking.downloads import Submission, list_submissions
 from labkit.marking.isolation import confining
-from labkit.marking.publishing import KEPT_WORKSHEET, Published, publish
+from labkit.marking.publishing import Published, publish
 from labkit.marking.records import Cohort, Folder
 from labkit.marking.scheme import read_scheme
 from labkit.marking.settings import Allowance, Scope
@@ -60,6 +61,7 @@ def mark_cohort(
     progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
 ) -> Outcome:
     """Mark a folder or a Moodle zip. Whatever can be refused is refused before any code runs."""
+    all_exercises()  # a faulty declaration must stop the run, not be blamed on every student
     folder = Folder(output)
     submissions, strays = list_submissions(download, output)
     _refuse_unless_ours(folder, download, worksheet)
@@ -80,7 +82,7 @@ def mark_cohort(
         checked = sum(progress(steps, len(submissions)))
     folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or "")))
     if worksheet:
-        write_atomically(folder.records / KEPT_WORKSHEET, worksheet.read_bytes())
+        write_atomically(folder.worksheet, worksheet.read_bytes())
     if not (output / "marking.ipynb").exists():
         write_atomically(output / "marking.ipynb", _marking_notebook())
     return Outcome(checked, notices, publish(folder))

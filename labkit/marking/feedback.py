@@ -40,6 +40,10 @@ def feedback_zip(book: Gradebook) -> bytes:
     return content.getvalue()
 
 
+def message_html(message: str) -> str:
+    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(message))
+
+
 def _page(book: Gradebook, row: Row) -> str:
     title = escape(f"Feedback for {row.student.name}")
     total = f"{number(row.total)} out of {number(book.out_of)}"
@@ -66,8 +70,8 @@ def _line(mark: Mark) -> str:
     is_overruled = mark.item.written and mark.entry.mark is not None
     if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:
         is_empty = mark.finding.diagnosis == "unwritten"
-        message = escape("Not answered." if is_empty else mark.finding.message)
-        words = "<p>" + re.sub("`([^`]+)`", r"<code>\1</code>", message) + "</p>"
+        words = f"<p>{message_html('Not answered.' if is_empty else mark.finding.message)}</p>"
     if mark.entry.comment:
         words += f"<p><em>Marker:</em> {escape(mark.entry.comment)}</p>"
-    return f'<tr><th>{escape(mark.item.title)}<td class="mark">{score}<td>{words}'
+    title = message_html(mark.item.title if mark.item.written else f"`{mark.item.title}`")
+    return f'<tr><th>{title}<td class="mark">{score}<td>{words}'

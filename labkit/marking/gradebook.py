@@ -37,11 +37,9 @@ class Mark:
             return ""
         if self.entry.out_of != self.out_of:
             return f"This was marked out of {number(self.entry.out_of)}; the scheme has changed."
-        return (
-            ""
-            if self.entry.basis == self.finding.basis
-            else "The work has changed since it was marked."
-        )
+        if self.entry.basis != self.finding.basis:
+            return "The work has changed since it was marked."
+        return ""
 
     @property
     def is_settled(self) -> bool:
@@ -75,6 +73,11 @@ class Gradebook:
     @property
     def out_of(self) -> float:
         return round(sum(self.points.values()), 2)
+
+    @property
+    def items(self) -> list[Item]:
+        """Written answers come first, since theirs are the marks to be given."""
+        return sorted(self.points, key=lambda item: not item.written)
 
     def refresh(self, row: Row, item: Item) -> Mark:
         """Read a mark again, since another marker may have entered it."""

@@ -25,7 +25,7 @@ _MOST_COMMENTS = 12
 def show_desk(path: Path) -> None:
     try:
         display(Desk(Folder(path)).view)
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(error)
 
 
@@ -39,7 +39,8 @@ class Desk:
         self.student = widgets.Dropdown(description="Student", layout={"width": "45%"})
         self.standing, self.message = widgets.HTML(), widgets.HTML()
         self.asked, self.work, self.model = widgets.HTML(), widgets.HTML(), widgets.HTML()
-        self.work.layout.width, self.model.layout.width = "58%", "42%"
+        for panel in (self.work, self.model):
+            panel.layout = {"flex": "1 1 0", "min_width": "0"}
         self._holder = widgets.VBox()
         self._forms: list[Form] = []
         self._is_relabelling = False
@@ -67,10 +68,6 @@ class Desk:
     def form(self) -> "Form":
         return self._forms[-1]
 
-    @property
-    def _items(self) -> list[Item]:
-        return sorted(self.book.points, key=lambda item: not item.written)
-
     def button(self, text: str, action: Callable[[], None], **style: Any) -> Any:
         button = widgets.Button(description=text, layout={"width": "auto"}, **style)
         button.on_click(self.guarded(action))
@@ -94,10 +91,10 @@ class Desk:
 
     def relabel(self) -> None:
         """Show what is left, for the cohort, for each question and for each student."""
-        rows, chosen = self.book.rows, self._items[self._item]
+        rows, chosen = self.book.rows, self.book.items[self._item]
         questions = [
             f"{item.title}: {sum(not row.marks[item.name].is_settled for row in rows)} left"
-            for item in self._items
+            for item in self.book.items
         ]
         students = []
         for row in rows:
@@ -126,7 +123,7 @@ class Desk:
 
     def _first_unmarked(self, after: int) -> tuple[int, int] | None:
         """Find what is left: later students, then those skipped, then the next question."""
-        rows, items = self.book.rows, self._items
+        rows, items = self.book.rows, self.book.items
         for turn in range(len(items)):
             column = (self._item + turn) % len(items)
             for step in range(len(rows)):
@@ -145,7 +142,7 @@ class Desk:
             self.say("Everything is marked. Now press “Write marks and feedback”.")
 
     def _go(self, column: int, position: int) -> None:
-        item, row = self._items[column], self.book.rows[position]
+        item, row = self.book.items[column], self.book.rows[position]
         work = student_panel(self.book, row, item)
         asked, model = question_and_model(self.book.cohort.solutions, item)
         self.book.refresh(row, item)
@@ -162,7 +159,7 @@ class Desk:
     def _publish(self) -> None:
         published = publish(self.book.folder)
         self.book = published.book
-        self._go(min(self._item, len(self._items) - 1), min(self._row, len(self.book.rows) - 1))
+        self._go(min(self._item, len(self.book.items) - 1), min(self._row, len(self.book.rows) - 1))
         self.say(published.as_text())
 
 

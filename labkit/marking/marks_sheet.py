@@ -6,12 +6,11 @@ from pathlib import Path
 from labkit.course.files import write_atomically
 from labkit.marking import records
 from labkit.marking.gradebook import Gradebook, Mark, Row, number
-from labkit.marking.records import Folder
+from labkit.marking.records import Folder, digest
 from labkit.marking.spreadsheets import ENCODING_TEST, as_csv
-from labkit.marking.work import digest
 
 STUDENT, TOTAL, LOOK_AGAIN, ROW_CODE = "Student", "Total", "Look again", "Row code"
-COMPUTED = (TOTAL, "Out of", "Left to mark", "Notes")
+LEADING = (STUDENT, TOTAL, "Out of", "Left to mark", LOOK_AGAIN, "Notes")
 
 
 @dataclass(frozen=True)
@@ -31,8 +30,7 @@ def edition_path(folder: Folder, code: str) -> Path:
 
 
 def write_sheet(book: Gradebook, separator: str) -> None:
-    # Written answers come first, since theirs are the marks to be typed.
-    items = sorted(book.points, key=lambda item: not item.written)
+    items = book.items
     edition = Edition(
         {item.title: (item.name, book.points[item]) for item in items},
         [
@@ -63,7 +61,7 @@ def write_sheet(book: Gradebook, separator: str) -> None:
             *(f"{code}-{position}", ""),
         ]
 
-    header = [STUDENT, *COMPUTED[:3], LOOK_AGAIN, COMPUTED[3]]
+    header = list(LEADING)
     for item in items:
         header += [f"{item.title} (out of {number(book.points[item])})", f"{item.title} comment"]
     rows = (cells(position, row) for position, row in enumerate(book.rows))

@@ -6,21 +6,24 @@ from pathlib import Path
 
 from labkit.course.editions import notebooks_under
 from labkit.course.files import InputError
+from labkit.marking.feedback import message_html
 from labkit.marking.gradebook import Gradebook, Row
 from labkit.marking.records import BY_HAND, WRITTEN
 from labkit.marking.rendering import as_html, blocks_of
 from labkit.marking.scheme import Item
-from labkit.marking.work import read_script, work_on
+from labkit.marking.work import read_script, shown_by, work_on
 from labkit.report import tree
 from labkit.report.markdown import macros_in, one_line
+
+_MOST_NOTES = 6
 
 
 def student_panel(book: Gradebook, row: Row, item: Item) -> str:
     root, finding = book.folder.files_of(row.student), row.marks[item.name].finding
-    notes = [*row.record.problems, *row.record.flags]
+    notes = list(row.record.problems)
     if finding.status not in (WRITTEN, BY_HAND):
         notes.insert(0, f"{finding.status.capitalize()}: {finding.message}")
-    elif finding.status == WRITTEN and finding.message:
+    elif finding.message and finding.message not in " ".join(notes):
         notes.insert(0, finding.message)
     scripts = []
     for file in row.record.notebooks:
@@ -38,13 +41,16 @@ def student_panel(book: Gradebook, row: Row, item: Item) -> str:
             blocks.append(tree.Heading(4, (tree.Text(f"In {work.file}"),)))
         if item.written and not work.answer:
             blocks.append(tree.notice("[No written answer]", ""))
-        blocks += blocks_of(work.answer + work.beside, (root / work.file).parent, root)
+        # Figures come before the code, so that they can be seen with the answer.
+        beside = sorted(work.beside, key=lambda c: c["cell_type"] == "code" and not shown_by(c))
+        blocks += blocks_of(work.answer + beside, (root / work.file).parent, root)
     place = root.relative_to(book.folder.path).as_posix()
+    about = " ".join([*row.record.flags[:_MOST_NOTES], f"Their files are in {place}."])
     return _paper(
         str(row.student),
-        "".join(f'<p class="problem">{escape(note)}</p>' for note in notes[:6])
+        "".join(f'<p class="note">{message_html(note)}</p>' for note in notes[:_MOST_NOTES])
         + as_html(tuple(blocks))[0]
-        + f"<p><small>Their files are in {escape(place)}.</small></p>",
+        + f"<p><small>{message_html(about)}</small></p>",
     )
 
 

@@ -93,7 +93,8 @@ def _work(
         wait([lifeline])
         _thread.interrupt_main(signal.SIGTERM)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows Ctrl+C reaches the student's process too, and must not be recorded as their error.
+    signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     threading.Thread(target=watch, daemon=True).start()
     with closing(Runner(allowance)) as runner, suppress(EOFError, ConnectionError):
@@ -106,7 +107,7 @@ def _work(
             except (InputError, OSError) as error:  # a full disk, say: no fault of the student's
                 outcome = error
             except Exception as error:  # one odd submission must not stop the cohort
-                cause = f"The submission could not be read ({type(error).__name__})."
+                cause = f"The submission could not be read: {ascii(error)[:200]}."
                 give_up_on(submission, folder, scope, cause)
             finally:
                 is_busy = False

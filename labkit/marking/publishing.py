@@ -12,7 +12,7 @@ from labkit.marking.marks_sheet import write_sheet
 from labkit.marking.records import BY_HAND, FORMAT, Finding, Folder
 from labkit.marking.typed_marks import take_typed_marks
 
-KEPT_WORKSHEET = "worksheet.csv"
+_SHEETS = (".csv", ".txt", ".xlsx", ".xls", ".ods", ".numbers")
 _MOST_LINES = 10
 
 
@@ -43,8 +43,11 @@ def publish(folder: Folder) -> Published:
     book = open_gradebook(folder)
     write_sheet(book, separator)
     lists = summary.attention(book)
-    if has_worksheet := (folder.records / KEPT_WORKSHEET).exists():
-        sheet = worksheet.read_worksheet(folder.records / KEPT_WORKSHEET)
+    # Excel urges its users to save a CSV file as a workbook.
+    copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
+    lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
+    if has_worksheet := folder.worksheet.exists():
+        sheet = worksheet.read_worksheet(folder.worksheet)
         content, left_out, absent = worksheet.fill(sheet, book)
         lists["Left out of moodle-grades.csv"] = [f"{who}: {why}" for who, why in left_out.items()]
         lists["In the worksheet, but with no submission"] = absent

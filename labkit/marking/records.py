@@ -4,20 +4,24 @@ Each student's record, and each mark, is a small file of its own that is replace
 So a kill loses nothing finished, and two markers can share a folder.
 """
 
+import functools
 import hashlib
 import json
+import math
 import re
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, is_dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from labkit.course.files import InputError, write_atomically
 from labkit.marking.downloads import Student
 from labkit.marking.settings import Scope
 
 FORMAT = 1
+WRITTEN, BY_HAND = "written", "by hand"
 Stored = TypeVar("Stored")
+_fields_of = functools.cache(get_type_hints)
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,16 @@ class Finding:
     status: str
     message: str
     diagnosis: str
-    basis: str
+    basis: str = ""
 
 
-WRITTEN, BY_HAND = "written", "by hand"
+@dataclass(frozen=True)
+class Run:
+    """What came of running one notebook. A run that is not `lasting` is tried again next time."""
+
+    results: dict[str, Finding]
+    flags: list[str] = field(default_factory=list)
+    lasting: bool = True
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,7 @@ class Record:
     notebooks: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
-    runs: dict[str, Any] = field(default_factory=dict)
+    runs: dict[str, Run] = field(default_factory=dict)
     content: str = ""
 
 
@@ -66,6 +76,10 @@ class Entry:
     basis: str = ""
     out_of: float = 0
     typed: dict[str, list[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if (self.mark or 0) > self.out_of:
+            raise ValueError(f"A mark of {self.mark} is more than {self.out_of}.")
 
 
 @dataclass(frozen=True)
@@ -87,25 +101,23 @@ class Folder:
     def records(self) -> Path:
         return self.path / "records"
 
+    @property
+    def worksheet(self) -> Path:
+        """Moodle's worksheet, as it was last given."""
+        return self.records / "worksheet.csv"
+
     def files_of(self, student: Student) -> Path:
         return self.path / "submissions" / _file_name(student.key)
 
     def cohort(self) -> Cohort | None:
-        def build(students: list[Any], scope: dict[str, Any], solutions: str) -> Cohort:
-            asked = Scope(scope["long"], tuple(scope["extensions"]))
-            return Cohort([Student(**fields) for fields in students], asked, solutions)
-
-        return load(self.records / "cohort.json", build)
+        return load(self.records / "cohort.json", Cohort)
 
     def save_cohort(self, cohort: Cohort) -> None:
         save(self.records / "cohort.json", cohort)
 
     def record(self, student: Student) -> Record | None:
-        def build(findings: dict[str, Any], **rest: Any) -> Record:
-            return Record(findings={k: Finding(**v) for k, v in findings.items()}, **rest)
-
         try:
-            return load(self._record_path(student), build)
+            return load(self._record_path(student), Record)
         except InputError:  # unlike a marker's entry, this can be worked out again
             return None
 
@@ -116,7 +128,9 @@ class Folder:
         return load(self._entries(key) / f"{item}.json", Entry) or Entry()
 
     def entries(self, key: str) -> dict[str, Entry]:
-        return {path.stem: self.entry(key, path.stem) for path in self._entries(key).glob("*.json")}
+        # On a shared drive, macOS keeps a hidden ._ file beside each of ours.
+        paths = self._entries(key).glob("[!.]*.json")
+        return {path.stem: self.entry(key, path.stem) for path in paths}
 
     def save_entry(self, key: str, item: str, entry: Entry) -> None:
         save(self._entries(key) / f"{item}.json", entry)
@@ -132,16 +146,40 @@ def save(path: Path, stored: Any) -> None:
     write_atomically(path, json.dumps({"format": FORMAT} | asdict(stored)).encode())
 
 
-def load(path: Path, build: Callable[..., Stored]) -> Stored | None:
+def load(path: Path, kind: type[Stored]) -> Stored | None:
     try:
         fields = json.loads(path.read_bytes())
         if fields.pop("format") > FORMAT:
             raise InputError(f"{path} is from a newer labkit. Upgrade labkit.")
-        return build(**fields)
+        stored: Stored = _built(kind, fields)
+        return stored
     except FileNotFoundError:
         return None
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged. Restore it from a backup, or delete it.") from error
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _built(kind: Any, value: Any) -> Any:
+    """Turn JSON back into the annotated type, or raise if it does not fit."""
+    container, parts = get_origin(kind), get_args(kind)
+    if isinstance(kind, type) and is_dataclass(kind):
+        return kind(**{name: _built(part, value[name]) for name, part in _fields_of(kind).items()})
+    if container is UnionType:
+        return None if value is None else _built(parts[0], value)
+    if container is dict:
+        return {name: _built(parts[1], item) for name, item in value.items()}
+    if container and isinstance(value, list):
+        kinds = parts[:1] * len(value) if container is list or ... in parts else parts
+        return container(_built(*pair) for pair in zip(kinds, value, strict=True))
+    if kind is float and type(value) in (int, float) and 0 <= value < math.inf:
+        return value
+    if kind is float or type(value) is not kind:
+        raise TypeError(value)
+    return value
 
 
 def _file_name(key: str) -> str:

@@ -18,6 +18,7 @@ from labkit.report.styles import legible
 STYLE = """<style>
 .labkit-paper { background: #fff; color: #111; border: 1px solid #aaa; padding: .2em 1em .8em;
   line-height: 1.5; font-size: 14px; overflow: auto; overflow-wrap: anywhere; max-height: 58vh }
+.widget-html-content:has(.labkit-paper) { min-width: 0 }
 .labkit-paper p, .labkit-paper figure { margin: .5em 0 }
 .labkit-paper pre { background: #f4f4f4; color: #111; padding: .5em; white-space: pre-wrap;
   font-size: 12px; line-height: 1.35; margin: .5em 0 }
@@ -25,6 +26,8 @@ STYLE = """<style>
 .labkit-paper figcaption { font-size: 12px }
 .labkit-paper h4 { margin: .6em 0 .2em }
 .labkit-paper .problem { color: #a00; font-weight: 600 }
+.labkit-paper .note { background: #f4f4f4; border-left: 4px solid #777; padding: .2em .6em;
+  white-space: pre-wrap }
 </style>"""
 _MAX_CELLS = 60
 _MAX_CODE = 20_000
@@ -127,9 +130,11 @@ def _inline(item: tree.Inline) -> str:
 
 
 def _drawing(drawing: tree.Drawing, tex: str) -> str:
+    width, height = drawing.width + 2 * MARGIN, drawing.height + 2 * MARGIN
+    # A formula that is wider than its panel shrinks to fit.
     box = (
-        f"width:{drawing.width + 2 * MARGIN:.3f}em;height:{drawing.height + 2 * MARGIN:.3f}em;"
-        f"margin:-{MARGIN}em;vertical-align:{-drawing.depth:.3f}em;max-width:none;font-size:110%"
+        f"width:{width:.3f}em;aspect-ratio:{width:.3f}/{height:.3f};max-width:100%;"
+        f"margin:-{MARGIN}em;vertical-align:{-drawing.depth:.3f}em;font-size:110%"
     )
     return _picture(drawing.svg.encode("utf-8", "replace"), "svg", tex, box)
 

@@ -15,7 +15,7 @@ from labkit.course.files import InputError, write_atomically
 from labkit.marking import records
 from labkit.marking.gradebook import as_number, number, parse_comment, parse_mark
 from labkit.marking.marks_sheet import (
-    COMPUTED,
+    LEADING,
     LOOK_AGAIN,
     ROW_CODE,
     STUDENT,
@@ -34,7 +34,7 @@ from labkit.marking.spreadsheets import (
 )
 
 _MOST_FAULTS = 20
-_ADVICE = "Put that column back, or move the file out of the folder to get a new one."
+_WAY_OUT = "Or move the file out of the folder, to get a new one with the marks taken so far."
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def take_typed_marks(folder: Folder) -> tuple[int, str]:
     path = folder.path / "marks.csv"
     if not path.exists():
         return 0, local_separator()
-    sheet = read_sheet(path, ROW_CODE, _ADVICE)
+    sheet = read_sheet(path, ROW_CODE, f"Put that column back. {_WAY_OUT}")
     headings = [re.sub(r" ?\(out of .*\)$", "", plain(heading)) for heading in sheet.header]
     editions = functools.cache(lambda code: records.load(edition_path(folder, code), Edition))
     changes: dict[tuple[str, str], Entry] = {}
@@ -70,11 +70,12 @@ def take_typed_marks(folder: Folder) -> tuple[int, str]:
                 raise InputError(f"this student is also in row {seen[line.key]}")
             faults += [f"{place}, {fault}." for fault in _take_line(line, folder, changes)]
         except InputError as error:
-            faults.append(f"{place}: {error}.")
+            faults.append(f"{place}: {str(error).rstrip('.')}.")
     if faults:
         more = [f"And {len(faults) - _MOST_FAULTS} more."] if len(faults) > _MOST_FAULTS else []
         start = f"Nothing was taken from {path}, and it is as you left it. Put this right:"
-        raise InputError("\n  ".join([start, *faults[:_MOST_FAULTS], *more]))
+        listed = "\n  ".join([start, *faults[:_MOST_FAULTS], *more])
+        raise InputError(f"{listed}\n{_WAY_OUT}")
     if changes:
         content = path.read_bytes()
         copy = f"typed-{hashlib.sha256(content).hexdigest()[:10]}.csv"
@@ -98,7 +99,7 @@ def _line(
     if name != label and any(name == other for _, other, _, _ in edition.rows):
         raise InputError(f"its {ROW_CODE} is that of {label}. Were only some columns sorted?")
     titles = [*edition.items, *(f"{title} comment" for title in edition.items)]
-    known = set(map(plain, [STUDENT, *COMPUTED, LOOK_AGAIN, ROW_CODE, *titles]))
+    known = set(map(plain, [*LEADING, ROW_CODE, *titles]))
     for heading, original, cell in zip(headings, sheet.header, row, strict=True):
         if cell.strip() and (heading not in known or headings.count(heading) > 1):
             column = (

@@ -21,6 +21,7 @@ MAX_TOTAL_BYTES = 500 * 2**20
 MAX_FILES = 1000
 MAX_DEPTH = 3
 _MAX_ZIP_ENTRIES = 100_000
+# Files that hold no written answer. A .txt file might.
 _CODE_AND_DATA = (".py", ".npy", ".npz", ".csv", ".toml", ".yml", ".lock")
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".heic")
 _OFFICE = {"[Content_Types].xml", "mimetype"}
@@ -139,12 +140,12 @@ def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
             found.notebooks.append(saved)
         except InputError as error:
             found.problems.append(str(error))
-    elif suffix in _CODE_AND_DATA + PICTURES:
-        found.others.append(saved)
+    elif suffix in (".pdf", ".zip"):
+        found.problems.append(f"{saved} is {'damaged' if content else 'empty'}.")
     else:
         found.others.append(saved)
-        what = "is damaged" if suffix in (".pdf", ".zip") else "is not a notebook, a zip or a PDF"
-        found.problems.append(f"{saved} {what if content else 'is empty'}.")
+        if content and suffix not in _CODE_AND_DATA + PICTURES:
+            found.problems.append(f"{saved} is not a notebook, a zip or a PDF.")
 
 
 def _count(found: Unpacked) -> None:

@@ -1,15 +1,14 @@
 """Find, in a student's notebooks, the cells that a marker should see for each item."""
 
-import hashlib
-import json
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from labkit.checks.recognising import recognise
 from labkit.checks.running import defined_names
 from labkit.course import cells
 from labkit.course.reading import Cell, Notebook, read_notebook, stamp
+from labkit.marking.records import digest
 from labkit.marking.scheme import Item, handed_out
 from labkit.report.roles import role_of, with_roles
 
@@ -31,11 +30,7 @@ class Work:
 
     file: str
     answer: list[Cell]
-    beside: list[Cell] = field(default_factory=list)
-
-
-def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    beside: list[Cell]
 
 
 def read_script(folder: Path, file: str) -> Script:
@@ -62,23 +57,28 @@ def work_on(item: Item, scripts: list[Script]) -> list[Work]:
 
 
 def is_blank(item: Item, scripts: list[Script]) -> bool:
-    """Say whether an answer's cell is there but empty, with no figure or other text near it."""
+    """Say whether an answer's cell is there but empty, with nothing near it that could answer."""
+
+    def could_answer(cell: Cell) -> bool:
+        # Some students answer in the comments of a code cell that they add.
+        return cell["cell_type"] != "code" or not role_of(cell) or bool(shown_by(cell))
+
     return any(item.name in script.answers for script in scripts) and not any(
-        work.answer or any(cell["cell_type"] != "code" or _shown(cell) for cell in work.beside)
-        for work in work_on(item, scripts)
+        work.answer or any(map(could_answer, work.beside)) for work in work_on(item, scripts)
     )
 
 
 def basis_of(works: list[Work]) -> str:
     """Digest what a marker sees, and nothing that merely saving the notebook would change."""
     seen = [
-        digest([(c["source"].split(), c.get("attachments") or {}, _shown(c)) for c in shown])
+        digest([(c["source"].split(), c.get("attachments") or {}, shown_by(c)) for c in shown])
         for shown in (work.answer + work.beside for work in works)
     ]
     return digest(sorted(seen))
 
 
-def _shown(cell: Cell) -> list[object]:
+def shown_by(cell: Cell) -> list[object]:
+    """List a cell's saved figures and printing, without check cards and controls."""
     outputs = cell.get("outputs") or ()
     kept = (out for out in outputs if not {"omit", "problem"} & stamp(out).keys())
     return [content for out in kept if (content := out.get("data") or out.get("text"))]

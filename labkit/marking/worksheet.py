@@ -31,8 +31,14 @@ def read_worksheet(path: Path) -> Sheet:
         if participant and seen.setdefault(participant, position) != position:
             raise InputError(f"{path}, row {position}, repeats row {seen[participant]}.")
         maximum = _cell(sheet, cells, "Maximum grade")
-        if maximum and not (as_number(maximum) or 0) > 0:
+        if sheet.column("Maximum grade") is not None and not (as_number(maximum) or 0) > 0:
             raise InputError(f"{path}, row {position}: the maximum grade “{maximum}” is unclear.")
+        # This cell is uploaded again, so a wrong guess at the code page would spoil it.
+        if sheet.encoding is None and not _cell(sheet, cells, "Feedback comments").isascii():
+            raise InputError(
+                f"{path}, row {position}: the encoding of the feedback is unclear. "
+                "Use the file just as Moodle gave it."
+            )
     return sheet
 
 

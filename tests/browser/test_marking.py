@@ -46,6 +46,13 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
     page.get_by_label("Question").select_option(index=1)
     expect(work).to_contain_text("Histograms are quicker")
     press("2")
+    page.get_by_label("Question").select_option(index=4)
+    expect(model).to_contain_text("general normal density")
+    # Its long formula must neither widen the panel nor be cut off.
+    panel, whole = model.bounding_box(), page.bounding_box()
+    assert panel["x"] + panel["width"] <= whole["x"] + whole["width"]
+    assert model.evaluate("panel => panel.scrollWidth <= panel.clientWidth")
+
     press("Write marks and feedback")
     expect(page).to_contain_text("Wrote marks.csv")
     [graded] = read_rows(marks / "moodle-grades.csv")

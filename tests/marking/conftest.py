@@ -18,6 +18,12 @@ def runner():
         yield shared
 
 
+@pytest.fixture(autouse=True)
+def _commas(monkeypatch):
+    """Write marks.csv the same way, whatever the language of this computer."""
+    monkeypatch.setattr("labkit.marking.typed_marks.local_separator", lambda: ",")
+
+
 @pytest.fixture
 def folder(tmp_path):
     return Folder(tmp_path / "marks")
@@ -27,11 +33,11 @@ def folder(tmp_path):
 def hand_in(tmp_path, folder, runner):
     """Give a function that assesses these files as Ada's, and returns her record."""
 
-    def run(files, long=False):
+    def run(files, **asked):
         write_files(tmp_path / "download" / "Ada", files)
         [submission], _ = list_submissions(tmp_path / "download", folder.path)
-        run.was_checked = assess(submission, folder, Scope(long), Allowance(), runner)
-        folder.save_cohort(Cohort([submission.student], Scope(long)))
+        run.was_checked = assess(submission, folder, Scope(**asked), Allowance(), runner)
+        folder.save_cohort(Cohort([submission.student], Scope(**asked)))
         return folder.record(submission.student)
 
     return run

@@ -3,10 +3,12 @@ import random
 
 import pytest
 
+from labkit.checks.catalogue import notebook_names
 from labkit.course.cells import tags
 from labkit.marking.gradebook import open_gradebook
 from labkit.marking.scheme import handed_out, items_in, notebooks_in
 from labkit.marking.settings import Scope
+from labkit.report.sources import in_experiment
 from tests.marking.making import (
     JACOBIANS,
     as_bytes,
@@ -37,7 +39,7 @@ def test_the_masters_code_passes_all_22_exercises(hand_in):
 def test_an_untouched_notebook_earns_nothing_and_leaves_nothing_to_read(hand_in):
     record = hand_in({"a.ipynb": handed_out(JACOBIANS)})
     assert {finding.status for finding in record.findings.values()} == {"unanswered"}
-    assert "01_histograms was not found in the submission." in record.flags
+    assert "01_histograms is not among the notebooks that were read." in record.flags
 
 
 def copied(cells):
@@ -108,6 +110,15 @@ def test_a_notebook_cannot_pass_itself_by_saved_output_or_by_replacing_check(han
     assert (finding.status, finding.diagnosis) == ("failed", "one-branch")
 
 
+@pytest.mark.parametrize("later", ["square_pdf = square_pdf(1.0)", "np = 5", ONE_BRANCH, ""])
+def test_a_pass_that_the_student_saw_but_that_does_not_stand_is_flagged(hand_in, later):
+    notebook = with_code(later)
+    card = PICTURE | {"metadata": {"labkit": {"exercise": "square_pdf", "status": "passed"}}}
+    notebook["cells"][position_of(notebook, "check(square_pdf)")]["outputs"] = [card]
+    flag = "Saved as passing, but not passing when run from the top: square_pdf."
+    assert (flag in hand_in({"a.ipynb": notebook}).flags) == bool(later)
+
+
 def test_code_that_borrows_the_reference_answers_goes_to_a_marker(hand_in):
     record = hand_in({"a.ipynb": with_code("from labkit.checks.exercises import nb02_jacobians")})
     assert states(record, "square_pdf") == ["by hand"] and "checker" in record.problems[0]
@@ -128,6 +139,11 @@ def test_what_may_be_in_an_unread_file_gets_no_zero(hand_in, folder, extra):
     marks = open_gradebook(folder).rows[0].marks
     assert [marks[name].value for name in ("square_pdf", "count_std", "2.1")] == [1, None, None]
     assert min(extra) in record.problems[0]
+
+
+def test_an_empty_stray_file_hides_no_work_but_an_empty_report_may(hand_in):
+    assert hand_in({"a.ipynb": worked(), "untitled.txt": ""}).problems == []
+    assert hand_in({"report.pdf": ""}).problems == ["report.pdf is empty."]
 
 
 def test_a_submission_with_no_notebook_is_left_to_a_marker(hand_in):
@@ -152,6 +168,21 @@ def test_an_answer_without_its_label_or_with_only_a_figure_is_still_read(hand_in
     record = hand_in({"a.ipynb": notebook})
     assert states(record, "2.1", "2.2", "2.3", "2.4") == ["written"] * 3 + ["unanswered"]
     assert "No cell is labelled Answer 2.1" in record.findings["2.1"].message
+
+
+def test_an_answer_typed_into_an_added_code_cell_gets_no_zero(hand_in):
+    notebook = worked()
+    notebook["cells"].insert(position_of(notebook, "**Answer 2.3") + 1, code("# Two branches."))
+    assert states(hand_in({"a.ipynb": notebook}), "2.1", "2.3") == ["unanswered", "written"]
+
+
+@pytest.mark.parametrize("name", [name for name in notebook_names() if not in_experiment(name)])
+def test_an_extension_is_marked_when_it_is_named(hand_in, name):
+    items = [i for i in items_in(Scope(True, (name,))) if i.notebook == name]
+    label = next(item.name for item in items if item.written)
+    record = hand_in({"a.ipynb": worked(name, {label: "Because."})}, extensions=(name,))
+    assert {record.findings[item.name].status for item in items if not item.written} == {"passed"}
+    assert states(record, label) == ["written"] and not record.problems
 
 
 def test_only_what_changed_is_run_again(hand_in, runner, monkeypatch):

@@ -11,6 +11,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from labkit.checks import catalogue, exercises
 from labkit.cli import main
 from labkit.course.cells import tags
 from labkit.course.reading import parse_notebook
@@ -57,9 +58,9 @@ def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path, monk
     with zipfile.ZipFile(example.write_example(tmp_path)[0]) as archive:
         names = [name for name in archive.namelist() if name.startswith("Ada")]
         cells = [c for name in names for c in parse_notebook(archive.read(name), name)["cells"]]
-    exercises = [cell["source"] for cell in cells if "exercise" in tags(cell)]
-    assert len(names) == 4 and exercises
-    assert all(source.endswith("...") for source in exercises)
+    sources = [cell["source"] for cell in cells if "exercise" in tags(cell)]
+    assert len(names) == 4 and sources
+    assert all(source.endswith("...") for source in sources)
 
 
 def wait_for(condition):
@@ -115,6 +116,16 @@ def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
     rows = mark_cohort(*settings, jobs=1, progress=kill_the_worker_once).published.book.rows
     assert ["too long" in row.record.problems[0] for row in rows] == [False, True, False]
     assert all(mark.value is None for mark in rows[1].marks.values())
+
+
+def test_a_fault_in_the_kit_is_not_blamed_on_the_students(tmp_path, monkeypatch):
+    write_files(tmp_path, {"in/ada/a.ipynb": worked(), "new/nb99_draft.py": "EXERCISES = [oops]"})
+    monkeypatch.setattr(exercises, "__path__", [*exercises.__path__, str(tmp_path / "new")])
+    monkeypatch.setattr(catalogue, "notebook_names", catalogue.notebook_names.__wrapped__)
+    catalogue.all_exercises.cache_clear()
+    with pytest.raises(NameError, match="oops"):
+        mark(tmp_path / "in", "-o", tmp_path / "marks", *FLAGS)
+    assert not (tmp_path / "marks").exists()
 
 
 def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):

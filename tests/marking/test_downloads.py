@@ -84,6 +84,8 @@ def test_a_name_is_spelt_the_same_whichever_system_made_the_zip(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [(None, "does not exist"), (zipped({"a/b": "c"})[:40], "finish"), (zipped({}), "no submis")],
+    # A zip holds the time, and pytest-xdist needs every process to name a test alike.
+    ids=["absent", "cut short", "empty"],
 )
 def test_a_bad_download_is_refused_with_its_cause(tmp_path, content, cause):
     write_files(tmp_path, {} if content is None else {"all.zip": content})

@@ -123,7 +123,7 @@ def test_an_answer_is_shown_with_its_maths_pictures_and_figure_and_nothing_live(
     sources = re.findall(r'src="([^;"]*)', html)
     assert sorted(sources) == ["data:image/png"] * 2 + ["data:image/svg+xml"]
     assert "onclick" not in html and "Other." not in words
-    assert "Moved to the end (a = <2>)" in words and "def linear_pdf" in words
+    assert words.index("Moved to the end (a = <2>)") < words.index("def linear_pdf")
 
 
 def test_every_version_of_an_answer_is_shown(hand_in, folder):

@@ -48,7 +48,7 @@ def finish(folder, *positions, comment=""):
 
 
 def upload(folder, rows, **form):
-    write_rows(folder.records / "worksheet.csv", rows, **form)
+    write_rows(folder.worksheet, rows, **form)
     return publish(folder).lists, read_rows(folder.path / "moodle-grades.csv")
 
 
@@ -99,12 +99,14 @@ def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
         ("Identifier,Grade,Last modified (grade),Scale\n", "scale"),
         ("Identifier,Grade,Last modified (grade)\nParticipant 1,,\nParticipant 1,,", "row 3"),
         ('Identifier,Grade,Last modified (grade)\n"Participant 1,,', "row 2, is not CSV"),
+        ("Identifier,Grade,Last modified (grade),Maximum grade\nP 1,,,", "maximum grade"),
+        ("Identifier,Grade,Last modified (grade),Feedback comments\nP 1,,,Déjà", "encoding"),
         ("PK\3\4", "Excel workbook"),
         ("", "no column"),
     ],
 )
 def test_a_worksheet_that_moodle_would_not_take_is_refused(tmp_path, content, cause):
-    (tmp_path / "sheet.csv").write_text(content)
+    (tmp_path / "sheet.csv").write_text(content, "mac_roman")
     with pytest.raises(InputError, match=cause):
         read_worksheet(tmp_path / "sheet.csv")
 

@@ -1,4 +1,5 @@
 import random
+from pathlib import Path
 
 import pytest
 
@@ -196,8 +197,24 @@ def test_guarding_any_text_can_be_undone():
         assert guarded(text)[0] not in "=+-@\t\r"
 
 
-def test_a_damaged_entry_is_reported_and_not_taken_as_unmarked(folder):
-    at_the_desk(folder, 0, 2)
-    next(folder.records.glob("marks/*/2.1.json")).write_text("{")
-    with pytest.raises(InputError, match=r"2\.1\.json is damaged"):
-        publish(folder)
+def test_marks_saved_under_another_name_are_pointed_out(folder, sheet):
+    for name in ("marks.xlsx", "marks (1).csv"):
+        sheet.with_name(name).write_bytes(sheet.read_bytes())
+    assert "only marks.csv is:\n  marks (1).csv\n  marks.xlsx\n" in publish(folder).as_text()
+
+
+def test_marks_typed_into_a_sheet_that_excel_still_holds_are_kept(folder, sheet, monkeypatch):
+    type_in(sheet, 0, {FIRST: "1"})
+    replace = Path.replace
+
+    def as_on_windows(draft, target):
+        if target == sheet:
+            raise PermissionError(13, "Access is denied")
+        return replace(draft, target)
+
+    with monkeypatch.context() as held:
+        held.setattr(Path, "replace", as_on_windows)
+        with pytest.raises(InputError, match=r"marks\.csv.*close it"):
+            publish(folder)
+    type_in(sheet, 0, {FIRST: "3", SECOND: "2"})
+    assert publish(folder).book.rows[0].total == 9
