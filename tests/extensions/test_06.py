@@ -28,6 +28,7 @@ SIGNS, TOTAL = "min(probabilities) >= 0", "sum(probabilities)"
 ORDERS = "p ** np.arange(trials + 1) * (1 - p) ** np.arange(trials, -1, -1)"
 CDF = "integrate.cumulative_trapezoid(heights, grid, initial=0)"
 TRAFFIC = "f_proposed * q_back / (f_current * q_forward)"
+ACCEPT = "random.random() < density(y) / density(x)"
 INSIDE = "math.erf(k / 2**0.5)"
 
 
@@ -71,7 +72,7 @@ def slopes(x="(8 / np.e) ** 0.5 * (u2 - 0.5) / u1", keep="x**2 <= -4 * np.log(u1
 
 def walking(
     proposal="random.gauss(x, step)",
-    accept="random.random() < density(y) / density(x)",
+    accept=ACCEPT,
     record="True",
     first="[start]",
     count="n",
@@ -373,6 +374,7 @@ WRONG = {
         ("fixed-centre", walking("random.gauss(start, step)")),
         ("fixed-centre", walking("random.gauss(0, step)")),
         ("wrong-start", walking(first="[]")),
+        ("wrong-first-step", walking(accept=f"len(states) == 1 or {ACCEPT}")),
         ("wrong-length", walking(count="n + 1")),
         ("wrong-acceptance", walking(accept="u < density(y) / density(x)")),
         ("wrong-moves", walking("random.gauss(x, 1.1 * step)")),
@@ -440,7 +442,7 @@ def test_the_corpus_holds_every_declared_mistake():
 
 @pytest.mark.parametrize("name", ["sample_table", "polar_normals", "metropolis_chain"])
 def test_evidence_of_the_wrong_size_is_refused(name):
-    arrays = {key: np.zeros(3) for key in ("0", "1", "2", "starts", "made")}
+    arrays = {key: np.zeros(3) for key in ("0", "1", "2", "0 openings", "made")}
     assert judge(all_exercises()[name], Evidence(arrays)).diagnosis == "bad-evidence"
 
 
@@ -502,9 +504,12 @@ def right_chains(rng, runs, n, density, start, step):
 
 def test_p_values_of_a_right_chain_are_conservative():
     metropolis, rng = all_exercises()["metropolis_chain"].judge, np.random.default_rng(6)
-    chains = [right_chains(rng, 300, 1000, *case) for case in metropolis.cases]
-    pairs = zip(*chains, strict=True)
-    assert_conservative([metropolis.p_values(Evidence({"0": a, "1": b})) for a, b in pairs])
+    runs = {}
+    for k, case in enumerate(metropolis.cases):
+        runs[str(k)] = right_chains(rng, 300, 1000, *case)
+        runs[f"{k} openings"] = right_chains(rng, 300 * chain.OPENINGS, 2, *case).reshape(300, -1)
+    evidence = (Evidence({name: each[run] for name, each in runs.items()}) for run in range(300))
+    assert_conservative([metropolis.p_values(each) for each in evidence])
 
 
 def test_a_tally_is_conservative_when_each_chance_depends_on_the_past():
@@ -588,10 +593,15 @@ def same_mathematics(name, original, mutant):
         calls = (other_arguments(name, rng) for _ in range(200))
         return all(np.allclose(mutant(*each), original(*each), 1e-9) for each in calls)
     arguments = other_arguments(name, rng)
-    samples = [function(*arguments) for function in (original, mutant)]
-    if name == "metropolis_chain":
-        samples = [np.diff(states)[::3] for states in samples]
-    return stats.ks_2samp(*samples, method="asymp").pvalue > 1e-4
+
+    def samples(function):
+        if name != "metropolis_chain":
+            return [function(*arguments)]
+        second_states = [function(2, *arguments[1:])[1] for _ in range(2000)]
+        return [np.diff(function(*arguments))[::3], second_states]
+
+    pairs = zip(samples(original), samples(mutant), strict=True)
+    return all(stats.ks_2samp(*pair, method="asymp").pvalue > 1e-4 for pair in pairs)
 
 
 @pytest.mark.filterwarnings("ignore::SyntaxWarning")

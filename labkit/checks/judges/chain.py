@@ -23,7 +23,7 @@ Mask = NDArray[np.bool_]
 
 SHORTEST, LONGEST = 1000, 60_000
 _FEW = 10_000
-_STARTS = 20
+OPENINGS = 300
 _COMPARED = 15_000
 _TILTS = np.outer([-1, 1], 0.02 * 2.0 ** np.arange(9)).ravel()
 
@@ -76,8 +76,11 @@ class Chain:
             return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
         run(50, self.cases[0])
-        # One chain could seem to begin at the start only because its first move was refused.
-        arrays = {"starts": np.array([run(2, self.cases[0])[0] for _ in range(_STARTS)])}
+        # A long chain shows its first step only once, and that step has mistakes of its own.
+        arrays = {
+            f"{k} openings": np.concatenate([run(2, case) for _ in range(OPENINGS)])
+            for k, case in enumerate(self.cases)
+        }
         began = time.perf_counter()
         first, again = (run(SHORTEST, self.cases[0]) for _ in range(2))
         pace = 2 * SHORTEST / max(time.perf_counter() - began, 1e-9)
@@ -87,9 +90,7 @@ class Chain:
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/event/steps`."""
-        return {
-            name: tally.p_value() for name, tally in self._tallies(self._chains(evidence)).items()
-        }
+        return {name: tally.p_value() for name, tally in self._tallies(evidence).items()}
 
     def judge(self, evidence: Evidence) -> Result:
         chains = self._chains(evidence)
@@ -100,7 +101,7 @@ class Chain:
                     f"With {self._settings(case)} some of your states are NaN or infinite. "
                     "Is every entry of the result filled in with a state?",
                 )
-            starts = np.append(states[0], evidence.vector("starts", _STARTS) if k == 0 else [])
+            starts = np.append(states[0], self._openings(evidence, k)[0])
             if (astray := starts[~np.isclose(starts, self.start(*case))]).size:
                 return failed(
                     "wrong-start",
@@ -108,7 +109,7 @@ class Chain:
                     "What should be recorded before any move is proposed?",
                 )
         near = [self._before_straying(*pair) for pair in zip(chains, self.cases, strict=True)]
-        if (fault := self._first_fault(chains, near)) is not None:
+        if (fault := self._first_fault(evidence, near)) is not None:
             return self._diagnose(near, *fault)
         notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
         if chains[0].size < _FEW:
@@ -128,31 +129,40 @@ class Chain:
     def _chains(self, evidence: Evidence) -> list[Array]:
         return [evidence.vector(str(k), SHORTEST, LONGEST) for k in range(len(self.cases))]
 
+    def _openings(self, evidence: Evidence, k: int) -> Array:
+        """Return a row of first states and a row of second states."""
+        pairs = evidence.vector(f"{k} openings", 2 * OPENINGS).reshape(-1, 2)
+        # However often a seeded function is called, it has made only one experiment.
+        return pairs[: 1 if "seeded" in evidence.flags else None].T
+
     def _before_straying(self, states: Array, case: Case) -> Array:
         remote = np.isnan(self.transition(states, states, *case)[0])
         return states[: np.argmax(remote) + 1] if remote.any() else states
 
-    def _tallies(self, chains: list[Array]) -> dict[str, Tally]:
-        return {
-            f"{k}/{name}": tally
-            for k, (case, states) in enumerate(zip(self.cases, chains, strict=True))
-            for name, tally in _tally(states, *self.transition(states[:-1], states[1:], *case))
-        }
+    def _tallies(self, evidence: Evidence) -> dict[str, Tally]:
+        tallies = {}
+        for k, (case, states) in enumerate(zip(self.cases, self._chains(evidence), strict=True)):
+            for name, tally in _tally(states, *self.transition(states[:-1], states[1:], *case)):
+                tallies[f"{k}/{name}"] = tally
+            x, y = self._openings(evidence, k)
+            stay = self.transition(x, y, *case)[0]
+            tallies[f"{k}/stay/first"] = Tally(x.size, int(np.sum(x == y)), float(stay.sum()))
+        return tallies
 
-    def _first_fault(self, chains: list[Array], near: list[Array]) -> tuple[int, str, str] | None:
+    def _first_fault(self, evidence: Evidence, near: list[Array]) -> tuple[int, str, str] | None:
         """Return the number of a case, a diagnosis and an observation, if any chain is wrong."""
-        for k, (states, part) in enumerate(zip(chains, near, strict=True)):
+        for k, (states, part) in enumerate(zip(self._chains(evidence), near, strict=True)):
             if part.size < states.size:
                 observation = (
                     f"your chain wanders off to {number(part[-1], 3)}, where the density is next "
                     "to nothing. What should turn it back?"
                 )
                 return k, "runs-away", observation
-        tallies = self._tallies(chains)
+        tallies = self._tallies(evidence)
         rejected = significance.rejected({name: each.p_value() for name, each in tallies.items()})
         if not rejected:
             return None
-        name = min(rejected, key=lambda test: not test.endswith("/all"))
+        name = min(rejected, key=lambda test: (not test.endswith("/all"), test.endswith("/first")))
         case, event, steps = name.split("/")
         return int(case), *_describe(event, steps, tallies[name])
 
@@ -192,6 +202,11 @@ def _tally(states: Array, stay: Array, cdf: Array) -> list[tuple[str, Tally]]:
 
 
 def _describe(event: str, steps: str, tally: Tally) -> tuple[str, str]:
+    if steps == "first":
+        return "wrong-first-step", (
+            f"your first step stays put {tally.seen} times in {tally.steps}, where about "
+            f"{tally.due:.0f} are due. Later steps look right. What is set up before the loop?"
+        )
     if steps.startswith("after"):
         return "dependent", (
             "your chain is right on average, but its last step helps to predict the next in a "
