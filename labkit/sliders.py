@@ -82,7 +82,7 @@ def explore(
         Made by `slider`, `log_slider` or `sample_size`.
     """
     controls = {name: _control(name, spec) for name, spec in sliders.items()}
-    fresh = widgets.Button(description="Fresh sample", icon="refresh")
+    fresh = widgets.Button(description="Fresh sample", icon="refresh", layout={"display": "none"})
     note = widgets.HTML()
     picture = Picture(caption)
     seed = secrets.randbits(64)
@@ -93,9 +93,11 @@ def explore(
         problem = waiting_message(draw)
         if not problem:
             try:
-                with seeded(seed, draw), warnings.catch_warnings(action="ignore"):
+                with seeded(seed, draw) as has_drawn, warnings.catch_warnings(action="ignore"):
                     canvas = _canvas(picture, panels)
                     picture.paint(canvas, functools.partial(draw, **values), settings)
+                    if has_drawn():  # otherwise the button would do nothing
+                        fresh.layout.display = None
             except Exception as error:
                 problem = f"At {settings}: {_describe(error, draw)}"
                 note.value = f'<p role="alert"><b>Error.</b> {html.escape(problem)}</p>'

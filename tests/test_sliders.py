@@ -81,6 +81,7 @@ def test_draws_persist_until_a_fresh_sample_is_asked_for(screen, source):
     screen.sliders["a"].value = 3
     assert seen[0] == seen[1] != seen[2] == seen[3]
     assert states() == before
+    assert screen.widgets(ipywidgets.Button)[0].layout.display is None
 
 
 def test_an_error_shows_beside_the_slider_which_keeps_working(screen):
@@ -165,3 +166,11 @@ def test_no_figure_leaks_even_through_pyplot(screen):
     assert "not plt.plot" in screen.errors
     assert pyplot.get_fignums() == []
     assert live_figures() <= before + 2
+
+
+def test_a_fresh_sample_is_offered_only_once_something_random_is_drawn(screen):
+    explore(lambda ax, n: ax.plot([rng.random() for _ in range(n)]), "Draws.", n=slider(0, 2, 0))
+    [fresh] = screen.widgets(ipywidgets.Button)
+    assert fresh.layout.display == "none"
+    screen.sliders["N"].value = 2
+    assert fresh.layout.display is None
