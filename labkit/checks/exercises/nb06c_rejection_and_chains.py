@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 
 from labkit.checks.exercise import Exercise, Function, Mistake
-from labkit.checks.exercises.nb06b_standard_families import FromUniforms, Made
 from labkit.checks.exercises.normal import normal_cdf, phi
 from labkit.checks.judges.chain import Chain
 from labkit.checks.judges.formula import Formula
 from labkit.checks.judges.sampler import Sampler
+from labkit.checks.judges.uniforms import FromUniforms, Made
 from labkit.checks.pictures import Array
 
 Generator = np.random.Generator
