@@ -147,6 +147,8 @@ class Desk:
         asked, model = question_and_model(self.book.cohort.solutions, item)
         self.book.refresh(row, item)
         self._item, self._row = column, position
+        # Leaving the box sends what was typed, so a refusal may not have been seen.
+        self.say(self.form.refusal if self._forms else "")
         self._forms.append(Form(self, row, item))
         self._holder.children = [self.form.view]
         self.asked.value, self.work.value, self.model.value = asked, work, model
@@ -154,7 +156,6 @@ class Desk:
         if len(self._forms) > 2:
             _close(self._forms.pop(0).view)
         self.relabel()
-        self.say("")
 
     def _publish(self) -> None:
         published = publish(self.book.folder)
@@ -182,7 +183,7 @@ class Form:
         self.comment = widgets.Textarea(
             mark.entry.comment, description="Comment", rows=2, layout={"width": "90%"}
         )
-        self.state = widgets.HTML()
+        self.state, self.refusal = widgets.HTML(), ""
         lines = self._book.comments_on(item)
         self.reuse = [self._reuse_button(line) for line in lines[:_MOST_COMMENTS]]
         self.mark.observe(desk.guarded(self._typed), "value")
@@ -212,19 +213,19 @@ class Form:
         try:
             value = parse_mark(text, mark.out_of) if text.strip() else None
         except InputError as error:
+            self.refusal = f"Not saved for {self._row.student}, {self._item.title}: {error}."
             self._show_state(f"Not saved: {error}. ")
         else:
             self._give(value)
 
     def _give(self, value: float | None) -> None:
         self._book.give_mark(self._row, self._item, value)
-        self.mark.value = number(value)
+        self.mark.value, self.refusal = number(value), ""
         self._show_state()
         self._desk.relabel()
 
     def _commented(self) -> None:
         self._book.give_comment(self._row, self._item, self.comment.value)
-        self._show_state()
 
     def _show_state(self, fault: str = "") -> None:
         mark = self._row.marks[self._item.name]

@@ -21,7 +21,7 @@ STYLE = """<style>
 .widget-html-content:has(.labkit-paper) { min-width: 0 }
 .labkit-paper p, .labkit-paper figure { margin: .5em 0 }
 .labkit-paper pre { background: #f4f4f4; color: #111; padding: .5em; white-space: pre-wrap;
-  font-size: 12px; line-height: 1.35; margin: .5em 0 }
+  font-size: 12px; line-height: 1.35; margin: .5em 0; word-break: normal }
 .labkit-paper td, .labkit-paper th { border: 1px solid #ccc; padding: 0 .5em }
 .labkit-paper figcaption { font-size: 12px }
 .labkit-paper h4 { margin: .6em 0 .2em }

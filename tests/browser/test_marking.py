@@ -22,6 +22,9 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
     def press(name):
         page.get_by_role("button", name=name, exact=True).click()
 
+    def chosen(label):
+        return page.get_by_label(label, exact=True).locator("option:checked")
+
     expect(work).to_contain_text("Ada Example")
     expect(model).to_contain_text("A sample lands in bin")
     for picture in (work.get_by_alt_text("p_j \\approx"), work.locator("figure img")):
@@ -41,11 +44,14 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
     press("+ Why <N>?")
     expect(page.get_by_label("Comment")).to_have_value("Why <N>?")
     press("0.5")
-    expect(page.get_by_label("Question")).to_have_value("Answer 1.1: 3 left".replace(" ", "\xa0"))
+    expect(chosen("Question")).to_have_text("Answer 1.1: 3 left")
 
     page.get_by_label("Question").select_option(index=1)
     expect(work).to_contain_text("Histograms are quicker")
     press("2")
+    expect(chosen("Question")).to_have_text("Answer 1.2: 4 left")
+    expect(chosen("Student")).to_have_text("Ben Specimen (9002): 2")
+
     page.get_by_label("Question").select_option(index=4)
     expect(model).to_contain_text("general normal density")
     # Its long formula must neither widen the panel nor be cut off.

@@ -64,6 +64,16 @@ def test_a_typed_mark_is_saved_at_once_unless_it_is_out_of_range(desk):
     assert saved(desk).mark is None
 
 
+def test_a_refusal_outlasts_a_comment_and_a_move_to_the_next_student(desk):
+    desk.form.mark.value = "15"
+    desk.form.comment.value = "Good."
+    assert "Not saved" in desk.form.state.value
+    desk.next.click()
+    assert "Not saved for Ada Example (1), Answer 2.1: 15" in desk.message.value
+    desk.next.click()
+    assert not desk.message.value
+
+
 def test_a_comment_can_be_reused_and_late_keystrokes_reach_the_right_student(desk):
     first = desk.form
     first.comment.value = "Mind the sign."
