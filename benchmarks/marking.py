@@ -4,6 +4,7 @@ A submission is the four notebooks of the long report, worked, run and saved wit
 No two have the same code, and every third has a wrong answer. nbgrader gets the same notebooks,
 with each `check` as a test cell; and again with the figures cut out, which is its best case.
 It must be installed in this environment, or in the one whose Python is given as --peer.
+The cohort of 300 needs about 2 GB of temporary files.
 """
 
 import argparse
@@ -22,8 +23,10 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
+from benchmarks.timing import heading, row
 from labkit.course.cells import tags
 from labkit.course.reading import Cell, Notebook, read_notebook
+from labkit.marking.isolation.confining import why_unavailable
 from labkit.marking.pool import usable_processors
 from labkit.marking.scheme import handed_out
 from labkit.report.running import run_copy
@@ -41,38 +44,37 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--peer-size", type=int, default=6)
     options = parser.parse_args(arguments)
     worked = {path.stem: _worked(path) for path in sorted(MASTERS.glob("0[1-4]_*.ipynb"))}
-    print("| Tool | Students | At once | Seconds | Seconds each | Parent's peak MB | Comparison |")
-    print("|---|--:|--:|--:|--:|--:|---|")
+    most, smallest = usable_processors(), min(options.sizes)
+    heading("Tool", "Students", "At once", "Seconds", "Seconds each", "Parent's peak MB")
     with TemporaryDirectory() as scratch:
-        each, smallest = {}, min(options.sizes)
+        ours, theirs = {}, {}
         for size in sorted(options.sizes):
             download = _download(Path(scratch) / f"{size}.zip", worked, size)
-            for jobs in sorted(
-                {1 if size == smallest else usable_processors(), usable_processors()}
-            ):
+            for jobs in sorted({1, most}) if size == smallest else [most]:
                 output = Path(scratch) / f"marks-{size}-{jobs}"
-                seconds, peak = _labkit(download, output, size, jobs)
-                each[size, jobs] = seconds / size
-                _row("labkit mark", size, jobs, seconds, peak)
-        _row("labkit mark, nothing changed", size, jobs, *_labkit(download, output, size, jobs))
+                each = _row("labkit mark", size, jobs, *_labkit(download, output, size, jobs))
+                ours.setdefault(jobs, each)
+        _row("labkit mark, nothing changed", size, most, *_labkit(download, output, size, most))
 
         if subprocess.run([options.peer, "-c", "import nbgrader"], capture_output=True).returncode:
-            print("| nbgrader autograde | | | | | | not measured: nbgrader is not installed |")
+            print("\nnbgrader is not installed, so it was not measured.")
             return
         size = options.peer_size
         for name, draws in (("nbgrader autograde", True), ("nbgrader, figures cut out", False)):
-            seconds, peak = _nbgrader(options.peer, Path(scratch) / str(draws), worked, size, draws)
-            ratios = (
-                f"{seconds / size / each[smallest, jobs]:.1f} with {jobs} at once"
-                for jobs in sorted({1, usable_processors()})
+            course = Path(scratch) / str(draws)
+            theirs[name] = _row(
+                name, size, 1, *_nbgrader(options.peer, course, worked, size, draws)
             )
-            comparison = f"labkit's throughput on {smallest} is times {', '.join(ratios)}"
-            _row(name, size, 1, seconds, peak, comparison)
+
+    heading(f"Throughput on {smallest} students, relative to", *(f"{k} at once" for k in ours))
+    for name, each in theirs.items():
+        row(name, *(f"{each / seconds:.1f}×" for seconds in ours.values()))
 
 
-def _row(tool: str, size: int, jobs: int, seconds: float, peak: float, note: str = "") -> None:
-    figures = f"{size} | {jobs} | {seconds:.1f} | {seconds / size:.2f} | {peak:.0f}"
-    print(f"| {tool} | {figures} | {note} |", flush=True)
+def _row(tool: str, size: int, jobs: int, seconds: float, peak: float) -> float:
+    """Print one measurement, and return its seconds for each student."""
+    row(tool, size, jobs, f"{seconds:.1f}", f"{seconds / size:.2f}", f"{peak:.0f}")
+    return seconds / size
 
 
 def _worked(path: Path) -> Notebook:
@@ -110,6 +112,7 @@ def _download(path: Path, worked: dict[str, Notebook], size: int) -> Path:
 
 def _labkit(download: Path, output: Path, size: int, jobs: int) -> tuple[float, float]:
     command = [sys.executable, "-m", "labkit", "mark", download, "-o", output, "--long", "-j", jobs]
+    command += ["--no-isolation"] if why_unavailable() else []
     measured = _measure(command, download.parent)
     students = json.loads((output / "results.json").read_bytes())["students"].values()
     passes = sum(state["status"] == "passed" for student in students for state in student.values())

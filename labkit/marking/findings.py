@@ -41,6 +41,7 @@ def finding_for(
 
 
 def version_flags(scripts: list[Script], scope: Scope) -> Iterator[str]:
+    missing = []
     for name in notebooks_in(scope):
         versions = {
             digest([cell["source"] for cell in script.notebook["cells"]]): script.file
@@ -52,8 +53,9 @@ def version_flags(scripts: list[Script], scope: Scope) -> Iterator[str]:
                 f"There are {len(versions)} versions of {name}: {', '.join(versions.values())}. "
                 "Each exercise has its best result, and every version of an answer is shown."
             )
-        elif not versions and any(script.names for script in scripts):
-            yield f"{name} is not among the notebooks that were read."
+        missing += [] if versions else [name]
+    if missing and any(script.names for script in scripts):
+        yield f"Not among the notebooks that were read: {', '.join(missing)}."
 
 
 def lost_passes(scripts: list[Script], findings: dict[str, Finding]) -> Iterator[str]:

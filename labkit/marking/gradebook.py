@@ -14,7 +14,7 @@ MAX_COMMENT = 10_000
 _NUMBER = re.compile(r"[+-]?(\d{1,9}[.,]?\d{0,20}|[.,]\d{1,20})", re.ASCII)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Mark:
     """Where one student stands on one item."""
 

@@ -9,6 +9,7 @@ import hashlib
 import json
 import math
 import re
+import sys
 from dataclasses import asdict, dataclass, field, is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -24,7 +25,7 @@ Stored = TypeVar("Stored")
 _fields_of = functools.cache(get_type_hints)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Finding:
     """The state of an item before any marker looks at it.
 
@@ -64,7 +65,7 @@ class Record:
     content: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     """A marker's mark and comment, with the work and the points that the mark was given for.
 
@@ -179,7 +180,8 @@ def _built(kind: Any, value: Any) -> Any:
         return value
     if kind is float or type(value) is not kind:
         raise TypeError(value)
-    return value
+    # Most students are told the same things, and one copy of each serves a whole cohort.
+    return sys.intern(value) if kind is str else value
 
 
 def _file_name(key: str) -> str:

@@ -39,7 +39,8 @@ def test_the_masters_code_passes_all_22_exercises(hand_in):
 def test_an_untouched_notebook_earns_nothing_and_leaves_nothing_to_read(hand_in):
     record = hand_in({"a.ipynb": handed_out(JACOBIANS)})
     assert {finding.status for finding in record.findings.values()} == {"unanswered"}
-    assert "01_histograms is not among the notebooks that were read." in record.flags
+    [flag] = record.flags
+    assert flag.endswith("that were read: 01_histograms, 03_inverse_cdf, 04_scale_mixtures.")
 
 
 def copied(cells):
