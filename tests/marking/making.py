@@ -5,9 +5,12 @@ import csv
 import io
 import json
 import os
+import time
 import zipfile
+from contextlib import suppress
 from html.parser import HTMLParser
 
+import psutil
 import pytest
 
 from labkit.course.cells import tags
@@ -27,6 +30,20 @@ def require_isolation():
     if reason := why_unavailable():
         stop = pytest.fail if os.environ.get("LABKIT_REQUIRE_ALL") == "1" else pytest.skip
         stop(f"Isolation is not available: {reason}.")
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    pytest.fail("It never happened.")
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def worked(name=JACOBIANS, answers=None):

@@ -4,9 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-import time
 import zipfile
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -19,7 +17,15 @@ from labkit.marking import example
 from labkit.marking.cohort import mark_cohort
 from labkit.marking.isolation import confining
 from labkit.marking.settings import Allowance, Scope
-from tests.marking.making import read_rows, with_code, worked, write_files, write_rows
+from tests.marking.making import (
+    is_gone,
+    read_rows,
+    wait_for,
+    with_code,
+    worked,
+    write_files,
+    write_rows,
+)
 
 FLAGS = ["--no-isolation"] if confining.why_unavailable() else []
 
@@ -61,20 +67,6 @@ def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path, monk
     sources = [cell["source"] for cell in cells if "exercise" in tags(cell)]
     assert len(names) == 4 and sources
     assert all(source.endswith("...") for source in sources)
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if found := condition():
-            return found
-        time.sleep(0.05)
-    pytest.fail("It never happened.")
-
-
-def is_gone(process):
-    with suppress(psutil.NoSuchProcess):
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")

@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import psutil
@@ -7,6 +7,7 @@ import pytest
 from labkit.checks.events import Job
 from labkit.marking.isolation import runner as running
 from labkit.marking.settings import Allowance
+from tests.marking.making import is_gone, wait_for
 
 RIGHT = "def count_mean(n, p):\n    return n * p"
 
@@ -48,7 +49,7 @@ def test_endless_printing_is_stopped(runner, monkeypatch):
 def test_without_isolation_memory_is_still_limited_and_children_are_killed(tmp_path):
     source = f"""
 import subprocess, sys, time
-command = [sys.executable, "-c", "import time; time.sleep(60)"]
+command = [sys.executable, "-c", "import time; time.sleep(200)"]
 def start():
     child = subprocess.Popen(command, start_new_session=True)
     open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
@@ -59,5 +60,6 @@ start()
     with closing(running.Runner(Allowance(megabytes=300, isolated=False))) as runner:
         examination, excesses = runner.run(job(source), {})
     assert excesses == ["used over 300 MB of memory"] and examination.results["count_mean"]
-    pid = int((tmp_path / "pid").read_text())
-    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int((tmp_path / "pid").read_text()))
+        wait_for(lambda: is_gone(child))
