@@ -12,7 +12,7 @@ dependencies:
   - jupyter_client>=8.6,<9
   - jupyterlab>=4.3,<5
   - markdown-it-py>=3,<5
-  - matplotlib-base>=3.9,<4
+  - matplotlib-base>=3.10.7,<4
   - nbclient>=0.10,<1
   - nbconvert>=7.16.4,<8
   - nbformat>=5.10.4,<6

@@ -105,7 +105,7 @@ def _start(options: argparse.Namespace) -> int:
     own = f"; kept your own {len(kept)}" if kept else ""
     print(f"Copied {len(copied)} notebook{'' if len(copied) == 1 else 's'}{own}.")
     sys.stdout.flush()
-    return 0 if options.no_launch else open_jupyterlab(options.folder)
+    return 0 if options.no_launch else open_jupyterlab(options.folder, "00_start.ipynb")
 
 
 def _check(options: argparse.Namespace) -> int:

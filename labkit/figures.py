@@ -2,7 +2,9 @@
 
 import base64
 import html
+import inspect
 import sys
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +18,7 @@ __all__ = ["figure"]
 
 
 def figure(draw: Callable[..., object], caption: str, *, panels: Panels = 1) -> None:
-    """Show a figure with a caption, or say which function it is still waiting for.
+    """Show a figure with a caption, or else its error, or the function that it is waiting for.
 
     Parameters
     ----------
@@ -31,13 +33,27 @@ def figure(draw: Callable[..., object], caption: str, *, panels: Panels = 1) -> 
     picture = Picture(caption)
     if waiting := waiting_message(draw):
         picture.explain(waiting)
-    else:
+        return
+    try:
         picture.paint(Canvas(panels), draw)
+    except Exception as error:
+        picture.explain(describe(error, draw))
 
 
 def waiting_message(draw: Callable[..., object]) -> str:
     names = " and ".join(waiting_for(draw))
     return names and f"This figure is waiting for {names}. Once that is written, run it again."
+
+
+def describe(error: Exception, draw: Callable[..., object]) -> str:
+    """Give an error with the last line of the student's own that led to it."""
+    notebook = getattr(inspect.unwrap(draw), "__globals__", None)
+    steps = [
+        step for step in traceback.walk_tb(error.__traceback__) if step[0].f_globals is notebook
+    ]
+    own = traceback.StackSummary.extract(steps[-1:])
+    where = "".join(f" (in {frame.name}: {frame.line})" for frame in own)
+    return f"{type(error).__name__}: {error}{where}"
 
 
 class Picture:

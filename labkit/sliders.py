@@ -2,9 +2,7 @@
 
 import functools
 import html
-import inspect
 import secrets
-import traceback
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +14,8 @@ from IPython.display import display
 
 from labkit.arrays import as_count, as_positive
 from labkit.canvas import Canvas, Panels
-from labkit.figures import Picture, waiting_message
+from labkit.figures import Picture, describe, waiting_message
+from labkit.remembering import recall, remember
 from labkit.seeding import seeded
 
 __all__ = ["explore", "log_slider", "sample_size", "slider"]
@@ -70,7 +69,8 @@ def explore(
 
     The same random draws are replayed for every picture until you ask for a fresh sample, so
     what you see changing is the effect of the slider. The picture that you leave is saved with
-    the notebook, and goes into the report with its settings.
+    the notebook, and goes into the report with its settings. If you run the cell again, the
+    sliders stay where you left them.
 
     Parameters
     ----------
@@ -81,7 +81,8 @@ def explore(
     **sliders
         Made by `slider`, `log_slider` or `sample_size`.
     """
-    controls = {name: _control(name, spec) for name, spec in sliders.items()}
+    left_at = recall(caption, sliders)
+    controls = {name: _control(name, spec, left_at) for name, spec in sliders.items()}
     fresh = widgets.Button(description="Fresh sample", icon="refresh", layout={"display": "none"})
     note = widgets.HTML()
     picture = Picture(caption)
@@ -90,6 +91,7 @@ def explore(
     def redraw(_: object = None) -> None:
         values = {name: control.value for name, control in controls.items()}
         settings = ", ".join(f"{each.description} = {each.label}" for each in controls.values())
+        remember(caption, sliders, settings)
         problem = waiting_message(draw)
         if not problem:
             try:
@@ -99,7 +101,7 @@ def explore(
                     if has_drawn():  # otherwise the button would do nothing
                         fresh.layout.display = None
             except Exception as error:
-                problem = f"At {settings}: {_describe(error, draw)}"
+                problem = f"At {settings}: {describe(error, draw)}"
                 note.value = f'<p role="alert"><b>Error.</b> {html.escape(problem)}</p>'
             else:
                 note.value = ""
@@ -128,13 +130,16 @@ def _check_range(low: float, high: float, value: float) -> None:
         raise ValueError(f"A slider from {low} to {high} cannot start at {value}.")
 
 
-def _control(name: str, spec: _Slider) -> Any:
+def _control(name: str, spec: _Slider, left_at: str) -> Any:
     if not isinstance(spec, _Slider):
         raise TypeError(f"{name} must be a slider, such as {name}=slider(1, 10, 5).")
+    label = spec.label or _SYMBOLS.get(name, name.replace("_", " "))
+    options = [(f"{stop:,.10g}", stop) for stop in spec.stops]
+    recalled = (stop for text, stop in options if f", {label} = {text}, " in f", {left_at}, ")
     control = widgets.SelectionSlider(
-        options=[(f"{stop:,.10g}", stop) for stop in spec.stops],
-        value=spec.value,
-        description=spec.label or _SYMBOLS.get(name, name.replace("_", " ")),
+        options=options,
+        value=next(recalled, spec.value),
+        description=label,
         layout={"width": "350px"},
     )
     control.label = control.options[control.index][0]  # left blank if it starts at the first stop
@@ -145,14 +150,3 @@ def _control(name: str, spec: _Slider) -> Any:
 def _canvas(owner: Picture, panels: Panels) -> Canvas:
     """Widgets outlive their cell's output, so only those used last keep a figure in memory."""
     return Canvas(panels)
-
-
-def _describe(error: Exception, draw: Callable[..., object]) -> str:
-    """Give an error with the last line of the student's own that led to it."""
-    notebook = getattr(inspect.unwrap(draw), "__globals__", None)
-    steps = [
-        step for step in traceback.walk_tb(error.__traceback__) if step[0].f_globals is notebook
-    ]
-    own = traceback.StackSummary.extract(steps[-1:])
-    where = "".join(f" (in {frame.name}: {frame.line})" for frame in own)
-    return f"{type(error).__name__}: {error}{where}"

@@ -1,9 +1,11 @@
 import gc
+import json
 import random
 
 import ipywidgets
 import numpy as np
 import pytest
+from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -174,3 +176,37 @@ def test_a_fresh_sample_is_offered_only_once_something_random_is_drawn(screen):
     assert fresh.layout.display == "none"
     screen.sliders["N"].value = 2
     assert fresh.layout.display is None
+
+
+def test_running_a_cell_again_keeps_its_sliders_unless_they_were_edited(screen):
+    def run(start):
+        screen.outputs.clear()
+        explore(lambda ax, n, a: ax.plot([a]), "Kept.", n=sample_size(), a=slider(1, 30, start))
+        return screen.stamp["settings"]
+
+    run(1)
+    screen.sliders["N"].value, screen.sliders["a"].value = 10**6, 12
+    assert run(1) == "N = 1,000,000, a = 12"
+    assert run(2) == "N = 1,000, a = 2"
+
+
+@pytest.mark.parametrize(
+    ("saved", "expected"),
+    [("N = 100,000, a = 3", "N = 100,000, a = 3"), ("N = 7, a = 2", "N = 1,000, a = 2")],
+)
+def test_a_new_kernel_takes_the_settings_from_the_saved_notebook(screen, tmp_path, saved, expected):
+    figures = [{"caption": "Other.", "settings": "a = 4"}, {"caption": "Kept.", "settings": saved}]
+    cells = [{}, *({"outputs": [{"metadata": {"labkit": own}}]} for own in figures)]
+    (tmp_path / "work.ipynb").write_text(json.dumps({"cells": cells}), encoding="utf-8")
+    get_ipython().user_ns["__session__"] = str(tmp_path / "work.ipynb")
+    explore(lambda ax, n, a: ax.plot([a]), "Kept.", n=sample_size(), a=slider(1, 5, 1))
+    assert screen.stamp["settings"] == expected
+
+
+def test_an_error_in_a_figure_is_shown_with_its_line(screen):
+    def draw(ax):
+        ax.plot([1 / 0])
+
+    figure(draw, "")
+    assert screen.stamp["problem"].startswith("ZeroDivisionError")
+    assert screen.stamp["problem"].endswith("(in draw: ax.plot([1 / 0]))")

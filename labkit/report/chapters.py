@@ -13,7 +13,7 @@ from labkit.report.code_cells import only_uses_tools, unwritten
 from labkit.report.images import Pictures
 from labkit.report.markdown import from_markdown, macros_in, one_line
 from labkit.report.outputs import failure, from_outputs, widget_states
-from labkit.report.roles import original, role_of
+from labkit.report.roles import is_untouched, original, role_of
 from labkit.report.running import language_of, was_never_run
 from labkit.report.sources import START, Source
 from labkit.report.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
@@ -54,11 +54,17 @@ def chapter(source: Source, root: Path, *, long: bool, alone: bool) -> Iterator[
     never_run = was_never_run(notebook)
     setting = _Setting(source, root, long, long_labels, unanswered, widgets, never_run, is_practice)
 
-    if setting.never_run and not is_practice:
+    untouched = is_untouched(notebook) and not is_practice
+    if untouched:
+        warning = "the notebook has not been started, so all its questions are unanswered."
+        yield "", Part(file, (notice("[Not started]", warning),))
+    elif never_run and not is_practice:
         warning = "the notebook has not been run, so it has no figures or results."
         yield "", Part(file, (notice("[This notebook has not been run]", warning),))
-    essay = ""
+    essay = under = ""
     for number, cell in enumerate(notebook["cells"], 1):
+        if source.name and (task := cells.task_in(cell)):
+            under = f" ({task.label if task.label in ESSAYS else f'Task {task.label}'})"
         if long and source.name and (role_of(cell) or _labels(cell)):
             essay = next((label for label in _labels(cell) if label in ESSAYS), "")
         try:
@@ -66,8 +72,10 @@ def chapter(source: Source, root: Path, *, long: bool, alone: bool) -> Iterator[
         except Exception as error:  # whatever is wrong with one cell, the rest must be printed
             warning = f"the cell cannot be read ({type(error).__name__}), so its source is shown."
             blocks = (notice("[Shown as typed]", warning), _listing(cell["source"], "")[0])
+        if untouched:
+            blocks = tree.rewrite(tree.Problem, lambda mark: replace(mark, warning=""), blocks)
         if blocks:
-            yield essay, Part(f"{file}, cell {number}", blocks)
+            yield essay, Part(f"{file}, cell {number}{under}", blocks)
     for label in cells.answer_cells(original(notebook)) if not is_practice else ():
         if label not in answers and (long or label not in long_labels):
             warning = f"the cell for {_answer_name(label)} is missing, or has lost its label."

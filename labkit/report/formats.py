@@ -7,6 +7,7 @@ from labkit.course.files import InputError, write_atomically
 from labkit.report.assembly import assemble
 from labkit.report.maths import mathjax, typeset
 from labkit.report.pdf import to_pdf
+from labkit.report.roles import is_untouched
 from labkit.report.running import run_copy, was_never_run
 from labkit.report.sources import START, Source, gather
 from labkit.report.tree import Document, Formula, find
@@ -52,7 +53,8 @@ def _document(
     ready = []
     for source in sources:
         is_only_cover = source.name == START and len(sources) > 1
-        is_due = execute is None and was_never_run(source.notebook) and not is_only_cover
+        has_no_figures = is_only_cover or is_untouched(source.notebook)
+        is_due = execute is None and was_never_run(source.notebook) and not has_no_figures
         if execute or is_due:
             notebook, trouble = run_copy(source.notebook, source.path)
             source = replace(source, notebook=notebook)

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from labkit.course.files import InputError
 from labkit.course.reading import Cell, read_notebook, stamp
+from labkit.remembering import this_notebook
 
 _OMIT = {"labkit": {"omit": True}}
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -70,7 +71,7 @@ def report_button() -> None:
             each.disabled = True
         try:
             show(["Making the report. A notebook that has never been run takes longer."])
-            notebook = _this_notebook(shell)
+            notebook = this_notebook(shell)
             unsaved = _unsaved(shell, notebook) if notebook else []
             lines, report = _make(notebook, long=button is buttons[1])
             show([*unsaved, *lines], report)
@@ -105,13 +106,6 @@ def _make(notebook: Path | None, *, long: bool) -> tuple[list[str], Path | None]
     )
     lines = finished.stderr.splitlines()
     return (["No report was made.", *lines], None) if finished.returncode else (lines, report)
-
-
-def _this_notebook(shell: Any) -> Path | None:
-    """Find the notebook this kernel serves, where JupyterLab or VS Code has said."""
-    names = getattr(shell, "user_ns", {})
-    told = Path(names.get("__vsc_ipynb_file__") or names.get("__session__") or "")
-    return next((path.resolve() for path in (told, Path(told.name)) if path.is_file()), None)
 
 
 def _unsaved(shell: Any, notebook: Path) -> list[str]:

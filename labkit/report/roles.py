@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from labkit.course.cells import ROLES, answers_in, digest, tags, task_in
+from labkit.course.cells import ROLES, answers_in, digest, is_edited, tags, task_in
 from labkit.course.editions import notebooks_under
 from labkit.course.files import shipped
 from labkit.course.reading import Cell, Notebook, read_notebook, stamp
@@ -31,6 +31,14 @@ def defined_in(cell: Cell) -> list[str]:
 def original(notebook: Notebook) -> Notebook:
     """Return the notebook as it was handed out, with no cells if that is not known."""
     return _handed_out().get(name_of(notebook), {"cells": []})
+
+
+def is_untouched(notebook: Notebook) -> bool:
+    """Say whether a course notebook is still just as it was handed out."""
+    cells = notebook["cells"]
+    return len(cells) == len(original(notebook)["cells"]) > 0 and all(
+        "digest" in stamp(cell) and not is_edited(cell) for cell in cells
+    )
 
 
 def with_roles(notebook: Notebook) -> Notebook:

@@ -67,7 +67,10 @@ def run_copy(notebook: Notebook, path: Path) -> tuple[Notebook, list[str]]:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         spec = {
             "argv": [*command, "--HistoryManager.enabled=False"],
-            "env": {"MPLBACKEND": "module://matplotlib_inline.backend_inline"},
+            "env": {
+                "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+                "JPY_SESSION_NAME": str(path.resolve()),  # where sliders find their settings
+            },
             "language": "python",
         }
         (Path(kernels) / "labkit").mkdir()

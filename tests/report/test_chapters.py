@@ -14,6 +14,7 @@ from labkit.course.reading import parse_notebook, read_notebook
 from labkit.report import roles, tree
 from labkit.report.assembly import assemble
 from labkit.report.sources import gather
+from tests.masters import student_path
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 
 JACOBIANS = "02_jacobians"
@@ -177,10 +178,10 @@ def test_unfinished_work_is_marked_and_named(lab):
     del lab.cells[10]
     words, warnings = lab.read()
     assert warnings == [
-        "02_jacobians.ipynb, cell 2: the cell stopped with ImportError: numpy",
-        "02_jacobians.ipynb, cell 4: square_pdf is not written yet.",
-        "02_jacobians.ipynb, cell 6: the cell has not been run: a figure is missing.",
-        "02_jacobians.ipynb, cell 7: Answer 2.1 is not written yet.",
+        "02_jacobians.ipynb, cell 2 (Task 2.1): the cell stopped with ImportError: numpy",
+        "02_jacobians.ipynb, cell 4 (Task 2.1): square_pdf is not written yet.",
+        "02_jacobians.ipynb, cell 6 (Task 2.1): the cell has not been run: a figure is missing.",
+        "02_jacobians.ipynb, cell 7 (Task 2.1): Answer 2.1 is not written yet.",
     ]
     assert "Answer 2.1.[Not answered]" in words
     assert "square_pdfUnanswered" in words
@@ -270,3 +271,12 @@ def test_the_real_masters_give_every_task_and_answer(tmp_path, long):
     assert re.findall(r"Answer (\d\.\d+)", pdf.text) == labels
     assert ("Introduction" in pdf.bookmarks) == long
     assert [w for w in pdf.warnings if "has not been run" not in w and "title block" not in w] == []
+
+
+def test_a_notebook_that_is_not_started_gives_one_warning(tmp_path):
+    pdf = report(student_path("03_inverse_cdf"), output=tmp_path / "report.pdf")
+    assert pdf.warnings[1:] == (
+        "03_inverse_cdf.ipynb: the notebook has not been started, "
+        "so all its questions are unanswered.",
+    )
+    assert "Answer 3.1. [Not answered]" in pdf.text
