@@ -30,4 +30,5 @@ dependencies:
       - pypdf>=6,<8
       - selectolax>=1,<2
       - typst>=0.15,<0.16
+      - zlib-ng>=1,<2
       - .

@@ -1,13 +1,14 @@
 """Time every slider of notebooks 01 to 04, from a changed value to the encoded picture.
 
 The peer is `interact`, calling the same drawing function on a new pyplot figure at the inline
-backend's 100 dpi, with the direct sum in place of `ksdensity`. Each row is the figure's slowest
-slider: the median of five moves to neighbouring stops, or for N of five moves back to N.
+backend's 100 dpi, with the direct sum in place of `ksdensity`. Each row is the figure's slider that
+gains least: the median of five moves to neighbouring stops, or for N of five moves back to N.
 """
 
 import contextlib
 import io
 import statistics
+from types import FunctionType
 
 import ipywidgets
 import matplotlib
@@ -15,7 +16,6 @@ import numpy as np
 from IPython.core.getipython import get_ipython
 from IPython.core.pylabtools import select_figure_formats
 
-import labkit
 from benchmarks.density import direct_sum
 from benchmarks.timing import heading, row, seconds
 from labkit.course.reading import read_notebook
@@ -42,14 +42,19 @@ def main():
 
 def compare(number, screen, namespace):
     sliders, caption = screen.sliders, screen.stamp["caption"]
-    at_a_million = f"{1000 * slowest(sliders, 10**6):.0f}" if "N" in sliders else ""
-    ours = slowest(sliders, 10**5)
-    assert not screen.errors
+    at_a_million = ""
+    if "N" in sliders:
+        sliders["N"].value = 10**6
+        slowest = max(median_moves(label, slider)[0] for label, slider in sliders.items())
+        at_a_million = f"{1000 * slowest:.0f}"
+        sliders["N"].value = 10**5
 
-    namespace["ksdensity"] = direct_sum
+    draw = FunctionType(namespace["draw"].__code__, namespace | {"ksdensity": direct_sum})
     with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-        theirs = slowest(afresh(namespace["draw"], sliders), 10**5)
-    namespace["ksdensity"] = labkit.ksdensity
+        copies = afresh(draw, sliders)
+        pairs = [median_moves(label, sliders[label], copies[label]) for label in sliders]
+    assert not screen.errors
+    ours, theirs = min(pairs, key=lambda pair: pair[1] / pair[0])
     times = f"{1000 * ours:.0f}", f"{1000 * theirs:.0f}", f"{theirs / ours:.1f}"
     row(f"{number}: {caption.split('. ')[0].rstrip('.')}", *times, at_a_million)
 
@@ -76,17 +81,16 @@ def afresh(draw, sliders):
     return copies
 
 
-def slowest(sliders, n):
-    if "N" in sliders:
-        sliders["N"].value = n
-    return max(median_move(label, slider) for label, slider in sliders.items())
-
-
-def median_move(label, slider):
-    start, times = slider.index, []
+def median_moves(label, *sliders):
+    """Move the sliders in turn, so that a busy moment slows them all alike."""
+    start = sliders[0].index
     direction = -1 if start >= MOVES else 1
-    for move in range(1, MOVES + 1):
-        away = seconds(setattr, slider, "index", start + direction * move)
-        times.append(seconds(setattr, slider, "index", start) if label == "N" else away)
-    slider.index = start
-    return statistics.median(times)
+
+    def move(slider, distance):
+        away = seconds(setattr, slider, "index", start + direction * distance)
+        return seconds(setattr, slider, "index", start) if label == "N" else away
+
+    rounds = [[move(slider, distance + 1) for slider in sliders] for distance in range(MOVES)]
+    for slider in sliders:
+        slider.index = start
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]

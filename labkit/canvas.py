@@ -5,7 +5,6 @@ So a canvas keeps them as a backdrop, and paints only the data afresh.
 """
 
 import struct
-import zlib
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -17,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 from labkit.plots import BLUE, GREEN, INK, PURPLE, RED
 
@@ -39,6 +39,7 @@ _STYLE: Any = {
     "font.size": 9,
     "lines.linewidth": 1.5,
     "lines.markersize": 4,
+    "text.hinting": "none",  # slow, and of no use to a picture that is shown scaled down
 }
 
 
@@ -158,7 +159,7 @@ def _dressing(ax: Axes) -> Hashable:
 
 
 def _png(pixels: NDArray[np.uint8]) -> bytes:
-    """Encode RGBA pixels. Pillow tries five filters on each row, and takes three times as long."""
+    """Encode RGBA pixels. Pillow tries five filters on each row, which would halve the frame rate."""
     height, width, _ = pixels.shape
     rows = pixels.reshape(height, -1)
     filtered = np.empty((height, 1 + 4 * width), np.uint8)
@@ -167,10 +168,10 @@ def _png(pixels: NDArray[np.uint8]) -> bytes:
     np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
     chunks = [
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(filtered.data, 1),
+        b"IDAT" + zlib_ng.compress(filtered.data, 2),
         b"IEND",
     ]
     return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib_ng.crc32(chunk))
         for chunk in chunks
     )

@@ -19,7 +19,12 @@ def bin_counts(data: ArrayLike, edges: ArrayLike) -> NDArray[np.intp]:
     A bin includes its left edge, and the last bin includes both. Samples outside the edges
     are in no bin.
     """
-    return np.histogram(as_samples(data), as_edges(edges))[0]
+    samples, edges = as_samples(data), as_edges(edges)
+    with np.errstate(all="ignore"):
+        is_even = np.array_equal(edges, np.linspace(edges[0], edges[-1], edges.size))
+    if is_even:  # given a range, NumPy does not have to sort
+        return np.histogram(samples, edges.size - 1, (edges[0], edges[-1]))[0]
+    return np.histogram(samples, edges)[0]
 
 
 def bin_probabilities(pdf: Callable[..., Any], edges: ArrayLike, *parameters: Any) -> Floats:

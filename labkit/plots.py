@@ -10,6 +10,7 @@ from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
 from labkit.arrays import Floats, as_count, as_edges, as_floats, as_samples, evaluate
+from labkit.histograms import bin_counts
 from labkit.tails import fit_tail
 
 __all__ = ["band", "curve", "histogram", "mapping", "point_mass", "steps", "tail_fit"]
@@ -42,15 +43,15 @@ def histogram(
         Divide each count by N and by the width of its bin, to compare with a pdf.
     """
     ax = _axes(ax)
-    samples = np.sort(as_samples(data))
+    samples = as_samples(data)
     n = samples.size
     edges = _fitting_edges(samples, bins) if np.ndim(bins) == 0 else as_edges(bins)
-    outside = samples.searchsorted(edges[0]) + n - samples.searchsorted(edges[-1], "right")
-    for value, first, last in reversed(_repeated_values(samples)):
+    counts = bin_counts(samples, edges)
+    outside = n - counts.sum()
+    for value, count in _repeated_values(samples):
         if edges[0] <= value <= edges[-1]:
-            point_mass(value, (last - first) / n, ax=ax)
-            samples = np.delete(samples, np.s_[first:last])
-    counts = np.diff([*samples.searchsorted(edges[:-1]), samples.searchsorted(edges[-1], "right")])
+            point_mass(value, count / n, ax=ax)
+            counts -= count * bin_counts(value, edges)
     heights = counts / (n * np.diff(edges)) if density else counts
     x, y = _staircase(edges, heights)
     outline = np.column_stack([[x[0], *x, x[-1]], [0, *y, 0]])
@@ -166,8 +167,8 @@ def _staircase(edges: Floats, heights: ArrayLike) -> tuple[Floats, Floats]:
     return edges.repeat(2)[1:-1], np.broadcast_to(levels, edges.size - 1).repeat(2)
 
 
-def _fitting_edges(ordered: Floats, bins: Any) -> Floats:
-    finite = ordered[np.isfinite(ordered)]
+def _fitting_edges(samples: Floats, bins: Any) -> Floats:
+    finite = np.sort(samples[np.isfinite(samples)])
     if finite.size == 0:
         raise ValueError("Every sample is infinite, so there is nothing to draw.")
     lower, upper = finite[finite.size // 10], finite[-1 - finite.size // 10]
@@ -178,10 +179,11 @@ def _fitting_edges(ordered: Floats, bins: Any) -> Floats:
     return np.linspace(low, high, as_count(bins, "bins", _MAX_BINS) + 1)
 
 
-def _repeated_values(ordered: Floats) -> list[tuple[float, int, int]]:
-    """List each point mass with the slice of the sorted samples that it fills."""
-    least = max(5, ordered.size // 100)
-    candidates = np.unique(ordered[::least])
-    starts, ends = ordered.searchsorted(candidates), ordered.searchsorted(candidates, "right")
-    runs = zip(candidates, starts, ends, strict=True)
-    return [(value, first, last) for value, first, last in runs if last - first >= least]
+def _repeated_values(samples: Floats) -> list[tuple[float, int]]:
+    """List each point mass, with the number of samples in it."""
+    # Sorting every sample would slow a slider. A value that has 1% of them turns up about 40
+    # times in 4000 picks, and fewer than five times with a chance below one in 10¹².
+    picks = np.random.default_rng(0).choice(samples, 4000) if samples.size > 4000 else samples
+    values, hits = np.unique(picks, return_counts=True)
+    counted = ((value, int(np.count_nonzero(samples == value))) for value in values[hits >= 5])
+    return [(value, count) for value, count in counted if count >= samples.size // 100]

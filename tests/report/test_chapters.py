@@ -178,7 +178,7 @@ def test_unfinished_work_is_marked_and_named(lab):
     del lab.cells[10]
     words, warnings = lab.read()
     assert warnings == [
-        "02_jacobians.ipynb, cell 2 (Task 2.1): the cell stopped with ImportError: numpy",
+        "02_jacobians.ipynb, cell 2: the cell stopped with ImportError: numpy",
         "02_jacobians.ipynb, cell 4 (Task 2.1): square_pdf is not written yet.",
         "02_jacobians.ipynb, cell 6 (Task 2.1): the cell has not been run: a figure is missing.",
         "02_jacobians.ipynb, cell 7 (Task 2.1): Answer 2.1 is not written yet.",
