@@ -159,7 +159,7 @@ def _dressing(ax: Axes) -> Hashable:
 
 
 def _png(pixels: NDArray[np.uint8]) -> bytes:
-    """Encode RGBA pixels. Pillow tries five filters on each row, which would halve the frame rate."""
+    """Encode RGBA pixels. Pillow would try five filters on each row, and halve the frame rate."""
     height, width, _ = pixels.shape
     rows = pixels.reshape(height, -1)
     filtered = np.empty((height, 1 + 4 * width), np.uint8)

@@ -83,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument(
         "--no-isolation", action="store_true", help="let students' code use your files and network"
     )
+    mark.add_argument("--open", action="store_true", help="then open the marking notebook")
     mark.set_defaults(run=_mark)
 
     build = commands.add_parser("build", help="derive the student notebooks from the masters")
@@ -146,6 +147,7 @@ def _mark(options: argparse.Namespace) -> int:
 
     from tqdm import tqdm
 
+    from labkit.course.start import open_jupyterlab
     from labkit.marking.cohort import mark_cohort
     from labkit.marking.scheme import extensions_called
     from labkit.marking.settings import Allowance, Scope
@@ -164,8 +166,8 @@ def _mark(options: argparse.Namespace) -> int:
             steps, "Checking", total, unit=" students", disable=None
         ),
     )
-    print(outcome.as_text())
-    return 0
+    print(outcome.as_text(), flush=True)
+    return open_jupyterlab(options.output, "marking.ipynb") if options.open else 0
 
 
 def _build(options: argparse.Namespace) -> int:

@@ -22,6 +22,12 @@ def waiting_for(function: Callable[..., Any]) -> list[str]:
     return [item.__name__ for item in reachable(function) if is_stub(item)]
 
 
+def attributes_used(function: Callable[..., Any]) -> set[str]:
+    """Name what `function` and its helpers look up after a dot, as in `rng.random`."""
+    codes = [item.__code__ for item in reachable(function) if isinstance(item, FunctionType)]
+    return {name for code in codes for name in _names(code, ("LOAD_ATTR", "LOAD_METHOD"))}
+
+
 def reachable(function: Callable[..., Any]) -> list[Any]:
     """List `function` and all it refers to, following only functions of its own notebook."""
     found: dict[int, Any] = {}
@@ -46,7 +52,7 @@ def reachable(function: Callable[..., Any]) -> list[Any]:
 
 
 def _references(function: FunctionType) -> Iterator[Any]:
-    for name in _global_names(function.__code__):
+    for name in _names(function.__code__, ("LOAD_GLOBAL",)):
         yield function.__globals__.get(name)
     yield from function.__defaults__ or ()
     yield from (function.__kwdefaults__ or {}).values()
@@ -58,7 +64,7 @@ def _references(function: FunctionType) -> Iterator[Any]:
 
 
 @functools.lru_cache(maxsize=256)  # asked again for every frame of a slider
-def _global_names(code: CodeType) -> list[str]:
-    names = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+def _names(code: CodeType, operations: tuple[str, ...]) -> list[str]:
+    names = [step.argval for step in dis.get_instructions(code) if step.opname in operations]
     inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
-    return names + [name for each in inner for name in _global_names(each)]
+    return names + [name for each in inner for name in _names(each, operations)]

@@ -38,7 +38,7 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
         result = examining.judge(exercise, examining.probe(exercise, function))
     else:
         advice = ' Keep the name that the notebook gave, or add `name="…"` to the check.'
-        result = Result(Status.ERROR, _unknown(name) + advice, "unknown-name", exercise=name)
+        result = Result(Status.ERROR, _unknown(name, advice), "unknown-name", exercise=name)
     result._ipython_display_()
     return result
 
@@ -93,10 +93,14 @@ def _name_of(function: object) -> str:
     return next((name for name in all_exercises() if variables.get(name, ...) is function), own)
 
 
-def _unknown(name: str) -> str:
+def _unknown(name: str, advice: str = "") -> str:
+    # Imported here to keep it out of every notebook's set-up cell.
+    from labkit.checks.recognising import is_asked_for
+
     if not name.isidentifier():
-        return "It is not clear which exercise is meant."
+        return f"It is not clear which exercise is meant.{advice}"
+    if is_asked_for(name):
+        return f"`{name}` has no check and no hints. The figure that uses it is its test."
     suggestion = nearest(name, all_exercises())
-    return f"No exercise is called `{name}`." + (
-        f" Did you mean `{suggestion}`?" if suggestion else ""
-    )
+    question = f" Did you mean `{suggestion}`?" if suggestion else ""
+    return f"No exercise is called `{name}`.{question}{advice}"

@@ -16,12 +16,14 @@ from labkit.checks.pictures import Array
 from labkit.checks.result import Result, Status
 
 _LIBRARIES = sys.stdlib_module_names | {"labkit", "numpy", "scipy", "matplotlib", "IPython"}
+_IN_NUMPY = "pi|exp|log|sqrt|sin|cos|arcsin|inf"
 # Slips of Python, as opposed to mathematics, by the words of the error that they raise.
 _SLIPS = {
     r"bitwise_xor|for \^": "In Python a power is written `**`. Is there a `^` in this line?",
     r"'(int|float|numpy\.\w+)' object is not callable": "Is a `*` missing before a bracket?",
     r"'numpy' has no attribute 'math'": "NumPy no longer includes `math`. Can you import it?",
-    r"NameError: name '\w+' is not defined": "Is it misspelt, or is its cell not yet run?",
+    rf"name '({_IN_NUMPY})' is not defined": "It lives in NumPy. Does it need `np.` in front?",
+    rf"name '(?!({_IN_NUMPY})')\w+' is not defined": "Is it misspelt, or is its cell not yet run?",
 }
 
 

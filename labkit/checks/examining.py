@@ -12,7 +12,7 @@ from labkit.checks.exercise import Exercise, Function
 from labkit.checks.quiet import quietly
 from labkit.checks.result import Result, Status
 from labkit.seeding import seeded
-from labkit.stubs import is_stub, waiting_for
+from labkit.stubs import attributes_used, is_stub, waiting_for
 
 
 def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evidence:
@@ -22,6 +22,8 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
         answer = _ready(exercise, function)
         if _is_reordered(exercise, answer):
             flags.add("reordered")
+        if set(exercise.shortcuts) & attributes_used(answer):
+            flags.add("shortcut")
         with seeded(secrets.randbits(64) if seed is None else seed, answer), quietly():
             evidence = exercise.judge.probe(answer)
     except Unusable as unusable:
@@ -41,6 +43,9 @@ def judge(exercise: Exercise, evidence: Evidence) -> Result:
     if "reordered" in evidence.flags and result.status in (Status.FAILED, Status.ERROR):
         message = f"Your arguments are in a different order from `{_call(exercise)}`."
         result = Result(result.status, f"{message}\n{result.message}", "argument-order")
+    if "shortcut" in evidence.flags and result:
+        note = "Note: a library routine does the work here, but the task is to write the method."
+        result = Result(result.status, f"{result.message}\n{note}", result.diagnosis or "shortcut")
     return replace(result, exercise=exercise.name)
 
 

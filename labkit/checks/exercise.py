@@ -44,10 +44,14 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Exercise:
-    """A function that students write. Its hints are a nudge, the method and the first step."""
+    """A function that students write. Its hints are a nudge, the method and the first step.
+
+    An answer that calls one of the library functions named in `shortcuts` passes with a note.
+    """
 
     name: str
     judge: Judge
     hints: tuple[str, str, str]
     long: bool = False
     practice: bool = False
+    shortcuts: tuple[str, ...] = ()

@@ -7,7 +7,7 @@ from labkit.checks.catalogue import exercises_of, notebook_names
 from labkit.checks.events import Job
 from labkit.checks.running import defined_names
 from labkit.course import cells
-from labkit.course.files import shipped
+from labkit.course.editions import handed_out
 from labkit.course.reading import Notebook, read_notebook, stamp
 
 
@@ -22,15 +22,22 @@ class Outline:
 
 @functools.cache
 def outline_of(name: str) -> Outline:
-    folder = shipped("notebooks")
-    for path in (folder / f"{name}.ipynb", folder / "extensions" / f"{name}.ipynb"):
-        if path.is_file():
-            notebook = read_notebook(path)
-            tasks = filter(None, map(cells.task_in, notebook["cells"]))
-            long = {task.label for task in tasks if task.long}
-            answers = {label: label in long for label in cells.answer_cells(notebook)}
-            return Outline(_title(notebook) or name, answers, extension=path.parent != folder)
-    return Outline(name, {})
+    if (path := handed_out().get(name)) is None:
+        return Outline(name, {})
+    notebook = read_notebook(path)
+    long = {task.label for task in map(cells.task_in, notebook["cells"]) if task and task.long}
+    answers = {label: label in long for label in cells.answer_cells(notebook)}
+    return Outline(_title(notebook) or name, answers, extension=path.parent.name == "extensions")
+
+
+def is_asked_for(function_name: str) -> bool:
+    """Say whether some notebook asks for a function of this name, with or without a check."""
+    return any(
+        function_name in defined_names(cell["source"])
+        for path in handed_out().values()
+        for cell in read_notebook(path)["cells"]
+        if "exercise" in cells.tags(cell)
+    )
 
 
 def recognise(notebook: Notebook) -> list[str]:

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from labkit.course.cells import PLACEHOLDER, ROLES, answers_in, digest, is_edited, tags, task_in
-from labkit.course.files import InputError, write_atomically
+from labkit.course.files import InputError, shipped, write_atomically
 from labkit.course.reading import FORMAT, Cell, Notebook, read_notebook, stamp
 
 _KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
@@ -44,6 +44,13 @@ def notebooks_under(folder: Path) -> list[Path]:
         for path in folder.rglob("*.ipynb")
         if not any(part.startswith(".") for part in path.relative_to(folder).parts)
     )
+
+
+def handed_out() -> dict[str, Path]:
+    """Find the student edition of each notebook, by name, in the wheel or the checkout."""
+    folder = shipped("notebooks")
+    paths = (path for path in notebooks_under(folder) if folder / "solutions" not in path.parents)
+    return {path.stem: path for path in paths}
 
 
 def student_edition(master: Notebook, name: str) -> Notebook:

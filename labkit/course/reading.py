@@ -58,7 +58,7 @@ def parse_notebook(content: bytes, name: str) -> Notebook:
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{name} is JSON, but is not laid out as a notebook.") from error
     version = stamp(notebook).get("format", FORMAT)
-    if not isinstance(version, int) or version > FORMAT:
+    if isinstance(version, int | float) and version > FORMAT:
         raise InputError(f"{name} is in format {version}, from a newer labkit. Upgrade labkit.")
     return notebook
 

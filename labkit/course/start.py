@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labkit.course.editions import notebooks_under
+from labkit.course.editions import handed_out
 from labkit.course.files import InputError, shipped, write_atomically
 
 # JupyterLab would otherwise ask, over the notebook, whether it may fetch its news.
@@ -18,14 +18,10 @@ def copy_notebooks(folder: Path) -> tuple[list[Path], list[Path]]:
     """Copy the student edition into `folder`; return the files copied and those left alone."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give the name of a folder for your lab.")
-    source = shipped("notebooks")
     copied: list[Path] = []
     kept: list[Path] = []
-    for path in notebooks_under(source):
-        relative = path.relative_to(source)
-        if relative.parts[0] == "solutions":
-            continue
-        target = folder / relative
+    for path in handed_out().values():
+        target = folder / path.relative_to(shipped("notebooks"))
         if os.path.lexists(target):
             kept.append(target)
         else:

@@ -44,8 +44,7 @@ class Outcome:
         lines = [f"Submissions checked: {self.checked}. Unchanged: {unchanged}.", *self.notices]
         lines.append(self.published.as_text())
         if any(row.left for row in book.rows):
-            desk = book.folder.path / "marking.ipynb"
-            lines.append(f'Type the rest into marks.csv, or run: jupyter lab "{desk}"')
+            lines.append("Type the rest into marks.csv, or add --open to mark them in JupyterLab.")
         return "\n".join(lines)
 
 

@@ -72,6 +72,8 @@ def list_submissions(download: Path, output: Path) -> tuple[list[Submission], li
     """Return the submissions in order of name, and the files that belong to nobody."""
     if not download.exists():
         raise InputError(f"{download} does not exist.")
+    if download.is_file() and download.suffix.lower() in (".pdf", ".ipynb"):
+        raise InputError(f"{download} is one student's file. Put it in a folder, and mark that.")
     entries = list(_folder(download, output) if download.is_dir() else _archive(download))
     paths = [parts_of(name) for name, _ in entries]
     owned = [_in_moodle_layout(path) for path in paths]

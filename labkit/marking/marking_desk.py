@@ -86,7 +86,8 @@ class Desk:
 
     def say(self, text: str) -> None:
         self.message.value = text and (
-            f'<div role="status" style="white-space:pre-wrap;line-height:1.4">{escape(text)}</div>'
+            '<div role="status" style="white-space:pre-wrap;line-height:1.4;max-height:9em;'
+            f'overflow-y:auto">{escape(text)}</div>'
         )
 
     def relabel(self) -> None:

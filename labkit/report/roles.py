@@ -4,8 +4,7 @@ import re
 from functools import cache
 
 from labkit.course.cells import ROLES, answers_in, digest, is_edited, tags, task_in
-from labkit.course.editions import notebooks_under
-from labkit.course.files import shipped
+from labkit.course.editions import handed_out
 from labkit.course.reading import Cell, Notebook, read_notebook, stamp
 
 _DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)[ \t]*\(|(\w+)[ \t]*=(?!=))", re.MULTILINE)
@@ -85,6 +84,4 @@ def _clues(cell: Cell) -> list[tuple[str, str]]:
 
 @cache
 def _handed_out() -> dict[str, Notebook]:
-    folder = shipped("notebooks")
-    paths = (path for path in notebooks_under(folder) if folder / "solutions" not in path.parents)
-    return {path.stem: read_notebook(path) for path in paths}
+    return {name: read_notebook(path) for name, path in handed_out().items()}

@@ -113,7 +113,11 @@ RIGHT = [
     ("exponential_inverse_cdf", "mean * math.log(1 / (1 - u))", ""),
     ("sample_exponential", "-mean * np.log(np.random.rand(n))", ""),
     ("sample_exponential", "-mean * np.log(1 - np.random.rand(n, 1))", ""),
-    ("sample_exponential", "np.random.default_rng().exponential(mean, (1, n)).squeeze()", ""),
+    (
+        "sample_exponential",
+        "np.random.default_rng().exponential(mean, (1, n)).squeeze()",
+        "shortcut",
+    ),
     ("sample_exponential", "-mean * np.log1p(-rng.random(n, dtype=np.float32))", ""),
     ("sample_exponential", "stats.expon.rvs(scale=mean, size=n)", ""),
     ("sample_exponential", "[random.expovariate(1 / mean) for _ in range(n)]", None),

@@ -24,7 +24,7 @@ SOLUTIONS = {
     "clipped_sine_mass(limit)": "stats.arcsine.sf(limit, -1, 2)",
     "exponential_cdf(y, mean)": "stats.expon.cdf(y, scale=mean)",
     "exponential_inverse_cdf(u, mean)": "stats.expon.ppf(u, scale=mean)",
-    "sample_exponential(n, mean)": "rng.exponential(mean, n)",
+    "sample_exponential(n, mean)": "-mean * np.log1p(-rng.random(n))",
     "monte_carlo_mean(samples)": "math.fsum(samples) / len(samples)",
     "monte_carlo_variance(samples)": "stats.moment(samples, 2)",
     "mean_squared_error(n, repeats)": "np.mean((rng.gamma(n, 1 / n, repeats) - 1) ** 2)",

@@ -34,7 +34,7 @@ def test_every_right_style_passes(name, answer, note, monkeypatch):
         monkeypatch.setattr(sampler, "SECONDS_A_CASE", 0.05)
     result = verdict(name, answer)
     assert result.status == "passed", result.message
-    assert result.diagnosis in (("", "slow") if note is None else (note,))
+    assert result.diagnosis in (("", "slow", "shortcut") if note is None else (note,))
     assert ("Note: " in result.message) == bool(result.diagnosis)
 
 
@@ -76,7 +76,7 @@ def test_hints_are_three_and_keep_the_laws_secret():
         ("tail_exponent", "3", "is 3 at θ = 40, which is too small."),
         ("count_std", "(n * p * (1 - p)) ^ 0.5", "a power is written `**`"),
         ("count_std", "np.sqrt(n * p(1 - p))", "`*` missing"),
-        ("count_std", "sqrt(n * p)", "its cell not yet run"),
+        ("count_std", "root(n * p)", "its cell not yet run"),
         ("multinomial_pmf", "np.math.factorial(3)", "no longer includes `math`"),
         ("sample_exponential", "(rng.exponential(mean) for _ in range(n))", "`list(…)`"),
         ("sample_exponential", "rng.random((n, 1)) * rng.random(n)", "a row with a column"),

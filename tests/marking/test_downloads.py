@@ -91,3 +91,9 @@ def test_a_bad_download_is_refused_with_its_cause(tmp_path, content, cause):
     write_files(tmp_path, {} if content is None else {"all.zip": content})
     with pytest.raises(InputError, match=cause):
         owners(tmp_path / "all.zip")
+
+
+def test_a_single_report_is_not_taken_for_a_broken_download(tmp_path):
+    (tmp_path / "report.pdf").write_bytes(b"%PDF-")
+    with pytest.raises(InputError, match="Put it in a folder"):
+        list_submissions(tmp_path / "report.pdf", tmp_path / "marks")

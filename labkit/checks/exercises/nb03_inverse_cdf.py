@@ -202,6 +202,7 @@ sample_exponential = Exercise(
         "Draw uniform numbers between 0 and 1, and put each through the inverse cdf.",
         "`rng.random(n)` gives n uniform draws at once. Remember to pass `mean` on.",
     ),
+    shortcuts=("exponential", "standard_exponential", "expovariate"),
 )
 
 monte_carlo_mean = Exercise(

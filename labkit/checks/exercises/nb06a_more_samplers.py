@@ -255,6 +255,7 @@ bisect_table = Exercise(
         "Begin with `low, high = 0, len(cumulative) - 1`, and loop while they differ. `//` "
         "divides whole numbers, rounding down.",
     ),
+    shortcuts=("searchsorted", "bisect", "bisect_right", "digitize"),
 )
 
 sample_table = Exercise(

@@ -4,21 +4,19 @@ import inspect
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labkit.checks.calling import call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
 from labkit.checks.judges.sampler import SECONDS_A_CASE, SEEDED_NOTE
 from labkit.checks.pictures import Array, Picture
 from labkit.checks.result import Result, failed, passed
 from labkit.checks.wording import arguments, number
 
-Case = tuple[Any, ...]
 Mask = NDArray[np.bool_]
 
 SHORTEST, LONGEST = 1000, 60_000

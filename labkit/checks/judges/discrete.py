@@ -3,21 +3,18 @@
 import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy
 
 from labkit.checks.calling import call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
 from labkit.checks.judges.sampler import SEEDED_NOTE, SIZES, Sampler
 from labkit.checks.pictures import Array, Picture
 from labkit.checks.result import Result, failed, passed
 from labkit.checks.wording import arguments, number
-
-Case = tuple[Any, ...]
 
 _MODEL_DRAWS = 50_000
 _FEW = 3000

@@ -4,18 +4,15 @@ import inspect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from labkit.checks import wording
 from labkit.checks.calling import as_numbers, call
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.pictures import Array
 from labkit.checks.result import Result, failed, passed
-
-Case = tuple[Any, ...]
 
 # Evidence is read as floats, which tell every whole number from its neighbours only below this.
 _EXACT_BELOW = 2**53
