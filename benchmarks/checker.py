@@ -1,6 +1,7 @@
 """Measure the checker: false alarms, power, mutants caught and time.
 
-Run from the checkout: python -m benchmarks.checker {false-alarms,power,mutants,time}
+Run from the checkout: python -m benchmarks.checker {false-alarms,power,mutants}
+Its timings are a part of `python -m benchmarks`.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
+from benchmarks.timing import heading, row
 from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import Evidence
 from labkit.checks.examining import judge, probe
@@ -76,28 +78,28 @@ def mutants(_):
         print(f"{kind:12}{status:12}{count:5}")
 
 
-def timings(_):
+def main():
     """Show the CPU time of one check, once its imports are loaded."""
 
     def seconds(name, answer):
         exercise, function = all_exercises()[name], define(name, answer)
         start = time.process_time()
         judge(exercise, probe(exercise, function))
-        return time.process_time() - start, name
+        return time.process_time() - start
 
     groups = {
-        "vectorised, right": [(name, None) for name in CALLS],
-        "wrong": [(name, answer) for name, pairs in FAILED.items() for _, answer in pairs],
-        "right in every style, slow loops included": [entry[:2] for entry in RIGHT],
+        "Right and vectorised": [(name, None) for name in CALLS],
+        "Wrong": [(name, answer) for name, pairs in FAILED.items() for _, answer in pairs],
+        "Right in every style, slow loops included": [entry[:2] for entry in RIGHT],
     }
+    heading("Answers", "Median (s)", "Longest (s)")
     for group, answers in groups.items():
         times = sorted(seconds(*answer) for answer in answers)
-        median, (longest, name) = times[len(times) // 2][0], times[-1]
-        print(f"{group}: median {median:.3f} s, longest {longest:.2f} s ({name})")
+        row(group, f"{times[len(times) // 2]:.3f}", f"{times[-1]:.2f}")
 
 
 if __name__ == "__main__":
-    measures = {"false-alarms": false_alarms, "power": power, "mutants": mutants, "time": timings}
+    measures = {"false-alarms": false_alarms, "power": power, "mutants": mutants}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=measures)
     parser.add_argument("--runs", type=int, default=200, help="checks to simulate for each figure")

@@ -28,7 +28,7 @@ def main():
     command = shutil.which("labkit", path=Path(sys.executable).parent)
     scripts = [BASELINE, *map(set_up_cell, names)]
     helping, baseline, *cells = medians(
-        run(command, "--help"), *(run(sys.executable, "-c", text) for text in scripts), repeats=7
+        run(command, "--help"), *(run(sys.executable, "-c", text) for text in scripts), repeats=25
     )
     heading("New process", "Seconds", "Against the imports")
     row("`labkit --help`", f"{helping:.3f}", "")

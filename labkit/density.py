@@ -79,8 +79,9 @@ def _binned_sums(samples: Floats, x: Floats, width: float) -> Floats:
     place = (x - x[0]) * per_unit
     weights = _share_among_nodes(samples, x[0], per_unit, -reach, int(place[-1]) + 1 + reach)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / _NODES_PER_WIDTH) ** 2)
-    # An FFT would be quicker, but its round-off puts a false floor under a log plot.
-    smoothed = np.convolve(weights, kernel, "valid")
+    # An FFT would be quicker, but its round-off puts a false floor under a log plot. Here
+    # every term is positive, so even single precision keeps five figures, however small the sum.
+    smoothed = np.convolve(weights.astype(np.float32), kernel.astype(np.float32), "valid")
     sums: Floats = np.interp(place, np.arange(smoothed.size), smoothed)
     return sums
 

@@ -7,7 +7,7 @@ from labkit.checks.catalogue import exercises_of, notebook_names
 from labkit.checks.events import Job
 from labkit.checks.running import defined_names
 from labkit.course import cells
-from labkit.course.editions import handed_out
+from labkit.course.editions import student_paths
 from labkit.course.reading import Notebook, read_notebook, stamp
 
 
@@ -22,7 +22,7 @@ class Outline:
 
 @functools.cache
 def outline_of(name: str) -> Outline:
-    if (path := handed_out().get(name)) is None:
+    if (path := student_paths().get(name)) is None:
         return Outline(name, {})
     notebook = read_notebook(path)
     long = {task.label for task in map(cells.task_in, notebook["cells"]) if task and task.long}
@@ -34,7 +34,7 @@ def is_asked_for(function_name: str) -> bool:
     """Say whether some notebook asks for a function of this name, with or without a check."""
     return any(
         function_name in defined_names(cell["source"])
-        for path in handed_out().values()
+        for path in student_paths().values()
         for cell in read_notebook(path)["cells"]
         if "exercise" in cells.tags(cell)
     )

@@ -46,7 +46,7 @@ def notebooks_under(folder: Path) -> list[Path]:
     )
 
 
-def handed_out() -> dict[str, Path]:
+def student_paths() -> dict[str, Path]:
     """Find the student edition of each notebook, by name, in the wheel or the checkout."""
     folder = shipped("notebooks")
     paths = (path for path in notebooks_under(folder) if folder / "solutions" not in path.parents)

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labkit.course.editions import handed_out
+from labkit.course.editions import student_paths
 from labkit.course.files import InputError, shipped, write_atomically
 
 # JupyterLab would otherwise ask, over the notebook, whether it may fetch its news.
@@ -20,7 +20,7 @@ def copy_notebooks(folder: Path) -> tuple[list[Path], list[Path]]:
         raise InputError(f"{folder} is a file. Give the name of a folder for your lab.")
     copied: list[Path] = []
     kept: list[Path] = []
-    for path in handed_out().values():
+    for path in student_paths().values():
         target = folder / path.relative_to(shipped("notebooks"))
         if os.path.lexists(target):
             kept.append(target)

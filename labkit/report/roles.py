@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from labkit.course.cells import ROLES, answers_in, digest, is_edited, tags, task_in
-from labkit.course.editions import handed_out
+from labkit.course.editions import student_paths
 from labkit.course.reading import Cell, Notebook, read_notebook, stamp
 
 _DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)[ \t]*\(|(\w+)[ \t]*=(?!=))", re.MULTILINE)
@@ -84,4 +84,4 @@ def _clues(cell: Cell) -> list[tuple[str, str]]:
 
 @cache
 def _handed_out() -> dict[str, Notebook]:
-    return {name: read_notebook(path) for name, path in handed_out().items()}
+    return {name: read_notebook(path) for name, path in student_paths().items()}
