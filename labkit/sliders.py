@@ -141,6 +141,7 @@ def _control(name: str, spec: _Slider, left_at: str) -> Any:
         value=next(recalled, spec.value),
         description=label,
         layout={"width": "350px"},
+        style={"description_width": "initial" if len(label) > 10 else "80px"},
     )
     control.label = control.options[control.index][0]  # left blank if it starts at the first stop
     return control
