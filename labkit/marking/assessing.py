@@ -15,8 +15,7 @@ from urllib.parse import unquote
 import numpy as np
 
 import labkit
-from labkit.course.editions import notebooks_under
-from labkit.course.files import shipped
+from labkit.course.editions import student_paths
 from labkit.marking import jobs, unpacking
 from labkit.marking.downloads import Submission
 from labkit.marking.findings import finding_for, lost_passes, version_flags
@@ -111,9 +110,8 @@ def _time_limit() -> Iterator[None]:
 @functools.cache
 def _kit_digest() -> str:
     """Digest all that a verdict depends on, so that editing a check marks everyone afresh."""
-    package, notebooks = Path(labkit.__file__).parent, shipped("notebooks")
-    paths = [p for p in notebooks_under(notebooks) if notebooks / "solutions" not in p.parents]
-    contents = [_file_digest(path) for path in (*sorted(package.rglob("*.py")), *paths)]
+    code = sorted(Path(labkit.__file__).parent.rglob("*.py"))
+    contents = [_file_digest(path) for path in (*code, *student_paths().values())]
     return digest([contents, sys.version, np.__version__])
 
 

@@ -65,6 +65,13 @@ def test_answer_check_slide_save_and_export(jupyterlab, tmp_path):
     assert "N = 1,000,000, bins = 25" in report
     assert "Both roots count" in report
 
+    page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    lab.wait_until_idle()
+    lab.command("notebook:clear-all-cell-outputs")
+    expect(figure).not_to_contain_text("bins = 25")
+    lab.run_all()
+    expect(figure).to_contain_text("(N = 1,000,000, bins = 25)")
+
 
 def test_a_dragged_slider_neither_flickers_nor_queues_stale_frames(jupyterlab, tmp_path):
     from playwright.sync_api import expect
