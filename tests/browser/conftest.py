@@ -35,7 +35,9 @@ class Lab:
         return self.page.locator(".jp-Notebook .jp-Cell", has_text=text).first
 
     def command(self, name):
-        self.page.evaluate("name => { jupyterapp.commands.execute(name) }", name)
+        # Awaited, because the kernel still looks idle for a moment after a cell is sent to it.
+        self.page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
+        self.wait_until_idle()
 
     def wait_until_idle(self):
         self.page.wait_for_function(
@@ -45,15 +47,11 @@ class Lab:
         )
 
     def run_all(self):
-        self.page.evaluate(
-            "async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }"
-        )
-        self.wait_until_idle()
+        self.command("notebook:run-all-cells")
 
     def run(self, text):
         self.cell(text).locator(".cm-content").first.click()
-        self.page.keyboard.press("Control+Enter")
-        self.wait_until_idle()
+        self.command("notebook:run-cell")
 
     def retype(self, text, source):
         cell = self.cell(text)
@@ -62,8 +60,7 @@ class Lab:
         cell.locator(".cm-content").first.click()
         self.page.keyboard.press("ControlOrMeta+a")
         self.page.keyboard.insert_text(source)
-        self.page.keyboard.press("Control+Enter")
-        self.wait_until_idle()
+        self.command("notebook:run-cell")
 
     def save(self):
         self.page.evaluate("() => jupyterapp.shell.currentWidget.context.save()")

@@ -106,7 +106,9 @@ explore(draw, "Slow.", a=slider(0, 200, 0))"""
     expect(figure).to_contain_text("(a = 200)")
     assert lab.page.evaluate("seen.size") == 1, lab.page.evaluate("[...seen]")
     lab.run("frames:")
-    assert 2 < int(lab.cell("frames:").inner_text().split()[-1]) < 50
+    printed = lab.cell("frames:").locator(".jp-OutputArea")
+    expect(printed).to_contain_text("frames:")
+    assert 2 < int(printed.inner_text().split()[-1]) < 50
 
 
 def test_the_report_button_warns_of_unsaved_work(jupyterlab, tmp_path):
