@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
-from py_mini_racer import JSEvalException, MiniRacer
+from py_mini_racer import DEFAULT_V8_FLAGS, JSEvalException, MiniRacer, init_mini_racer
 
 from labkit.report.tree import Drawing, Formula, Node, Problem, find, rewrite
 
@@ -15,6 +15,8 @@ from labkit.report.tree import Drawing, Formula, Node, Problem, find, rewrite
 MARGIN = 0.5
 _SECONDS_A_CELL = 20
 _MEMORY_BYTES = 2**30
+# Where the processor has protection keys, V8 would crash any thread older than itself.
+_V8_FLAGS = (*DEFAULT_V8_FLAGS, "--no-memory-protection-keys")
 _COMPONENTS = (
     "startup.js",
     "core.js",
@@ -30,6 +32,7 @@ def mathjax() -> Iterator[MiniRacer]:
     """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
     library = files("mathjax") / "static" / "mathjax" / "es5"
     scripts = [*(library / name for name in _COMPONENTS), files("labkit.report") / "maths.js"]
+    init_mini_racer(flags=_V8_FLAGS, ignore_duplicate_init=True)
     # Made on a kernel's own thread, V8 would share its event loop and refuse a time limit.
     with ThreadPoolExecutor(1) as thread:
         engine = thread.submit(MiniRacer).result()
