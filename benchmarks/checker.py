@@ -14,7 +14,7 @@ from scipy import stats
 from benchmarks.timing import heading, row
 from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import Evidence
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.judges import significance
 from labkit.checks.judges.sampler import SIZES
 from tests.checks.mutants import build, master_functions, mutants_of, same_mathematics

@@ -24,12 +24,12 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.timing import heading, row
-from labkit.course.cells import tags
-from labkit.course.reading import Cell, Notebook, read_notebook
-from labkit.marking.isolation.confining import why_unavailable
-from labkit.marking.pool import usable_processors
-from labkit.marking.scheme import handed_out
-from labkit.report.running import run_copy
+from labkit.notebook.model import tags
+from labkit.notebook.reading import Cell, Notebook, read_notebook
+from labkit.execution.sandbox.confinement import why_unavailable
+from labkit.marking.submissions.pool import usable_processors
+from labkit.marking.marks.scheme import handed_out
+from labkit.execution.kernel import run_copy
 
 MASTERS = Path(__file__).resolve().parent.parent / "notebooks" / "solutions"
 EXERCISES = 22

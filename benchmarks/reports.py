@@ -22,10 +22,10 @@ import PIL.Image
 import pypdf
 from nbformat import v4
 
-from labkit.course.cells import tags
-from labkit.course.reading import Cell, read_notebook, stamp
-from labkit.report.delimiters import maths_in_markdown
-from labkit.report.running import run_copy
+from labkit.notebook.model import tags
+from labkit.notebook.reading import Cell, read_notebook, stamp
+from labkit.report.parse.delimiters import maths_in_markdown
+from labkit.execution.kernel import run_copy
 
 MASTERS = Path(__file__).resolve().parent.parent / "notebooks" / "solutions"
 LENGTHS = (1, 2, 5, 10)

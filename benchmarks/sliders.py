@@ -18,7 +18,7 @@ from IPython.core.pylabtools import select_figure_formats
 
 from benchmarks.density import direct_sum
 from benchmarks.timing import heading, row, seconds
-from labkit.course.reading import read_notebook
+from labkit.notebook.reading import read_notebook
 from tests.masters import MASTERS
 from tests.screen import notebook_screen
 

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.timing import heading, medians, row
-from labkit.course.reading import read_notebook
+from labkit.notebook.reading import read_notebook
 from tests.masters import MASTERS
 
 BASELINE = "import numpy, matplotlib.pyplot, ipywidgets"

@@ -1,4 +1,4 @@
-"""A course kit for the 3F3 experiment on random variables and random number generation."""
+"""A kit for laboratory courses in Jupyter. The modules beside this one are the helper library."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from labkit.checks import check, hint
     from labkit.density import ksdensity
     from labkit.figures import figure
-    from labkit.report.notebook_ui import cover, report_button
+    from labkit.report.buttons import cover, report_button
     from labkit.sliders import explore, log_slider, sample_size, slider
 
 __all__ = [
@@ -26,13 +26,13 @@ __all__ = [
 # Each name loads on first use, so that the command line starts without NumPy or Matplotlib.
 _HOMES = {
     "check": "checks",
-    "cover": "report.notebook_ui",
+    "cover": "report.buttons",
     "explore": "sliders",
     "figure": "figures",
     "hint": "checks",
     "ksdensity": "density",
     "log_slider": "sliders",
-    "report_button": "report.notebook_ui",
+    "report_button": "report.buttons",
     "sample_size": "sliders",
     "slider": "sliders",
 }

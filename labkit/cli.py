@@ -5,8 +5,12 @@ import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from labkit.course.files import InputError
+from labkit.files import InputError
+
+if TYPE_CHECKING:
+    from labkit.course.model import Course
 
 # Each command imports what it needs when it runs, so that `labkit --help` is instant.
 
@@ -31,14 +35,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="labkit", description="The 3F3 experiment on random variables, in Jupyter."
+        prog="labkit", description="A laboratory course in Jupyter: work, check, report and mark."
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     paths_help = "notebooks, or a folder of them"
     long_help = "include the long-report work"
 
     start = commands.add_parser("start", help="copy the notebooks to a folder and open JupyterLab")
-    start.add_argument("folder", nargs="?", type=Path, default=Path("3f3-lab"), metavar="DIR")
+    start.add_argument(
+        "folder", nargs="?", type=Path, metavar="DIR", help="default: the course's name, then -lab"
+    )
     start.add_argument("--no-launch", action="store_true", help="copy, but do not open JupyterLab")
     start.set_defaults(run=_start)
 
@@ -70,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument("--worksheet", type=Path, metavar="CSV", help="Moodle's grading worksheet")
     mark.add_argument("--long", action="store_true", help=long_help)
     mark.add_argument(
-        "--extension", action="append", default=[], metavar="NAME", help="mark this too, as in 05"
+        "--extension", action="append", default=[], metavar="NAME", help="mark this extension too"
     )
     mark.add_argument("--solutions", type=Path, metavar="DIR", help="the masters, to mark against")
     mark.add_argument("-j", "--jobs", type=_count, metavar="N", help="submissions to run at once")
@@ -86,8 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument("--open", action="store_true", help="then open the marking notebook")
     mark.set_defaults(run=_mark)
 
+    for command in (start, check, report, mark):
+        command.add_argument(
+            "--course", metavar="X", help="a course's folder or hand-out, or a built-in edition"
+        )
+
+    new = commands.add_parser("new", help="write a small course, to make your own from")
+    new.add_argument("folder", type=Path, metavar="DIR")
+    new.set_defaults(run=_new)
+
     build = commands.add_parser("build", help="derive the student notebooks from the masters")
-    build.add_argument("--check", action="store_true", help="only list what is out of date")
+    build.add_argument("--course", metavar="DIR", help="default: the course in this folder")
+    build.add_argument("--check", action="store_true", help="only say whether the course is sound")
+    build.add_argument("--handout", type=Path, metavar="FILE", help="write a zip for students")
     build.set_defaults(run=_build)
     return parser
 
@@ -98,22 +115,29 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _start(options: argparse.Namespace) -> int:
-    from labkit.course.start import copy_notebooks, open_jupyterlab
+def _course(options: argparse.Namespace) -> "Course | None":
+    from labkit.course.finding import open_course
 
-    copied, kept = copy_notebooks(options.folder)
-    print(f"Your lab is in {options.folder.resolve()}")
-    own = f"; kept your own {len(kept)}" if kept else ""
-    print(f"Copied {len(copied)} notebook{'' if len(copied) == 1 else 's'}{own}.")
-    sys.stdout.flush()
-    return 0 if options.no_launch else open_jupyterlab(options.folder, "00_start.ipynb")
+    return None if options.course is None else open_course(options.course)
+
+
+def _start(options: argparse.Namespace) -> int:
+    from labkit.course.lab import start_lab
+    from labkit.execution.jupyterlab import open_jupyterlab
+
+    lab = start_lab(options.folder, _course(options))
+    print(lab.as_text(), flush=True)
+    first = lab.course.paths[lab.course.names[0]]
+    return 0 if options.no_launch else open_jupyterlab(lab.folder, str(first))
 
 
 def _check(options: argparse.Namespace) -> int:
-    from labkit.checks.bench import check_notebooks
+    from labkit.bench import check_notebooks
 
-    bench = check_notebooks(options.paths, long=options.long)
+    bench = check_notebooks(options.paths, long=options.long, course=_course(options))
     print(bench.as_json() if options.json else bench.as_table())
+    for note in (*bench.skipped, *bench.faults) if options.json else ():
+        print(note, file=sys.stderr)
     return 0 if bench.passed else 1
 
 
@@ -126,6 +150,7 @@ def _report(options: argparse.Namespace) -> int:
         long=options.long,
         execute=options.execute,
         file_format=options.format,
+        course=options.course,
     )
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
@@ -135,30 +160,33 @@ def _report(options: argparse.Namespace) -> int:
 
 def _mark(options: argparse.Namespace) -> int:
     if options.example:
+        from labkit.course.finding import built_in
         from labkit.marking.example import write_example
 
-        download, worksheet = write_example(options.example)
+        download, worksheet = write_example(options.example, _course(options) or built_in())
         marks = options.example / "marks"
         print("Wrote a made-up cohort. Mark it with:")
-        print(f'labkit mark "{download}" -o "{marks}" --worksheet "{worksheet}"')
+        course = f' --course "{options.course}"' if options.course else ""
+        print(f'labkit mark "{download}" -o "{marks}" --worksheet "{worksheet}"{course}')
         return 0
     if options.output is None:
         raise InputError("Say where the marks should go, with -o DIR.")
 
     from tqdm import tqdm
 
-    from labkit.course.start import open_jupyterlab
+    from labkit.execution.jupyterlab import open_jupyterlab
+    from labkit.execution.limits import Allowance
     from labkit.marking.cohort import mark_cohort
-    from labkit.marking.scheme import extensions_called
-    from labkit.marking.settings import Allowance, Scope
+    from labkit.marking.marks.scope import Scope
 
     if options.no_isolation:
         print("Warning: students' code can use your files and network.", file=sys.stderr)
     outcome = mark_cohort(
         options.submissions,
         options.output,
-        Scope(options.long, extensions_called(options.extension)),
+        Scope(options.long, tuple(options.extension)),
         Allowance(options.time_limit, options.memory_limit, isolated=not options.no_isolation),
+        course=options.course,
         worksheet=options.worksheet,
         solutions=options.solutions,
         jobs=options.jobs,
@@ -170,12 +198,41 @@ def _mark(options: argparse.Namespace) -> int:
     return open_jupyterlab(options.output, "marking.ipynb") if options.open else 0
 
 
-def _build(options: argparse.Namespace) -> int:
-    from labkit.course.editions import build
+def _new(options: argparse.Namespace) -> int:
+    from labkit.authoring.new import new_course
 
-    changed = build(Path.cwd(), write=not options.check)
+    for path in new_course(options.folder):
+        print(f"Wrote {path}")
+    print(f'Edit those, then run: labkit build --course "{options.folder}"')
+    return 0
+
+
+def _build(options: argparse.Namespace) -> int:
+    from labkit.authoring.build import build, course_to_build
+    from labkit.course.copies import write_handout
+
+    course = course_to_build(options.course)
+    changed = build(course, write=not options.check)
     for path in changed:
         print(f"{'Out of date' if options.check else 'Updated'}: {path}")
+    if options.check and changed:
+        print("Run labkit build, without --check, and then check again.")
+        return 1
     if not changed:
-        print("The student notebooks match the masters.")
-    return 1 if changed and options.check else 0
+        print("The student notebooks match the masters.", flush=True)
+    if options.check:
+        from tqdm import tqdm
+
+        from labkit.authoring.trial import try_course
+
+        steps = tqdm(
+            try_course(course), "Trying", len(course.paths), unit=" notebooks", disable=None
+        )
+        faults = [fault for found in steps for fault in found]
+        print("\n".join(faults) or "The course is sound.")
+        if faults:
+            return 1
+    if options.handout:
+        write_handout(course, options.handout)
+        print(f"Wrote {options.handout}, which holds no solutions.")
+    return 0

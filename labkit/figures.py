@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from IPython.display import DisplayHandle
 
-from labkit.canvas import Canvas, Panels
-from labkit.stubs import waiting_for
+from labkit.introspection.stubs import waiting_for
+from labkit.widgets.canvas import Canvas, Panels
 
 __all__ = ["figure"]
 

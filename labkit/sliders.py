@@ -13,14 +13,14 @@ import numpy as np
 from IPython.display import display
 
 from labkit.arrays import as_count, as_positive
-from labkit.canvas import Canvas, Panels
 from labkit.figures import Picture, describe, waiting_message
-from labkit.remembering import recall, remember
-from labkit.seeding import seeded
+from labkit.introspection.seeding import seeded
+from labkit.widgets.canvas import Canvas, Panels
+from labkit.widgets.memory import recall, remember
+from labkit.widgets.symbols import symbol
 
 __all__ = ["explore", "log_slider", "sample_size", "slider"]
 
-_SYMBOLS = {"n": "N", "alpha": "α", "theta": "θ", "mu": "μ", "sigma": "σ", "rho": "ρ"}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _MAX_STOPS = 2000
 
@@ -133,7 +133,7 @@ def _check_range(low: float, high: float, value: float) -> None:
 def _control(name: str, spec: _Slider, left_at: str) -> Any:
     if not isinstance(spec, _Slider):
         raise TypeError(f"{name} must be a slider, such as {name}=slider(1, 10, 5).")
-    label = spec.label or _SYMBOLS.get(name, name.replace("_", " "))
+    label = spec.label or ("N" if name == "n" else symbol(name).replace("_", " "))
     options = [(f"{stop:,.10g}", stop) for stop in spec.stops]
     recalled = (stop for text, stop in options if f", {label} = {text}, " in f", {left_at}, ")
     control = widgets.SelectionSlider(

@@ -8,7 +8,7 @@
 #let alarm = rgb("#b00020")
 #let faint = luma(90)
 
-// The page and the title block. `details` holds pairs such as ("CRSid", "ab123").
+// The page and the title block. `details` holds pairs such as ("Name", "Ada").
 #let report(title: "", course: "", subtitle: "", author: "", date: "", details: (), body) = {
   set document(title: title, author: if author == "" { () } else { author })
   set page(

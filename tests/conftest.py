@@ -1,6 +1,8 @@
 import pytest
 
-from labkit.checks.judges import chain, repeating, sampler
+from labkit.checks.judges import chain
+from labkit.checks.judges import repeats
+from labkit.checks.judges import sampler
 
 
 @pytest.fixture(autouse=True)

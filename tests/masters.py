@@ -4,8 +4,8 @@ import ast
 from pathlib import Path
 from types import ModuleType
 
-from labkit.course.editions import notebooks_under
-from labkit.course.reading import read_notebook
+from labkit.authoring.student_edition import notebooks_under
+from labkit.notebook.reading import read_notebook
 
 ROOT = Path(__file__).resolve().parent.parent
 MASTERS = {path.stem: path for path in notebooks_under(ROOT / "notebooks" / "solutions")}

@@ -11,8 +11,8 @@ import pytest
 import labkit
 from labkit.checks.catalogue import exercises_of
 from labkit.cli import main
-from labkit.course.cells import task_in
-from labkit.course.reading import read_notebook
+from labkit.notebook.model import task_in
+from labkit.notebook.reading import read_notebook
 from tests.masters import MASTERS, ROOT
 from tests.screen import notebook_screen
 

@@ -3,11 +3,11 @@
 import base64
 import html
 import re
-import sys
 from dataclasses import dataclass, field
 from typing import Any
 
 from labkit.checks.pictures import Picture, as_svg
+from labkit.widgets.shell import running_shell
 
 # A sign and a word as well as a colour. The text keeps the theme's own colour.
 _LOOKS = {
@@ -76,11 +76,6 @@ def show_once(owner: object, card: Card) -> None:
             data={"text/plain": card.text(), "text/html": card.html()},
             metadata={"labkit": {"omit": True, **card.stamp}},
         )
-
-
-def running_shell() -> Any:
-    """Return the IPython shell that is running this code, or None, without importing IPython."""
-    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
 def _line(line: str) -> str:

@@ -1,32 +1,97 @@
-"""Find the exercises. The module `exercises/nb02_jacobians.py` declares those of 02_jacobians."""
+"""Load a course's declarations. Its file checks/NAME.py declares the exercises of NAME.ipynb."""
 
 import difflib
-import functools
-import pkgutil
-from collections.abc import Iterable
-from importlib import import_module
+import hashlib
+import importlib
+import sys
+import traceback
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
+from pathlib import Path
+from typing import Any
 
-from labkit.checks import exercises
 from labkit.checks.exercise import Exercise
+from labkit.course.model import CHECKS, Course
+from labkit.files import InputError, files_under
+from labkit.notebook.model import Item, Notebook
 
 
-@functools.cache
-def notebook_names() -> tuple[str, ...]:
-    """Name the notebooks that have exercises, in the order of the course."""
-    modules = sorted(module.name for module in pkgutil.iter_modules(exercises.__path__))
-    return tuple(name.removeprefix("nb") for name in modules if name.startswith("nb"))
+class Catalogue(Mapping[str, Exercise]):
+    """The exercises of every edition, by name. A file is imported when it is first needed."""
 
+    def __init__(self, course: Course) -> None:
+        self._folder, self._notebooks = (course.folder / CHECKS).resolve(), list(course.paths)
+        self._sources = {k: path.read_bytes() for k, path in files_under(self._folder).items()}
+        # A package for each state of each folder: no two courses meet, and an edit is seen at once.
+        state = hashlib.sha256(repr([self._folder, self._sources]).encode()).hexdigest()[:16]
+        self._package = f"{__package__}.course_{state}"
+        if self._package not in sys.modules:
+            spec = ModuleSpec(self._package, None, is_package=True)
+            spec.submodule_search_locations = [str(self._folder)]
+            sys.modules[self._package] = module_from_spec(spec)
+            importlib.invalidate_caches()
 
-def exercises_of(notebook_name: str) -> tuple[Exercise, ...]:
-    """List a notebook's exercises in order; there are none if it is not one of the course's."""
-    if notebook_name not in notebook_names():
-        return ()
-    return tuple(import_module(f"{exercises.__name__}.nb{notebook_name}").EXERCISES)
+    def __getitem__(self, name: str) -> Exercise:
+        def is_unlikely(notebook: str) -> bool:
+            return f'"{name}"'.encode() not in self._sources.get(f"{notebook}.py", b"")
 
+        for notebook in sorted(self._notebooks, key=is_unlikely):
+            for exercise in self.of(notebook):
+                if exercise.name == name:
+                    return exercise
+        raise KeyError(name)
 
-@functools.cache
-def all_exercises() -> dict[str, Exercise]:
-    return {item.name: item for name in notebook_names() for item in exercises_of(name)}
+    def __iter__(self) -> Iterator[str]:
+        return (exercise.name for notebook in self._notebooks for exercise in self.of(notebook))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def of(self, notebook: str) -> list[Exercise]:
+        return self._listed(notebook, "EXERCISES", Exercise)
+
+    def required(self, original: Notebook) -> list[Item]:
+        """List what counts in a handed-out notebook: all but its practice exercises."""
+        counted = {item.name for item in self.of(original.name) if not item.practice}
+        return [item for item in original.items if item.written or item.name in counted]
+
+    def unchecked(self, notebook: str) -> list[str]:
+        """Name the functions that a notebook asks for, and has no check for on purpose."""
+        return self._listed(notebook, "UNCHECKED", str)
+
+    def place(self, notebook: str, *words: str) -> str:
+        """Name a notebook's file of declarations, and the line that has these words in turn."""
+        lines, found = self._sources.get(f"{notebook}.py", b"").split(b"\n"), 0
+        for word in words:
+            quoted = (f'"{word}"'.encode(), f"'{word}'".encode())
+            later = enumerate(lines[found:], found + 1)
+            found = next((k for k, line in later if any(q in line for q in quoted)), found)
+        return f"{self._folder / notebook}.py" + (f", line {found}" if found else "")
+
+    def explain(self, error: BaseException, notebook: str) -> str:
+        """Give an error that a declaration raised, with its file and line."""
+        steps = [(s.filename, s.lineno) for s in traceback.extract_tb(error.__traceback__)]
+        if isinstance(error, SyntaxError):
+            steps.append((error.filename or "", error.lineno))
+        own = [f"{file}, line {n}" for file, n in steps if Path(file).is_relative_to(self._folder)]
+        said = error.msg if isinstance(error, SyntaxError) else error
+        return f"{own[-1] if own else self.place(notebook)}: {type(error).__name__}: {said}"
+
+    def _listed(self, notebook: str, name: str, kind: type) -> list[Any]:
+        if f"{notebook}.py" not in self._sources:
+            return []
+        # Python's cache would litter the course, and can miss an edit made within a second.
+        was_off, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            listed = getattr(importlib.import_module(f"{self._package}.{notebook}"), name, [])
+        except (Exception, SystemExit) as error:
+            raise InputError(self.explain(error, notebook)) from error
+        finally:
+            sys.dont_write_bytecode = was_off
+        if not isinstance(listed, list | tuple) or not all(isinstance(x, kind) for x in listed):
+            raise InputError(f"{self.place(notebook)}: {name} must be a list of {kind.__name__}.")
+        return list(listed)
 
 
 def nearest(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.checks.result import Result, Status
+from labkit.checks.verdict import Result, Status
 
 FORMAT = 1
 MAX_BYTES = 32 * 2**20

@@ -1,11 +1,13 @@
 """The declaration of an exercise, and what it asks of a judge."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
+
 from labkit.checks.evidence import Evidence
-from labkit.checks.result import Result
+from labkit.checks.verdict import Result
 
 Function = Callable[..., Any]
 # The arguments of one call.
@@ -19,8 +21,15 @@ class Judge(Protocol):
     def parameters(self) -> tuple[str, ...]:
         """The names of the arguments that the student's function takes, in order."""
 
+    @property
+    def mistakes(self) -> Sequence["Mistake"]:
+        """The wrong answers that it can name."""
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        """Return the function that a student would write who made the mistake with this model."""
+
     def probe(self, function: Function) -> Evidence:
-        """Call the student's function, through `labkit.checks.calling`, and keep its values."""
+        """Call the student's function, through `labkit.checks.calls`, and keep its values."""
 
     def judge(self, evidence: Evidence) -> Result:
         """Reach a verdict from the evidence alone: the same evidence, the same verdict."""
@@ -47,6 +56,8 @@ class Exercise:
     """A function that students write. Its hints are a nudge, the method and the first step.
 
     An answer that calls one of the library functions named in `shortcuts` passes with a note.
+    A `practice` exercise is checked, but is neither required nor marked. The tag on its cell says
+    whether it is long-report work, so `long` need not; if it does, the two must agree.
     """
 
     name: str
@@ -55,3 +66,10 @@ class Exercise:
     long: bool = False
     practice: bool = False
     shortcuts: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not all(hasattr(self.judge, part) for part in ("parameters", "probe", "judge")):
+            raise TypeError(f"{self.name} needs a judge after its name, such as Formula(...)")
+        texts = {hint.strip() for hint in self.hints if isinstance(hint, str)} - {""}
+        if isinstance(self.hints, str) or not len(texts) == len(self.hints) == 3:
+            raise ValueError(f"{self.name} needs three different hints")

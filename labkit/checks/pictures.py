@@ -5,9 +5,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from labkit.arrays import Floats
 
 _WIDTH, _HEIGHT = 460, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 444, 46, 190
@@ -21,16 +20,16 @@ class Picture:
 
     title: str
     x_label: str
-    x: Array
-    yours: Array
-    expected: Array | None = None
+    x: Floats
+    yours: Floats
+    expected: Floats | None = None
 
 
 def as_svg(picture: Picture) -> str:
     x_range = float(picture.x.min()), float(picture.x.max())
     y_range = low, high = _height_range(picture)
 
-    def place(x: Array, y: Array) -> list[tuple[float, float]]:
+    def place(x: Floats, y: Floats) -> list[tuple[float, float]]:
         known = np.isfinite(y)
         across = np.interp(x[known], x_range, (_LEFT, _RIGHT))
         # Points may lie off the chart, which is clipped, but not absurdly far off.

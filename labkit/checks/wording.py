@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-_GREEK = {"alpha": "α", "theta": "θ"}
+from labkit.widgets.symbols import symbol
+
 _SIGNS = {"−": "-", "√": "sqrt ", "≤": "<=", "≥": ">=", "≈": "~", "⁻": "^-"}
 
 
@@ -21,7 +22,7 @@ def number(value: float, digits: int = 4) -> str:
 def arguments(names: Iterable[str], values: Iterable[Any]) -> str:
     """Write arguments as `a = −2, b = 1`."""
     pairs = zip(names, values, strict=False)
-    return ", ".join(f"{_GREEK.get(name, name)} = {_argument(value)}" for name, value in pairs)
+    return ", ".join(f"{symbol(name)} = {_argument(value)}" for name, value in pairs)
 
 
 def legible(text: str, encoding: str) -> str:

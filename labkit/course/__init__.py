@@ -1,1 +1,1 @@
-"""The notebooks as files: finding, reading, deriving and handing them out. Internal."""
+"""A course folder: what it holds, where it is found, and which notebooks are its own."""

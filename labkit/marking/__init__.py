@@ -14,6 +14,6 @@ def desk(folder: str | Path = ".") -> None:
         The folder that `labkit mark` wrote.
     """
     # Imported here because the processes that run students' code must not load V8.
-    from labkit.marking.marking_desk import show_desk
+    from labkit.marking.desk_ui.controls import show_desk
 
     show_desk(Path(folder).resolve())

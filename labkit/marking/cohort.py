@@ -3,21 +3,24 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from labkit.checks.catalogue import all_exercises
-from labkit.course.editions import notebooks_under
-from labkit.course.files import InputError, shipped, write_atomically
-from labkit.marking import pool
-from labkit.marking.downloads import Submission, list_submissions
-from labkit.marking.isolation import confining
-from labkit.marking.publishing import Published, publish
-from labkit.marking.records import Cohort, Folder
-from labkit.marking.scheme import read_scheme
-from labkit.marking.settings import Allowance, Scope
-from labkit.marking.typed_marks import take_typed_marks
-from labkit.marking.worksheet import read_worksheet
+from labkit.checks.catalogue import Catalogue
+from labkit.course.model import MASTERS, Course
+from labkit.execution.limits import Allowance
+from labkit.execution.sandbox import confinement
+from labkit.files import InputError, write_atomically
+from labkit.marking.marks.records import Cohort, Folder
+from labkit.marking.marks.scheme import read_scheme
+from labkit.marking.marks.scope import Scope, extensions_called
+from labkit.marking.marks.typed_marks import take_typed_marks
+from labkit.marking.moodle.worksheet import read_worksheet
+from labkit.marking.results import Published, publish
+from labkit.marking.source import course_to_mark
+from labkit.marking.submissions import pool
+from labkit.marking.submissions.downloads import Submission, list_submissions
+from labkit.notebook.reading import notebooks_under
 
 _OURS = (
     *("marks.csv", "results.json", "summary.md", "feedback.zip", "moodle-grades.csv"),
@@ -54,32 +57,36 @@ def mark_cohort(
     scope: Scope,
     allowance: Allowance,
     *,
+    course: str | None = None,
     worksheet: Path | None = None,
     solutions: Path | None = None,
     jobs: int | None = None,
     progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
 ) -> Outcome:
     """Mark a folder or a Moodle zip. Whatever can be refused is refused before any code runs."""
-    all_exercises()  # a faulty declaration must stop the run, not be blamed on every student
     folder = Folder(output)
-    submissions, strays = list_submissions(download, output)
+    earlier = folder.cohort() if output.is_dir() else None
+    own, source, notices = course_to_mark(course, folder, earlier, download)
+    list(Catalogue(own))  # a faulty declaration must stop the run, not be blamed on every student
+    scope = replace(scope, extensions=extensions_called(own, scope.extensions))
+    submissions, strays = list_submissions(download, output, own.paths)
     _refuse_unless_ours(folder, download, worksheet)
     if worksheet:
         read_worksheet(worksheet)
-    earlier = folder.cohort()
-    masters = _masters(solutions, earlier)
+    masters = _masters(solutions, earlier, own)
     if allowance.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
-    read_scheme(output / "scheme.toml", scope)
+    read_scheme(output / "scheme.toml", own, scope)
     typed, _ = take_typed_marks(folder)
-    notices = [f"Entries taken from marks.csv: {typed}."] if typed else []
+    notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
     notices += _notices(submissions, strays, scope, earlier, folder)
 
     (folder.records / "checks").mkdir(parents=True, exist_ok=True)
+    folder = folder.with_course(own)
     jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
     with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
         checked = sum(progress(steps, len(submissions)))
-    folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or "")))
+    folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or ""), source))
     if worksheet:
         write_atomically(folder.worksheet, worksheet.read_bytes())
     if not (output / "marking.ipynb").exists():
@@ -103,24 +110,24 @@ def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) 
 
 
 def _refuse_unless_isolated(private: list[Path]) -> None:
-    if reason := confining.why_unavailable():
+    if reason := confinement.why_unavailable():
         raise InputError(
             f"Students' code cannot be isolated on this computer: {reason}. Mark on a Linux "
             "computer, or add --no-isolation to let the code run with your files and network."
         )
     for path in private:
-        for public in confining.readable():
+        for public in confinement.readable():
             if path.resolve().is_relative_to(public):
                 raise InputError(f"Students' code may read {public}, so move {path} out of it.")
 
 
-def _masters(given: Path | None, earlier: Cohort | None) -> Path | None:
+def _masters(given: Path | None, earlier: Cohort | None, course: Course) -> Path | None:
     if given is not None:
         if not notebooks_under(given):
             raise InputError(f"There are no notebooks in {given}, given as the solutions.")
         return given.resolve()
     remembered = [Path(earlier.solutions)] if earlier and earlier.solutions else []
-    usual = (*remembered, shipped("notebooks") / "solutions")
+    usual = (*remembered, course.folder.resolve() / MASTERS)
     return next((path for path in usual if path.is_dir()), None)
 
 

@@ -1,58 +1,51 @@
 """A small made-up cohort, as Moodle would give it, on which to try the routine.
 
-This file is handed out to students too, so it works no exercise beyond copying a formula that
-the notebook prints. In a checkout, the other answers are borrowed from the masters.
+Its code is the course's `[example]`, on top of the masters' if they are at hand.
 """
 
 import base64
 import csv
 import io
 import json
-import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from labkit.checks.running import defined_names
-from labkit.course import cells
-from labkit.course.files import InputError, shipped, write_atomically
-from labkit.course.reading import Notebook, read_notebook, stamp
-from labkit.marking.scheme import handed_out, notebooks_in
-from labkit.marking.settings import Scope
-from labkit.report import write_report
+from labkit.course.finding import course_for
+from labkit.course.model import MASTERS, Course
+from labkit.files import InputError, write_atomically
+from labkit.files.archives import zipped
+from labkit.notebook.code import Code
+from labkit.notebook.reading import parse_notebook, read_notebook
+from labkit.report.pipeline import make_pdf
 
-_MEAN = "def count_mean(n, p):\n    return n * p"
-_STD = "def count_std(n, p):\n    return np.sqrt(n * p * (1 - p))"
-_VARIANCE = "def count_std(n, p):\n    return n * p * (1 - p)"
-_UNSCALED = "def linear_pdf(y, a, b):\n    return np.exp(-(y**2) / 2) / np.sqrt(2 * np.pi)"
-_CAREFUL = {
-    "1.1": "From the notebook, $p_j \\approx p(c_j)\\,\\delta$. The curve follows the bars.",
-    "1.2": "The kernel estimate is *smooth*, and needs no bins.",
-}
-_HASTY = {"1.1": "They look the same.", "1.2": "Histograms are quicker, $O(N)$."}
+_CAREFUL = ("The curve follows the bars, since $p_j \\approx p(c_j)\\,\\delta$.", "It is *smooth*.")
+_HASTY = ("They look the same.", "It is quicker, $O(N)$.")
+_NOISE = "!pip install seaborn\nname = input()"
 
 
-def write_example(folder: Path) -> tuple[Path, Path]:
+def write_example(folder: Path, course: Course) -> tuple[Path, Path]:
     """Write a Moodle download and its grading worksheet, and return their paths."""
     download, worksheet = folder / "download.zip", folder / "worksheet.csv"
     for path in (download, worksheet):
         if path.exists():
             raise InputError(f"{path} is there already. Give --example a new folder.")
-    careful = _notebooks([_MEAN, _STD], _CAREFUL, seed=1)
-    hasty = _notebooks([_MEAN, _VARIANCE, _UNSCALED], _HASTY, seed=2)
-    noisy = _notebooks(["!pip install seaborn\nname = input()", _MEAN, _VARIANCE], _HASTY, seed=3)
-    first = min(careful)
+    right, wrong = (course.example.get(kind, []) for kind in ("careful", "hasty"))
+    careful = _notebooks(course, right, _CAREFUL, seed=1)
+    hasty = _notebooks(course, wrong, _HASTY, seed=2)
+    noisy = _notebooks(course, [_NOISE, *wrong[:2]], _HASTY, seed=3)
+    first = next(iter(careful))
     clutter = {f"__MACOSX/lab/._{first}": b"\0", f"lab/.ipynb_checkpoints/{first}": hasty[first]}
     students = [
         ("Ada Example", careful),
-        ("Ben Specimen", {"report.pdf": _report(hasty)}),
+        ("Ben Specimen", {"report.pdf": _report(hasty, course)}),
         (
             "Chloé Placeholder",
-            {"lab.zip": _zipped({f"lab/{k}": v for k, v in noisy.items()} | clutter)},
+            {"lab.zip": zipped({f"lab/{k}": v for k, v in noisy.items()} | clutter)},
         ),
-        ("Sam Sample", hasty | {"Copy of histograms.ipynb": careful[first]}),
+        ("Sam Sample", hasty | {f"Copy of {first}": careful[first]}),
         ("Sam Sample", careful | {first: careful[first][:2000]}),
         ("Zed Absent", {}),
     ]
@@ -71,42 +64,37 @@ def write_example(folder: Path) -> tuple[Path, Path]:
         status = "Submitted for grading" if files else "No submission"
         who = [f"Participant {number}", name, f"{number}@example.org"]
         sheet.writerow([*who, status, "", "100.00", "Yes", "-", "-", ""])
-    write_atomically(download, _zipped(entries))
+    write_atomically(download, zipped(entries))
     write_atomically(worksheet, text.getvalue().encode("utf-8-sig"))
     return download, worksheet
 
 
-def _notebooks(code: list[str], answers: dict[str, str], seed: int) -> dict[str, bytes]:
+def _notebooks(
+    course: Course, code: list[str], answers: tuple[str, ...], seed: int
+) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
-    for name in notebooks_in(Scope()):
-        notebook = json.loads(json.dumps(handed_out(name)))
-        _borrow_code(notebook, name)
-        is_first = not files
-        defined = set().union(*(defined_names(cell["source"]) for cell in notebook["cells"]))
-        for cell in notebook["cells"]:
-            if (label := stamp(cell).get("answer")) in answers:
-                cell["source"] = f"**Answer {label}.** {answers[label]}"
-            if cell["cell_type"] == "code":
-                cell["execution_count"] = 1
-        if is_first:
-            drawn = next(cell for cell in notebook["cells"] if "figure" in cells.tags(cell))
-            drawn["outputs"] = [_histogram(seed)]
-        notebook["cells"] += [
+    texts, pictures = list(answers), [_histogram(seed)]
+    for name in course.notebooks:
+        original, master = course.handed_out[name], course.folder / MASTERS / course.paths[name]
+        worked = {c.id: c.source for c in read_notebook(master).cells} if master.exists() else {}
+        saved = json.loads(original.content)
+        for cell, own in zip(original.cells, saved["cells"], strict=True):
+            if cell.label and texts:
+                own["source"] = f"**Answer {cell.label}.** {texts.pop(0)}"
+            elif cell.role == "exercise":
+                own["source"] = worked.get(cell.id, cell.source)
+            elif cell.role == "figure" and pictures:
+                own["outputs"] = [pictures.pop()]
+            if cell.kind == "code":
+                own["execution_count"] = 1
+        saved["cells"] += [
             {"cell_type": "code", "id": f"added-{k}", "metadata": {}, "source": source}
             | {"execution_count": 1, "outputs": []}
             for k, source in enumerate(code)
-            if defined_names(source) & defined or (is_first and not source.startswith("def"))
+            if any(map(original.defining, Code(source).defines)) or (source == _NOISE and not files)
         ]
-        files[f"{name}.ipynb"] = json.dumps(notebook, indent=1).encode()
+        files[f"{name}.ipynb"] = json.dumps(saved, indent=1).encode()
     return files
-
-
-def _borrow_code(notebook: Notebook, name: str) -> None:
-    path = shipped("notebooks") / "solutions" / f"{name}.ipynb"
-    worked = {c["id"]: c["source"] for c in read_notebook(path)["cells"]} if path.exists() else {}
-    for cell in notebook["cells"]:
-        if "exercise" in cells.tags(cell):
-            cell["source"] = worked.get(cell["id"], cell["source"])
 
 
 def _histogram(seed: int) -> dict[str, object]:
@@ -122,15 +110,7 @@ def _histogram(seed: int) -> dict[str, object]:
     }
 
 
-def _report(files: dict[str, bytes]) -> bytes:
+def _report(files: dict[str, bytes], course: Course) -> bytes:
     with TemporaryDirectory() as scratch:
-        for name, content in files.items():
-            (Path(scratch) / name).write_bytes(content)
-        return write_report([scratch], execute=False).path.read_bytes()
-
-
-def _zipped(files: dict[str, bytes]) -> bytes:
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
+        notebooks = [parse_notebook(content, Path(scratch, k)) for k, content in files.items()]
+        return make_pdf(course_for(notebooks, course)[1], course, long=False, execute=False)[0]

@@ -22,6 +22,7 @@ def write_report(
     long: bool = False,
     execute: bool | None = None,
     file_format: str | None = None,
+    course: str | Path | None = None,
 ) -> Report:
     """Write one report from notebooks, which are never altered.
 
@@ -37,10 +38,14 @@ def write_report(
         Run a copy of every notebook, or of none. By default, of those that were never run.
     file_format
         `"pdf"`, `"tex"` or `"docx"`. By default the suffix of `output`, or else PDF.
+    course
+        As for `--course`. By default, the one that the notebooks' folder remembers.
     """
     # Imported here so that a notebook's `cover(...)` does not load the typesetters.
-    from labkit.report.formats import write
+    from labkit.course.finding import open_course
+    from labkit.report.pipeline import write_file
 
     given = [paths] if isinstance(paths, str | Path) else paths
     target = None if output is None else Path(output)
-    return Report(*write([Path(path) for path in given], target, long, execute, file_format))
+    own = None if course is None else open_course(course)
+    return Report(*write_file(list(map(Path, given)), target, long, execute, file_format, own))

@@ -1,6 +1,7 @@
 """nbconvert exporters, which also put labkit in JupyterLab's export menu."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ import nbformat
 from nbconvert.exporters.exporter import Exporter
 from traitlets import default
 
-from labkit.course.files import InputError
-from labkit.course.reading import Notebook, parse_notebook, read_notebook
+from labkit.files import InputError
+from labkit.notebook.model import Notebook
+from labkit.notebook.reading import parse_notebook, read_notebook
 
 
 class ReportExporter(Exporter):
@@ -27,20 +29,19 @@ class ReportExporter(Exporter):
         self, nb: nbformat.NotebookNode, resources: Any = None, **kw: Any
     ) -> tuple[Any, dict[str, Any]]:
         # Imported here because JupyterLab loads every exporter merely to list it.
-        from labkit.report.formats import make_pdf
-        from labkit.report.roles import with_roles
-        from labkit.report.sources import Source
+        from labkit.course.finding import course_for
+        from labkit.report.pipeline import make_pdf
 
         processed, resources = super().from_notebook_node(nb, resources, **kw)
         about = resources["metadata"]
         path = Path(about.get("path") or ".") / f"{about['name']}.ipynb"
         content = nbformat.writes(nb).encode("utf-8", "replace")
         with suppress(InputError):
-            if _texts(read_notebook(path)) == _texts(parse_notebook(content, path.name)):
-                content = path.read_bytes()
-        notebook = parse_notebook(nbformat.writes(processed).encode("utf-8", "replace"), path.name)
-        source = Source(path, content, with_roles(notebook))
-        pdf, warnings = make_pdf([source], long=self.long, execute=None)
+            if _texts(saved := read_notebook(path)) == _texts(parse_notebook(content, path)):
+                content = saved.content
+        notebook = parse_notebook(nbformat.writes(processed).encode("utf-8", "replace"), path)
+        course, sources = course_for([replace(notebook, content=content)], None)
+        pdf, warnings = make_pdf(sources, course, long=self.long, execute=None)
         for warning in warnings:
             self.log.warning("%s", warning)
         return pdf, resources
@@ -54,4 +55,4 @@ class LongReportExporter(ReportExporter):
 
 
 def _texts(notebook: Notebook) -> list[tuple[str, object]]:
-    return [(cell["source"], cell.get("outputs")) for cell in notebook["cells"]]
+    return [(cell.source, cell.outputs) for cell in notebook.cells]

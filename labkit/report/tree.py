@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 
@@ -181,6 +182,7 @@ class Document:
     date: str
     parts: tuple[Part, ...]
     attachments: tuple[tuple[str, bytes], ...]
+    template: dict[str, Path]
 
 
 Node = TypeVar("Node")

@@ -1,8 +1,8 @@
 """A demonstrator marks the example cohort in JupyterLab."""
 
 from labkit.cli import main
-from labkit.marking.isolation.confining import why_unavailable
-from labkit.marking.records import Folder
+from labkit.execution.sandbox.confinement import why_unavailable
+from labkit.marking.marks.records import Folder
 from tests.marking.making import read_rows
 
 

@@ -4,7 +4,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 from pypdf import PdfReader
 
-from labkit.course.start import copy_notebooks
+from labkit.course.lab import copy_notebooks
 
 SQUARE = """def square_pdf(y):
     return {scale} * np.exp(-y / 2) / np.sqrt(2 * np.pi * y)

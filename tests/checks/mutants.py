@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from labkit.course import cells
-from labkit.course.reading import read_notebook
+from labkit.notebook import model as cells
+from labkit.notebook.reading import read_notebook
 
 MASTERS = Path(__file__).parents[2] / "notebooks" / "solutions"
 OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div)

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from labkit.checks.bench import check_notebooks
+from labkit.bench import check_notebooks
 from labkit.checks.catalogue import exercises_of, notebook_names
-from labkit.checks.recognising import recognise
-from labkit.checks.result import Result, Status
-from labkit.checks.running import defined_names
-from labkit.checks.supervising import Limits
-from labkit.checks.table import Bench, Section
+from labkit.course.recognition import recognise
+from labkit.checks.verdict import Result, Status
+from labkit.execution.interpreter import defined_names
+from labkit.execution.supervisor import Limits
+from labkit.bench.table import Bench, Section
 from labkit.cli import main
-from labkit.course import cells
-from labkit.course.files import InputError
-from labkit.course.reading import parse_notebook, read_notebook
+from labkit.notebook import model as cells
+from labkit.files import InputError
+from labkit.notebook.reading import parse_notebook, read_notebook
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 EXPERIMENT = notebook_names()[:5]

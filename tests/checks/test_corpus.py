@@ -4,7 +4,7 @@ import pytest
 
 from labkit.checks.catalogue import all_exercises, exercises_of, notebook_names
 from labkit.checks.evidence import decode, encode
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.judges import sampler
 from labkit.checks.pictures import as_svg
 from tests.checks.right_answers import RIGHT

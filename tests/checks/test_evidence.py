@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from labkit.checks.catalogue import all_exercises
-from labkit.checks.events import Event, read_events, write_event
+from labkit.execution.job import Event, read_events, write_event
 from labkit.checks.evidence import MAX_BYTES, BadEvidence, Evidence, decode, encode
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.judges import sampler
 from tests.checks.solutions import CALLS, define
 

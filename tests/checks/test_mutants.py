@@ -3,7 +3,7 @@
 import pytest
 
 from labkit.checks.catalogue import all_exercises
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.judges.formula import Formula
 from tests.checks.mutants import build, master_functions, mutants_of, same_mathematics
 from tests.checks.solutions import CALLS

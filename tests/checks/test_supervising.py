@@ -3,8 +3,8 @@
 import itertools
 from contextlib import nullcontext
 
-from labkit.checks.events import Event, Job
-from labkit.checks.supervising import Limits, examine
+from labkit.execution.job import Event, Job
+from labkit.execution.supervisor import Limits, examine
 
 JOB = Job(((1, ""), (2, "")), ("count_mean", "count_std"))
 

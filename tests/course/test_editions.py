@@ -3,8 +3,8 @@ import json
 import pytest
 
 from labkit.cli import main
-from labkit.course.editions import build, student_edition
-from labkit.course.files import InputError
+from labkit.authoring.student_edition import build, student_edition
+from labkit.files import InputError
 
 
 def cell(kind, source, *tags):

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from labkit.course import reading
-from labkit.course.cells import PLACEHOLDER, answer_cells
-from labkit.course.files import InputError, write_atomically
-from labkit.course.reading import parse_notebook
+from labkit.notebook import reading
+from labkit.notebook.model import PLACEHOLDER, answer_cells
+from labkit.files import InputError, write_atomically
+from labkit.notebook.reading import parse_notebook
 
 
 def notebook(*sources):

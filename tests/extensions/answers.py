@@ -4,7 +4,7 @@ import textwrap
 
 from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import decode, encode
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from tests.checks.solutions import define
 
 

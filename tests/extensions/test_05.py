@@ -8,10 +8,10 @@ from scipy import signal, stats
 
 from labkit.checks.catalogue import exercises_of
 from labkit.checks.evidence import Evidence
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.judges.sequence import Exact
-from labkit.course.reading import read_notebook
+from labkit.notebook.reading import read_notebook
 from tests.checks.mutants import mutants_of
 from tests.extensions.answers import assert_verdict, rows, verdict
 from tests.masters import MASTERS, definitions

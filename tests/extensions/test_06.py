@@ -10,11 +10,11 @@ from scipy import integrate, optimize, stats
 
 from labkit.checks.catalogue import all_exercises, exercises_of
 from labkit.checks.evidence import Evidence
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from labkit.checks.judges import chain, sampler
 from labkit.checks.pictures import as_svg
-from labkit.course.cells import tags
-from labkit.course.reading import read_notebook
+from labkit.notebook.model import tags
+from labkit.notebook.reading import read_notebook
 from tests.checks.mutants import mutants_of
 from tests.extensions.answers import assert_verdict, rows, verdict
 from tests.masters import MASTERS, definitions

@@ -4,7 +4,7 @@ from scipy import constants, integrate, stats
 
 from labkit.checks.catalogue import all_exercises, exercises_of
 from labkit.checks.evidence import Evidence
-from labkit.checks.examining import judge, probe
+from labkit.checks.examination import judge, probe
 from tests.extensions.answers import answer_to, assert_verdict, rows, verdict
 from tests.masters import definitions
 

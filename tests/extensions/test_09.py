@@ -9,7 +9,7 @@ from scipy import stats
 
 from labkit.checks.catalogue import all_exercises, exercises_of, notebook_names
 from labkit.checks.evidence import Evidence
-from labkit.checks.examining import judge
+from labkit.checks.examination import judge
 from labkit.checks.judges import walk
 from tests.extensions.answers import rows, verdict
 from tests.masters import definitions

@@ -2,12 +2,12 @@ from contextlib import closing
 
 import pytest
 
-from labkit.marking.assessing import assess
-from labkit.marking.downloads import list_submissions
-from labkit.marking.isolation.confining import why_unavailable
-from labkit.marking.isolation.runner import Runner
-from labkit.marking.records import Cohort, Folder
-from labkit.marking.settings import Allowance, Scope
+from labkit.marking.submissions.assessment import assess
+from labkit.marking.submissions.downloads import list_submissions
+from labkit.execution.sandbox.confinement import why_unavailable
+from labkit.execution.sandbox.runner import Runner
+from labkit.marking.marks.records import Cohort, Folder
+from labkit.marking.marks.scope import Allowance, Scope
 from tests.marking.making import write_files
 
 
@@ -21,7 +21,7 @@ def runner():
 @pytest.fixture(autouse=True)
 def _commas(monkeypatch):
     """Write marks.csv the same way, whatever the language of this computer."""
-    monkeypatch.setattr("labkit.marking.typed_marks.local_separator", lambda: ",")
+    monkeypatch.setattr("labkit.marking.marks.typed_marks.local_separator", lambda: ",")
 
 
 @pytest.fixture

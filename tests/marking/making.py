@@ -13,14 +13,14 @@ from html.parser import HTMLParser
 import psutil
 import pytest
 
-from labkit.course.cells import tags
-from labkit.course.reading import read_notebook, stamp
-from labkit.marking.downloads import Student
-from labkit.marking.isolation.confining import why_unavailable
-from labkit.marking.publishing import publish
-from labkit.marking.records import WRITTEN, Cohort, Finding, Folder, Record
-from labkit.marking.scheme import handed_out, items_in
-from labkit.marking.settings import Scope
+from labkit.notebook.model import tags
+from labkit.notebook.reading import read_notebook, stamp
+from labkit.marking.submissions.downloads import Student
+from labkit.execution.sandbox.confinement import why_unavailable
+from labkit.marking.results import publish
+from labkit.marking.marks.records import WRITTEN, Cohort, Finding, Folder, Record
+from labkit.marking.marks.scheme import handed_out, items_in
+from labkit.marking.marks.scope import Scope
 from tests.masters import MASTERS
 
 JACOBIANS = "02_jacobians"

@@ -4,11 +4,11 @@ import random
 import pytest
 
 from labkit.checks.catalogue import notebook_names
-from labkit.course.cells import tags
-from labkit.marking.gradebook import open_gradebook
-from labkit.marking.scheme import handed_out, items_in, notebooks_in
-from labkit.marking.settings import Scope
-from labkit.report.sources import in_experiment
+from labkit.notebook.model import tags
+from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.marks.scheme import handed_out, items_in, notebooks_in
+from labkit.marking.marks.scope import Scope
+from labkit.report.select.sources import in_experiment
 from tests.marking.making import (
     JACOBIANS,
     as_bytes,

@@ -11,12 +11,12 @@ import pytest
 
 from labkit.checks import catalogue, exercises
 from labkit.cli import main
-from labkit.course.cells import tags
-from labkit.course.reading import parse_notebook
+from labkit.notebook.model import tags
+from labkit.notebook.reading import parse_notebook
 from labkit.marking import example
 from labkit.marking.cohort import mark_cohort
-from labkit.marking.isolation import confining
-from labkit.marking.settings import Allowance, Scope
+from labkit.execution.sandbox import confinement
+from labkit.marking.marks.scope import Allowance, Scope
 from tests.marking.making import (
     is_gone,
     read_rows,
@@ -27,7 +27,7 @@ from tests.marking.making import (
     write_rows,
 )
 
-FLAGS = ["--no-isolation"] if confining.why_unavailable() else []
+FLAGS = ["--no-isolation"] if confinement.why_unavailable() else []
 
 
 def mark(*arguments):
@@ -121,7 +121,7 @@ def test_a_fault_in_the_kit_is_not_blamed_on_the_students(tmp_path, monkeypatch)
 
 
 def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(confining, "why_unavailable", lambda: "it needs Linux")
+    monkeypatch.setattr(confinement, "why_unavailable", lambda: "it needs Linux")
     write_files(tmp_path / "in", {"ada/a.ipynb": worked()})
     assert mark(tmp_path / "in", "-o", tmp_path / "marks") == 2
     assert "--no-isolation" in capsys.readouterr().err and not (tmp_path / "marks").exists()
@@ -150,8 +150,8 @@ def test_bad_arguments_are_refused_before_anything_is_written(
 ):
     names = ["in/ada/a.ipynb", "mine/marks.csv", "mine/worksheet.csv", "old/submissions/a.pdf"]
     monkeypatch.chdir(write_files(tmp_path, dict.fromkeys(names, "mine")))
-    monkeypatch.setattr(confining, "why_unavailable", str)
-    monkeypatch.setattr(confining, "readable", lambda: [tmp_path / "library"])
+    monkeypatch.setattr(confinement, "why_unavailable", str)
+    monkeypatch.setattr(confinement, "readable", lambda: [tmp_path / "library"])
     before = sorted(tmp_path.rglob("*"))
     assert mark(*arguments.split()) == 2
     assert cause in capsys.readouterr().err and sorted(tmp_path.rglob("*")) == before

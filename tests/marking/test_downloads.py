@@ -2,8 +2,8 @@ import unicodedata
 
 import pytest
 
-from labkit.course.files import InputError
-from labkit.marking.downloads import list_submissions
+from labkit.files import InputError
+from labkit.marking.submissions.downloads import list_submissions
 from tests.marking.making import write_files, zipped
 
 LAYOUTS = [

@@ -7,9 +7,9 @@ import PIL.Image
 import pytest
 
 from labkit.marking import desk as show_desk
-from labkit.marking.gradebook import open_gradebook
-from labkit.marking.marking_desk import Desk
-from labkit.marking.panels import question_and_model, student_panel
+from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.desk_ui.controls import Desk
+from labkit.marking.desk_ui.panels import question_and_model, student_panel
 from tests.marking.making import (
     checked,
     marking_folder,

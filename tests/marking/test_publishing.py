@@ -6,12 +6,12 @@ import zipfile
 import pytest
 from markdown_it import MarkdownIt
 
-from labkit.course.files import InputError
-from labkit.marking.downloads import Student
-from labkit.marking.gradebook import open_gradebook
-from labkit.marking.publishing import publish
-from labkit.marking.records import BY_HAND, Finding
-from labkit.marking.worksheet import read_worksheet
+from labkit.files import InputError
+from labkit.marking.submissions.downloads import Student
+from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.results import publish
+from labkit.marking.marks.records import BY_HAND, Finding
+from labkit.marking.moodle.worksheet import read_worksheet
 from tests.marking.making import (
     checked,
     marking_folder,

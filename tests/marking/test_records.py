@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from labkit.course.files import InputError
-from labkit.marking.downloads import Student
-from labkit.marking.records import Cohort, Entry, Finding, Record, Run
-from labkit.marking.settings import Scope
+from labkit.files import InputError
+from labkit.marking.submissions.downloads import Student
+from labkit.marking.marks.records import Cohort, Entry, Finding, Record, Run
+from labkit.marking.marks.scope import Scope
 
 ADA = Student("Ada", "1", "Ada_1_assignsubmission_file")
 ENTRY = Entry(1.5, "Très bien", "abc", 2, {"mark": ["r0", "1.5"]})

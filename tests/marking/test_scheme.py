@@ -1,9 +1,9 @@
 import pytest
 
-from labkit.course.files import InputError
-from labkit.marking import scheme
-from labkit.marking.scheme import extensions_called, items_in, read_scheme
-from labkit.marking.settings import Scope
+from labkit.files import InputError
+from labkit.marking.marks import scheme
+from labkit.marking.marks.scheme import extensions_called, items_in, read_scheme
+from labkit.marking.marks.scope import Scope
 
 
 def points(path, **scope):

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from labkit.course.files import InputError
-from labkit.marking.downloads import Student
-from labkit.marking.gradebook import open_gradebook
-from labkit.marking.publishing import publish
-from labkit.marking.records import Cohort
-from labkit.marking.settings import Scope
-from labkit.marking.spreadsheets import guarded, unguarded
+from labkit.files import InputError
+from labkit.marking.submissions.downloads import Student
+from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.results import publish
+from labkit.marking.marks.records import Cohort
+from labkit.marking.marks.scope import Scope
+from labkit.marking.marks.spreadsheets import guarded, unguarded
 from tests.marking.making import (
     checked,
     marking_folder,

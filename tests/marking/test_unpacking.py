@@ -7,8 +7,8 @@ import zipfile
 import pypdf
 import pytest
 
-from labkit.marking import unpacking
-from labkit.marking.downloads import list_submissions
+from labkit.marking.submissions import contents
+from labkit.marking.submissions.downloads import list_submissions
 from tests.marking.making import as_bytes, write_files, zipped
 
 NOTEBOOK = as_bytes({"cells": [], "metadata": {}, "nbformat": 4})
@@ -30,7 +30,7 @@ def unpack(tmp_path):
     def run(files):
         write_files(tmp_path / "download" / "ada", files)
         [submission], _ = list_submissions(tmp_path / "download", tmp_path / "marks")
-        return unpacking.unpack(submission, tmp_path / "marks" / "deep" / "ada")
+        return contents.unpack(submission, tmp_path / "marks" / "deep" / "ada")
 
     return run
 
@@ -103,7 +103,7 @@ def test_any_name_becomes_a_short_portable_relative_path():
     choose = random.Random(0).choices
     pieces = ["..", "/", "\\", ":", " ", ".", "\0", "\n", "é" * 90, "nul", "\ud800", "a", "*"]
     for _ in range(500):
-        for part in unpacking.safe_path("".join(choose(pieces, k=8))).split("/"):
+        for part in contents.safe_path("".join(choose(pieces, k=8))).split("/"):
             assert 0 < len(part.encode()) <= 101
             assert part.isprintable() and part[-1] not in ". " and not set(part) & set(":\\*")
             assert part.partition(".")[0] != "nul"
@@ -124,7 +124,7 @@ def size_of(folder):
 
 
 def test_a_zip_stops_expanding_at_the_limit_but_its_notebook_is_kept(unpack, monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_TOTAL_BYTES", 2**20)
+    monkeypatch.setattr(contents, "MAX_TOTAL_BYTES", 2**20)
     files = {f"{k}.csv": bytes(2**18) for k in range(40)} | {"z.ipynb": NOTEBOOK}
     found = unpack({"a.zip": zipped(files)})
     assert found.notebooks == ["a/z.ipynb"] and "over the limit of 1 MB" in found.problems[0]

@@ -6,9 +6,9 @@ import re
 import nbformat
 import pytest
 
-from labkit.course.cells import answer_cells, answers_in, tags, task_in
-from labkit.course.editions import build
-from labkit.course.reading import read_notebook
+from labkit.notebook.model import answer_cells, answers_in, tags, task_in
+from labkit.authoring.student_edition import build
+from labkit.notebook.reading import read_notebook
 from tests.masters import MASTERS, ROOT, student_path
 
 

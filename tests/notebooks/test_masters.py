@@ -5,9 +5,9 @@ import warnings
 import ipywidgets
 import pytest
 
-from labkit.canvas import Canvas
+from labkit.widgets.canvas import Canvas
 from labkit.checks.catalogue import exercises_of
-from labkit.course.reading import read_notebook
+from labkit.notebook.reading import read_notebook
 from tests.masters import MASTERS, student_path
 from tests.screen import notebook_screen
 

@@ -1,6 +1,6 @@
 import pytest
 
-from labkit.report.maths import mathjax
+from labkit.report.parse.maths import mathjax
 
 
 @pytest.fixture(scope="module")

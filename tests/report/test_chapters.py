@@ -7,13 +7,13 @@ import re
 
 import pytest
 
-from labkit.course.cells import PLACEHOLDER, task_in
-from labkit.course.editions import student_edition
-from labkit.course.files import InputError, shipped
-from labkit.course.reading import parse_notebook, read_notebook
+from labkit.notebook.model import PLACEHOLDER, task_in
+from labkit.authoring.student_edition import student_edition
+from labkit.files import InputError, shipped
+from labkit.notebook.reading import parse_notebook, read_notebook
 from labkit.report import roles, tree
-from labkit.report.assembly import assemble
-from labkit.report.sources import gather
+from labkit.report.select.document import assemble
+from labkit.report.select.sources import gather
 from tests.masters import student_path
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 

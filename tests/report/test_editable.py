@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from labkit.course.files import InputError
+from labkit.files import InputError
 from labkit.report import write_report
 from tests.report.making import code, encoded, picture, printed, save, shown, text
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from labkit.cli import main
-from labkit.course.files import InputError
+from labkit.files import InputError
 from labkit.report import write_report
 from tests.report.making import code, encoded, picture, printed, report, save, text
 
@@ -97,7 +97,7 @@ def test_a_malformed_cell_is_shown_as_typed(tmp_path):
 def test_the_notebook_functions_load_no_typesetter():
     program = "import sys; from labkit import cover, report_button; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert "labkit.report.notebook_ui" in loaded
+    assert "labkit.report.buttons" in loaded
     assert not {"typst", "py_mini_racer", "markdown_it", "numpy", "PIL"} & set(loaded)
 
 

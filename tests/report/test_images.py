@@ -6,8 +6,8 @@ import socket
 import PIL.Image
 import pytest
 
-from labkit.report import images
-from labkit.report.images import Pictures
+from labkit.report.parse import images
+from labkit.report.parse.images import Pictures
 from labkit.report.tree import Image, Problem
 from tests.report.making import encoded, picture, report, report_of, save, text
 

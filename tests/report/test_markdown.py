@@ -5,8 +5,8 @@ import random
 import pytest
 
 from labkit.report import tree
-from labkit.report.images import Pictures
-from labkit.report.markdown import from_markdown, one_line
+from labkit.report.parse.images import Pictures
+from labkit.report.parse.markdown import from_markdown, one_line
 from labkit.report.tree import Formula, Problem, Style, Text
 from tests.report.making import report_of, text
 

@@ -13,7 +13,8 @@ import pytest
 import typst
 from scipy import ndimage
 
-from labkit.report import maths, typst_source
+from labkit.report.parse import maths
+from labkit.report.write import typst_source
 from labkit.report.tree import Formula, Problem
 from tests.report.making import report_of, text
 
@@ -99,7 +100,7 @@ def test_require_loads_a_package():
 ON_TWO_THREADS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from labkit.report.maths import mathjax, typeset
+from labkit.report.parse.maths import mathjax, typeset
 from labkit.report.tree import Formula
 
 def draw():

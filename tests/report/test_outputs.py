@@ -3,9 +3,9 @@
 import pytest
 
 from labkit.report import tree
-from labkit.report.images import Pictures
-from labkit.report.outputs import from_outputs
-from labkit.report.terminal import printout
+from labkit.report.parse.images import Pictures
+from labkit.report.parse.outputs import from_outputs
+from labkit.report.parse.terminal import printout
 from labkit.report.tree import Style, Text
 from tests.report.making import code, encoded, picture, printed, report_of, shown, text
 

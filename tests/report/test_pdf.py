@@ -10,9 +10,10 @@ import typst
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from labkit.course.files import InputError, shipped
-from labkit.report import assembly, typst_source
-from labkit.report import pdf as compiling
+from labkit.files import InputError, shipped
+from labkit.report.select import document
+from labkit.report.write import typst_source
+from labkit.report.write import pdf as compiling
 from tests.report.making import code, encoded, picture, printed, report, report_of, save, text
 
 

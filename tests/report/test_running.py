@@ -1,6 +1,6 @@
 """A notebook that was never run is run as a copy."""
 
-from labkit.report import running
+from labkit.execution import kernel
 from tests.report.making import code, printed, report, report_of, save
 
 INTERACT = """
@@ -41,7 +41,7 @@ def test_a_copy_runs_in_its_folder_whatever_kernel_it_names(tmp_path):
 
 
 def test_a_hang_and_a_crash_cost_only_their_cells(tmp_path, monkeypatch):
-    monkeypatch.setattr(running, "SECONDS_A_CELL", 2)
+    monkeypatch.setattr(kernel, "SECONDS_A_CELL", 2)
     pdf = report_of(
         tmp_path,
         code("while True: pass", printed("stale")),

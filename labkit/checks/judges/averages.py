@@ -3,10 +3,10 @@
 import numpy as np
 import scipy
 
-from labkit.checks.pictures import Array
+from labkit.arrays import Floats
 
 
-def binomial_tests(counts: Array, trials: int, p: float) -> dict[str, float]:
+def binomial_tests(counts: Floats, trials: int, p: float) -> dict[str, float]:
     """Test numbers that should each be the count of successes in independent trials.
 
     Their total is binomial, and so is the number of them at or below any fixed mark. The total
@@ -24,7 +24,7 @@ def binomial_tests(counts: Array, trials: int, p: float) -> dict[str, float]:
     return p_values
 
 
-def bounded_mean_tests(errors: Array, terms: int, span: float) -> dict[str, float]:
+def bounded_mean_tests(errors: Floats, terms: int, span: float) -> dict[str, float]:
     """Test the errors of averages, each of independent terms confined to a range `span` wide.
 
     Hoeffding's inequality bounds the chance of an error e in an average of m such terms by

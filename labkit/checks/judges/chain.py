@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.checks.calling import call_for_numbers
+from labkit.arrays import Floats
+from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
 from labkit.checks.judges.sampler import SECONDS_A_CASE, SEEDED_NOTE
-from labkit.checks.pictures import Array, Picture
-from labkit.checks.result import Result, failed, passed
+from labkit.checks.pictures import Picture
+from labkit.checks.verdict import Result, failed, passed
 from labkit.checks.wording import arguments, number
 
 Mask = NDArray[np.bool_]
@@ -68,8 +69,17 @@ class Chain:
     def parameters(self) -> tuple[str, ...]:
         return ("n", *list(inspect.signature(self.transition).parameters)[2:])
 
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        def chain(n: int, *case: object) -> Floats:
+            states = [np.array([self.start(*case)], float)]
+            while len(states) < n:
+                states.append(model(rng, states[-1], *case))
+            return np.concatenate(states)
+
+        return chain
+
     def probe(self, function: Function) -> Evidence:
-        def run(n: int, case: Case) -> Array:
+        def run(n: int, case: Case) -> Floats:
             question = "Is there one state for every step, moved or not, with the start among them?"
             return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
@@ -124,16 +134,16 @@ class Chain:
     def _settings(self, case: Case) -> str:
         return arguments(self.parameters[1:], case)
 
-    def _chains(self, evidence: Evidence) -> list[Array]:
+    def _chains(self, evidence: Evidence) -> list[Floats]:
         return [evidence.vector(str(k), SHORTEST, LONGEST) for k in range(len(self.cases))]
 
-    def _openings(self, evidence: Evidence, k: int) -> Array:
+    def _openings(self, evidence: Evidence, k: int) -> Floats:
         """Return a row of first states and a row of second states."""
         pairs = evidence.vector(f"{k} openings", 2 * OPENINGS).reshape(-1, 2)
         # However often a seeded function is called, it has made only one experiment.
         return pairs[: 1 if "seeded" in evidence.flags else None].T
 
-    def _before_straying(self, states: Array, case: Case) -> Array:
+    def _before_straying(self, states: Floats, case: Case) -> Floats:
         remote = np.isnan(self.transition(states, states, *case)[0])
         return states[: np.argmax(remote) + 1] if remote.any() else states
 
@@ -147,7 +157,7 @@ class Chain:
             tallies[f"{k}/stay/first"] = Tally(x.size, int(np.sum(x == y)), float(stay.sum()))
         return tallies
 
-    def _first_fault(self, evidence: Evidence, near: list[Array]) -> tuple[int, str, str] | None:
+    def _first_fault(self, evidence: Evidence, near: list[Floats]) -> tuple[int, str, str] | None:
         """Return the number of a case, a diagnosis and an observation, if any chain is wrong."""
         for k, (states, part) in enumerate(zip(self._chains(evidence), near, strict=True)):
             if part.size < states.size:
@@ -164,7 +174,7 @@ class Chain:
         case, event, steps = name.split("/")
         return int(case), *_describe(event, steps, tallies[name])
 
-    def _diagnose(self, chains: list[Array], k: int, diagnosis: str, observation: str) -> Result:
+    def _diagnose(self, chains: list[Floats], k: int, diagnosis: str, observation: str) -> Result:
         at, shown = self._settings(self.cases[k]), chains[k][:300]
         picture = Picture("Your first states", "step number", np.arange(shown.size * 1.0), shown)
         matches = {
@@ -178,7 +188,7 @@ class Chain:
         return failed(mistake.name, mistake.told(at), picture)
 
 
-def _tally(states: Array, stay: Array, cdf: Array) -> list[tuple[str, Tally]]:
+def _tally(states: Floats, stay: Floats, cdf: Floats) -> list[tuple[str, Tally]]:
     """Count several events, over all the steps and over those with a certain kind of past."""
     jumps = np.diff(states)
     moved, previous = jumps != 0, np.append(np.nan, jumps[:-1])
@@ -186,7 +196,7 @@ def _tally(states: Array, stay: Array, cdf: Array) -> list[tuple[str, Tally]]:
     every = np.ones_like(moved)
     pasts = {"all": every, "high": high, "low": ~high}
     pasts |= {"after a stay": previous == 0, "after up": previous > 0, "after down": previous < 0}
-    events: dict[str, tuple[Mask, Mask, Array]] = {"stay": (every, ~moved, stay)}
+    events: dict[str, tuple[Mask, Mask, Floats]] = {"stay": (every, ~moved, stay)}
     for share in (0.5, 0.15, 0.01, 0.001):
         events[f"far {share}"] = moved, np.abs(2 * cdf - 1) > 1 - share, np.full(cdf.size, share)
     events["up"] = moved, cdf > 0.5, np.full(cdf.size, 0.5)
@@ -228,7 +238,7 @@ def _describe(event: str, steps: str, tally: Tally) -> tuple[str, str]:
     )
 
 
-def _fits(model: Function, states: Array, case: Case) -> bool:
+def _fits(model: Function, states: Floats, case: Case) -> bool:
     """Compare the student's jumps with the model's from the same states, up and outwards."""
     states = states[:_COMPARED]
     before = states[:-1]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.checks.pictures import Array, Picture
-from labkit.checks.result import Result, failed
+from labkit.arrays import Floats
+from labkit.checks.pictures import Picture
+from labkit.checks.verdict import Result, failed
 from labkit.checks.wording import arguments, number
 
 # Loose enough for single precision, numerical integration and π typed as 3.14.
@@ -14,7 +15,7 @@ _RELATIVE, _ABSOLUTE = 6e-4, 1e-8
 _FEWEST_TO_DRAW = 20
 
 
-def agree(yours: Array, model: Array, relative: float = _RELATIVE) -> NDArray[np.bool_]:
+def agree(yours: Floats, model: Floats, relative: float = _RELATIVE) -> NDArray[np.bool_]:
     return np.isclose(yours, model, rtol=relative, atol=_ABSOLUTE, equal_nan=True)
 
 
@@ -22,11 +23,11 @@ def agree(yours: Array, model: Array, relative: float = _RELATIVE) -> NDArray[np
 class Comparison:
     """One case: the student's values and the right ones, perhaps over `points` of a variable."""
 
-    yours: Array
-    expected: Array
+    yours: Floats
+    expected: Floats
     settings: str
     variable: str
-    points: Array | None
+    points: Floats | None
     noun: str
     secret: bool
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from labkit.checks.calling import call_for_numbers
+from labkit.arrays import Floats
+from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.sampler import SEEDED_NOTE, SIZES, Sampler
-from labkit.checks.pictures import Array, Picture
-from labkit.checks.result import Result, failed, passed
+from labkit.checks.judges.sampler import SEEDED_NOTE, SIZES, Sampler, as_sampler
+from labkit.checks.pictures import Picture
+from labkit.checks.verdict import Result, failed, passed
 from labkit.checks.wording import arguments, number
 
 _MODEL_DRAWS = 50_000
@@ -39,6 +40,9 @@ class Discrete:
     @property
     def parameters(self) -> tuple[str, ...]:
         return ("n", *list(inspect.signature(self.pmf).parameters)[1:])
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return as_sampler(model, rng)
 
     def probe(self, function: Function) -> Evidence:
         arrays = Sampler(self.pmf, self.cases).probe(function).arrays
@@ -88,20 +92,20 @@ class Discrete:
             notes,
         )
 
-    def _table(self, case: Case) -> Array:
+    def _table(self, case: Case) -> Floats:
         return np.trim_zeros(np.asarray(self.pmf(np.arange(self.largest + 1), *case), float), "b")
 
     def _settings(self, case: Case) -> str:
         return arguments(self.parameters[1:], case)
 
-    def _samples(self, evidence: Evidence) -> list[tuple[Case, Array]]:
+    def _samples(self, evidence: Evidence) -> list[tuple[Case, Floats]]:
         return [
             (case, evidence.vector(str(k), SIZES[0], SIZES[-1]))
             for k, case in enumerate(self.cases)
         ]
 
     def _diagnose(
-        self, samples: list[tuple[Case, Array]], case: Case, draws: Array, faults: list[str]
+        self, samples: list[tuple[Case, Floats]], case: Case, draws: Floats, faults: list[str]
     ) -> Result:
         opening, table = f"With {self._settings(case)}", self._table(case)
         if all(np.ptp(values) == 0 for _, values in samples):
@@ -134,7 +138,7 @@ class Discrete:
         )
         return self._explain(samples, case, seen)
 
-    def _explain(self, samples: list[tuple[Case, Array]], case: Case, seen: Result) -> Result:
+    def _explain(self, samples: list[tuple[Case, Floats]], case: Case, seen: Result) -> Result:
         """Name the mistake behind what was seen, if just one fits every sample."""
         rng = np.random.default_rng(0)
         matches = {
@@ -151,11 +155,11 @@ class Discrete:
         return failed(mistake.name, mistake.told(self._settings(case)), seen.picture)
 
 
-def _count(draws: Array, table: Array) -> Array:
+def _count(draws: Floats, table: Floats) -> Floats:
     return np.bincount(draws.astype(int), minlength=table.size).astype(float)
 
 
-def _count_tests(counts: Array, table: Array) -> dict[str, float]:
+def _count_tests(counts: Floats, table: Floats) -> dict[str, float]:
     """The counts of single values find a local fault, and their running totals find a drift."""
     n, values = counts.sum(), np.flatnonzero(table)
     inner = values[1:-2]  # the other totals repeat the count of an end value
@@ -168,7 +172,7 @@ def _count_tests(counts: Array, table: Array) -> dict[str, float]:
     return dict(zip(names, p_values.tolist(), strict=True))
 
 
-def _exactness(counts: Array, table: Array) -> float:
+def _exactness(counts: Floats, table: Floats) -> float:
     """If every count is within 1 of its mean, give the chance of that; otherwise give 1.
 
     Multinomial counts are independent Poisson counts, conditioned on their total.
@@ -177,7 +181,7 @@ def _exactness(counts: Array, table: Array) -> float:
     if np.abs(counts - n * table).max() > 1:
         return 1.0
 
-    def poisson(k: Array, mean: float) -> Array:
+    def poisson(k: Floats, mean: float) -> Floats:
         special = scipy.special
         return np.asarray(np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1)))
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labkit.arrays import Floats
 from labkit.checks.exercise import Case, Function
 from labkit.checks.judges import significance
-from labkit.checks.pictures import Array, Picture
-from labkit.checks.result import Result, failed
+from labkit.checks.pictures import Picture
+from labkit.checks.verdict import Result, failed
 from labkit.checks.wording import number
 
 _BINS = 20
@@ -19,19 +20,19 @@ _BINS = 20
 class Draws:
     """A student's sample, and the law that it should follow."""
 
-    values: Array
+    values: Floats
     law: Function
     case: Case
     settings: str
 
     @functools.cached_property
-    def ordered(self) -> Array:
+    def ordered(self) -> Floats:
         return np.sort(self.values)
 
-    def cdf(self, x: Array) -> Array:
+    def cdf(self, x: Floats) -> Floats:
         return np.asarray(self.law(x, *self.case))
 
-    def quantiles(self, levels: ArrayLike) -> Array:
+    def quantiles(self, levels: ArrayLike) -> Floats:
         """Invert the right cdf by bisection, on a scale that spans even very heavy tails."""
         low, high = np.full(np.shape(levels), -50.0), np.full(np.shape(levels), 50.0)
         for _ in range(50):
@@ -70,7 +71,7 @@ def faults_of(index: int, rejected: list[str]) -> list[str]:
     return [name.partition("/")[2] for name in rejected if name.startswith(f"{index}/")]
 
 
-def has_repeats(values: Array) -> bool:
+def has_repeats(values: Floats) -> bool:
     """Allow for the ties of single precision, which reach about 1% of the largest sample."""
     return bool(values.size - np.unique(values).size > 10 + 0.02 * values.size)
 
@@ -188,12 +189,12 @@ def _tails(draws: Draws, faults: list[str]) -> tuple[str, str]:
     return "heavy-tail", f"{count}. Which step produces the extreme values?"
 
 
-def _would_pass(draws: Draws, adjusted: Array) -> bool:
+def _would_pass(draws: Draws, adjusted: Floats) -> bool:
     # Lenient, because the adjustment was estimated from the same draws.
     return min(significance.law_tests(adjusted, draws.cdf).values()) > 1e-12
 
 
-def _scatter(values: Array, faults: list[str]) -> Picture:
+def _scatter(values: Floats, faults: list[str]) -> Picture:
     lags = [fault.split()[-1] for fault in faults]
     lag = next((int(lag) for lag in lags if lag.isdigit()), values.size // 2)
     ordered = np.sort(values)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labkit.checks.calling import call_for_numbers
+from labkit.arrays import Floats
+from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.repeating import mentions_chance, never_varies, repeated
+from labkit.checks.judges.repeats import mentions_chance, never_varies, repeated
 from labkit.checks.judges.sampler import SEEDED_NOTE
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, failed, passed
+from labkit.checks.verdict import Result, failed, passed
 from labkit.checks.wording import arguments, number
 
 _MODEL_CALLS = 300
@@ -37,6 +37,9 @@ class Estimate:
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.expectation).parameters)
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return lambda *case: model(rng, 1, *case)[0]
 
     def probe(self, function: Function) -> Evidence:
         arrays = {}
@@ -88,16 +91,16 @@ class Estimate:
             SEEDED_NOTE if steady else {},
         )
 
-    def _calls(self, evidence: Evidence) -> list[Array]:
+    def _calls(self, evidence: Evidence) -> list[Floats]:
         return [evidence.vector(str(k), 1, calls) for k, calls in enumerate(self.cases.values())]
 
-    def _samples(self, evidence: Evidence) -> dict[Case, Array]:
+    def _samples(self, evidence: Evidence) -> dict[Case, Floats]:
         calls = self._calls(evidence)
         # However often a seeded function is called, it has made only one experiment.
         keep = 1 if never_varies(calls) else None
         return {case: values[:keep] for case, values in zip(self.cases, calls, strict=True)}
 
-    def _matching(self, samples: dict[Case, Array]) -> Mistake | None:
+    def _matching(self, samples: dict[Case, Floats]) -> Mistake | None:
         matches = [
             mistake
             for mistake in self.mistakes
@@ -108,7 +111,7 @@ class Estimate:
             matches = [m for m, own in zip(matches, odds, strict=True) if own > max(odds) / 20]
         return matches[0] if len({mistake.name for mistake in matches}) == 1 else None
 
-    def _describe(self, values: Array, case: Case) -> Result:
+    def _describe(self, values: Floats, case: Case) -> Result:
         at, expected = arguments(self.parameters, case), self.expectation(*case)
         error = abs(values.mean() - expected)
         if error > 4 * values.std() / np.sqrt(values.size):
@@ -127,7 +130,7 @@ class Estimate:
         )
 
 
-def _fits(model: Function, values: Array, case: Case) -> bool:
+def _fits(model: Function, values: Floats, case: Case) -> bool:
     modelled = model(np.random.default_rng(0), _MODEL_CALLS, *case)
     if values.size == 1:
         # Widen the range a little, since one value in 150 would fall outside it by chance.
@@ -136,7 +139,7 @@ def _fits(model: Function, values: Array, case: Case) -> bool:
     return significance.resembles(values, modelled)
 
 
-def _likelihood(model: Function, samples: dict[Case, Array]) -> float:
+def _likelihood(model: Function, samples: dict[Case, Floats]) -> float:
     """Estimate a model's density at single values, from how near its own values come to them."""
     gaps = (
         np.sort(np.abs(model(np.random.default_rng(0), _MODEL_CALLS, *case) - values[0]))[20]

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.calling import Unusable, WrongSize, call_for_numbers
+from labkit.checks.calls import Unusable, WrongSize, call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges.comparison import Comparison, agree, describe
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, failed, passed
+from labkit.checks.verdict import Result, failed, passed
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,9 @@ class Formula:
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.reference).parameters)
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return model
 
     def probe(self, function: Function) -> Evidence:
         arrays = {str(k): self._values(function, case) for k, case in enumerate(self.cases)}
@@ -75,7 +78,7 @@ class Formula:
         count = sum(comparison.yours.size for comparison in seen)
         return passed(f"Your {self.noun} is right at all {count} values tried.", notes)
 
-    def _values(self, function: Function, case: Case) -> Array:
+    def _values(self, function: Function, case: Case) -> Floats:
         if self.over is None:
             size = np.size(self.reference(*case))
             return call_for_numbers(function, self.parameters, case, size, self.on_length)
@@ -94,7 +97,7 @@ class Formula:
                 # Report the fault in the style that the function was written for.
                 raise (single if _wants_one_number(whole) else whole) from None
 
-    def _points(self, case: Case) -> Array:
+    def _points(self, case: Case) -> Floats:
         return np.asarray(case[self.parameters.index(self.over)])
 
     def _at(self, case: Case, points: Any) -> Case:

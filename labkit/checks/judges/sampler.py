@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.calling import call_for_numbers
+from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
@@ -21,9 +22,8 @@ from labkit.checks.judges.draws import (
     has_repeats,
     p_values_of,
 )
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, failed, passed
-from labkit.seeding import seeded
+from labkit.checks.verdict import Result, failed, passed
+from labkit.introspection.seeding import seeded
 
 SIZES = (50, 200, 800, 3125, 12_500, 50_000, 200_000)
 SECONDS_A_CASE = 0.6
@@ -52,12 +52,15 @@ class Sampler:
     """
 
     cdf: Function
-    cases: Sequence[Case]
+    cases: Sequence[Case] = ((),)
     mistakes: Sequence[Mistake] = ()
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return ("n", *list(inspect.signature(self.cdf).parameters)[1:])
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return as_sampler(model, rng)
 
     def probe(self, function: Function) -> Evidence:
         flags = _habits(np.array([self._draw(function, 7, self.cases[0]) for _ in range(3)]))
@@ -77,6 +80,8 @@ class Sampler:
         samples = self._samples(evidence)
         for draws in samples:
             if bad := int((~np.isfinite(draws.values)).sum()):
+                if mistake := self._matching(samples):
+                    return failed(mistake.name, mistake.told(draws.settings))
                 return failed(
                     "not-finite",
                     f"With {draws.settings}, NaN or infinity makes up {bad} of your "
@@ -108,7 +113,7 @@ class Sampler:
             notes,
         )
 
-    def _draw(self, function: Function, n: int, case: Case) -> Array:
+    def _draw(self, function: Function, n: int, case: Case) -> Floats:
         question = "Does every call make n new draws, whatever n is?"
         return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
@@ -136,10 +141,10 @@ class Sampler:
     def _samples(self, evidence: Evidence) -> list[Draws]:
         return [
             Draws(
-                evidence.vector(str(k), SIZES[0], SIZES[-1]),
+                values := evidence.vector(str(k), SIZES[0], SIZES[-1]),
                 self.cdf,
                 case,
-                wording.arguments(self.parameters[1:], case),
+                wording.arguments(self.parameters[1:], case) or f"n = {values.size}",
             )
             for k, case in enumerate(self.cases)
         ]
@@ -147,15 +152,31 @@ class Sampler:
     def _diagnose(self, samples: list[Draws], wrong: Draws, faults: list[str]) -> Result:
         if (result := describe_randomness(wrong, faults)) is not None:
             return result
+        if mistake := self._matching(samples):
+            return failed(mistake.name, mistake.told(wrong.settings), wrong.picture())
+        return describe_law(wrong, faults)
+
+    def _matching(self, samples: list[Draws]) -> Mistake | None:
+        # NaN sorts last, so its share is compared like that of any other value.
         matches = [m for m in self.mistakes if all(_fits(m.model, draws) for draws in samples)]
         exact = [m for m in matches if not isinstance(m.model, AtAnyScale)] or matches
         # A small sample may fit several mistakes, and then it would be a guess to name one.
-        if len({mistake.name for mistake in exact}) == 1:
-            return failed(exact[0].name, exact[0].told(wrong.settings), wrong.picture())
-        return describe_law(wrong, faults)
+        return exact[0] if len({mistake.name for mistake in exact}) == 1 else None
 
 
-def _habits(calls: Array) -> set[str]:
+def as_sampler(model: Function, rng: np.random.Generator) -> Function:
+    """Make a mistake's model give exactly n draws. One that rejects some may give any number."""
+
+    def sample(n: int, *case: Any) -> Floats:
+        batches = [model(rng, max(n, 100), *case)]
+        while sum(map(len, batches)) < n and len(batches) < 100:
+            batches.append(model(rng, max(n, 100), *case))
+        return np.concatenate(batches)[:n]
+
+    return sample
+
+
+def _habits(calls: Floats) -> set[str]:
     """Flag what only a comparison of calls can show. Each row holds the draws of one call."""
     if (calls == calls[0]).all():
         return {"seeded"}

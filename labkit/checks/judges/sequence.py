@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.calling import as_numbers, call
+from labkit.checks.calls import as_numbers, call
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, failed, passed
+from labkit.checks.verdict import Result, failed, passed
 
 # Evidence is read as floats, which tell every whole number from its neighbours only below this.
 _EXACT_BELOW = 2**53
@@ -38,6 +38,9 @@ class Exact:
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.reference).parameters)
 
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return model
+
     def probe(self, function: Function) -> Evidence:
         arrays = {}
         for k, case in enumerate(self.cases):
@@ -57,7 +60,7 @@ class Exact:
                 return _describe(yours, right, at)
         return passed(f"Your function is exactly right in all {len(seen)} cases tried.", {})
 
-    def _right(self, case: Case) -> Array:
+    def _right(self, case: Case) -> Floats:
         right = np.asarray(self.reference(*case))
         if right.size > _MOST_VALUES or (np.abs(right.astype(float)) >= _EXACT_BELOW).any():
             raise ValueError("A case's result is too long, or too large, to be compared exactly.")
@@ -73,7 +76,7 @@ class _Table:
     """What the student's function returned: its shape, and its first entries row by row."""
 
     shape: tuple[float, ...]
-    values: Array
+    values: Floats
 
     @staticmethod
     def read(evidence: Evidence, index: int) -> "_Table":
@@ -85,20 +88,20 @@ class _Table:
         """A row or a column will do for a list, and a list of one for a number."""
         return sum(size != 1 for size in self.shape) <= 1
 
-    def arranged_like(self, other: Array) -> bool:
+    def arranged_like(self, other: Floats) -> bool:
         same = self.flat if other.ndim <= 1 else self.shape == other.shape
         return same and self.values.size == other.size
 
-    def differences(self, other: Array) -> list[int]:
+    def differences(self, other: Floats) -> list[int]:
         """List the places that differ, as far as both go."""
         pairs = enumerate(zip(self.values, other.astype(float).flat, strict=False))
         return [k for k, (one, two) in pairs if not abs(one - two) <= _TOLERANCE]
 
-    def matches(self, other: Array) -> bool:
+    def matches(self, other: Floats) -> bool:
         return self.arranged_like(other) and not self.differences(other)
 
 
-def _describe(yours: _Table, right: Array, at: str) -> Result:
+def _describe(yours: _Table, right: Floats, at: str) -> Result:
     """Say what is wrong with an answer that matches no known mistake."""
     opening, differences = f"With {at} your function returns", yours.differences(right)
     if yours.arranged_like(right):

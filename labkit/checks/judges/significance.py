@@ -6,9 +6,9 @@ import numpy as np
 import scipy  # loads scipy.special only when it is first used
 from numpy.typing import NDArray
 
-from labkit.checks.pictures import Array
+from labkit.arrays import Floats
 
-Cdf = Callable[[Array], Array]
+Cdf = Callable[[Floats], Floats]
 
 FALSE_ALARM = 1e-6
 # The last tenth is kept for events with no p-value, such as a uniform draw of exactly zero.
@@ -22,7 +22,7 @@ def rejected(p_values: Mapping[str, float]) -> list[str]:
     return [name for name, p in p_values.items() if not p >= level]
 
 
-def law_tests(sample: Array, cdf: Cdf) -> dict[str, float]:
+def law_tests(sample: Floats, cdf: Cdf) -> dict[str, float]:
     """Test the body and tails of a sample, and of its magnitudes, against a continuous law."""
     ordered = _sorted(sample)
     # Single-precision uniforms are this far apart, so the very extremes can be off by as much.
@@ -34,7 +34,7 @@ def law_tests(sample: Array, cdf: Cdf) -> dict[str, float]:
     )
 
 
-def independence_tests(sample: Array) -> dict[str, float]:
+def independence_tests(sample: Floats) -> dict[str, float]:
     """Test for a trend, and for draws that move together. The law of the draws plays no part."""
     half = sample.size // 2
     p_values = {"order: trend": _sign_test(sample[:half] - sample[half : 2 * half])}
@@ -50,13 +50,13 @@ def independence_tests(sample: Array) -> dict[str, float]:
     return p_values
 
 
-def lagged_pairs(values: Array, lag: int) -> tuple[Array, Array]:
+def lagged_pairs(values: Floats, lag: int) -> tuple[Floats, Floats]:
     """Pair draws that are `lag` apart, using none of them twice."""
     blocks = values[: values.size // (2 * lag) * 2 * lag].reshape(-1, 2, lag)
     return blocks[:, 0].ravel(), blocks[:, 1].ravel()
 
 
-def resembles(sample: Array, model: Array) -> bool:
+def resembles(sample: Floats, model: Floats) -> bool:
     """Say whether two samples could share a law. This names a mistake; it never fails anyone."""
     sample, model = _sorted(sample), _sorted(model)
     if sample.size < 20:
@@ -70,7 +70,7 @@ def resembles(sample: Array, model: Array) -> bool:
     return bool(np.abs(one - other).max() < 5.5 * np.sqrt(1 / sample.size + 1 / model.size))
 
 
-def _sorted(values: Array) -> Array:
+def _sorted(values: Floats) -> Floats:
     # One sample is compared with every mistake, and looking is much quicker than sorting again.
     return values if (values[:-1] <= values[1:]).all() else np.sort(values)
 
@@ -81,7 +81,7 @@ def _ranks(n: int) -> NDArray[np.int64]:
     return np.unique(np.concatenate([tail, body, n + 1 - tail]))
 
 
-def _quantile_tests(kind: str, ordered: Array, cdf: Cdf, slack: float) -> dict[str, float]:
+def _quantile_tests(kind: str, ordered: Floats, cdf: Cdf, slack: float) -> dict[str, float]:
     """The cdf at the kth smallest of n draws follows Beta(k, n + 1 − k) exactly."""
     n = ordered.size
     ranks = _ranks(n)
@@ -94,7 +94,7 @@ def _quantile_tests(kind: str, ordered: Array, cdf: Cdf, slack: float) -> dict[s
     return {f"{part}: {kind} {rank}": float(p) for part, rank, p in rows}
 
 
-def _evenness_tests(ordered: Array, cdf: Cdf) -> dict[str, float]:
+def _evenness_tests(ordered: Floats, cdf: Cdf) -> dict[str, float]:
     """Test for lumps and gaps, and for a spread more even than chance would ever give.
 
     Each block of draws takes a Beta share of the probability that earlier blocks left, and the
@@ -115,7 +115,7 @@ def _evenness_tests(ordered: Array, cdf: Cdf) -> dict[str, float]:
     }
 
 
-def _sign_test(differences: Array) -> float:
+def _sign_test(differences: Floats) -> float:
     up, down = int((differences > 0).sum()), int((differences < 0).sum())
     fewer, more = sorted((up, down))
     return min(1.0, 2 * float(scipy.special.betainc(more, fewer + 1, 0.5))) if more else 1.0

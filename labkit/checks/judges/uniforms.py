@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.checks.calling import Unusable, as_numbers, call
+from labkit.arrays import Floats
+from labkit.checks.calls import Unusable, as_numbers, call
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Function, Mistake
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, Status, failed, passed
+from labkit.checks.verdict import Result, Status, failed, passed
 from labkit.checks.wording import arguments, number
 
 Mask = NDArray[np.bool_]
-Made = tuple[Sequence[Array], Mask | bool]
+Made = tuple[Sequence[Floats], Mask | bool]
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ class FromUniforms:
     mistakes: Sequence[Mistake] = ()
     alternatives: Sequence[Mistake] = ()
     parameters = ("u1", "u2")
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return lambda *u: self._run(model, np.array(u))[0]
 
     def probe(self, function: Function) -> Evidence:
         returned = call(function, self.parameters, list(self._uniforms))
@@ -70,7 +73,7 @@ class FromUniforms:
         return failed(diagnosis, f"{at}. {question}")
 
     @functools.cached_property
-    def _uniforms(self) -> Array:
+    def _uniforms(self) -> Floats:
         """Spread pairs over the square, but none where a rounded constant could change its fate."""
         u = (np.outer([0.7548776662, 0.5698402910], np.arange(1, 1001)) + 0.5) % 1
         u = u[:, (np.abs(u - 0.5) < 0.498).all(axis=0)].round(3)
@@ -78,16 +81,16 @@ class FromUniforms:
         fates = np.array([self._run(self.method, u + nudge)[1] for nudge in nudges])
         return np.asarray(u[:, (fates == fates[0]).all(axis=0)][:, :900])
 
-    def _run(self, method: Function, u: Array) -> tuple[Array, Mask]:
+    def _run(self, method: Function, u: Floats) -> tuple[Floats, Mask]:
         values, kept = method(*u)
         kept = np.broadcast_to(kept, u.shape[1])
         return np.array(values)[:, kept], kept
 
-    def _gives(self, method: Function, made: Array) -> bool:
+    def _gives(self, method: Function, made: Floats) -> bool:
         values = self._run(method, self._uniforms)[0]
         return values.shape == made.shape and bool(_close(made, values).all())
 
-    def _observe(self, made: Array) -> tuple[str, str, str]:
+    def _observe(self, made: Floats) -> tuple[str, str, str]:
         """Return what was seen, and a diagnosis and a question for a mistake that is not known."""
         right, kept = self._run(self.method, self._uniforms)
         if made.shape != right.shape:
@@ -106,5 +109,5 @@ class FromUniforms:
         return seen, "wrong-values", "That is not what the steps give. Can you follow them by hand?"
 
 
-def _close(made: Array, right: Array) -> Mask:
+def _close(made: Floats, right: Floats) -> Mask:
     return np.asarray(np.isclose(made, right, rtol=3e-4, atol=3e-4, equal_nan=True))

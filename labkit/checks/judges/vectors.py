@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labkit.checks.calling import Unusable, as_numbers, call
+from labkit.arrays import Floats
+from labkit.checks.calls import Unusable, as_numbers, call
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
@@ -18,9 +19,8 @@ from labkit.checks.judges.draws import (
     faults_of,
     p_values_of,
 )
-from labkit.checks.judges.sampler import SEEDED_NOTE
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, Status, failed, passed
+from labkit.checks.judges.sampler import SEEDED_NOTE, as_sampler
+from labkit.checks.verdict import Result, Status, failed, passed
 from labkit.checks.wording import arguments
 
 
@@ -31,12 +31,12 @@ class Elliptical:
     `coordinate` is the cdf of one coordinate of s, and `squared_length` is that of |s|².
     """
 
-    centre: Array
-    matrix: Array
+    centre: Floats
+    matrix: Floats
     coordinate: Function
     squared_length: Function
 
-    def views(self, points: Array) -> dict[str, tuple[Array, Function]]:
+    def views(self, points: Floats) -> dict[str, tuple[Floats, Function]]:
         """Reduce each point to a number in several ways; give the numbers and their right cdf."""
         axes = {f"x[:, {i}]": axis for i, axis in enumerate(np.eye(self.centre.size))}
         directions = dict(axes)
@@ -51,7 +51,7 @@ class Elliptical:
         )
         return views
 
-    def _cdf_along(self, u: Array) -> Function:
+    def _cdf_along(self, u: Floats) -> Function:
         return lambda t: self.coordinate((t - u @ self.centre) / np.sqrt(u @ self.matrix @ u))
 
 
@@ -72,6 +72,9 @@ class Vectors:
     @property
     def parameters(self) -> tuple[str, ...]:
         return ("n", *inspect.signature(self.law).parameters)
+
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        return as_sampler(model, rng)
 
     def probe(self, function: Function) -> Evidence:
         first, again = (self._draw(function, 7, self.cases[0][0]) for _ in range(2))
@@ -101,7 +104,7 @@ class Vectors:
             SEEDED_NOTE if "seeded" in evidence.flags else {},
         )
 
-    def _draw(self, function: Function, n: int, case: Case) -> Array:
+    def _draw(self, function: Function, n: int, case: Case) -> Floats:
         points = as_numbers(call(function, self.parameters, (n, *case)))
         d = self.law(*case).centre.size
         if points.shape == (n, d):
@@ -124,13 +127,13 @@ class Vectors:
     def _settings(self, case: Case) -> str:
         return arguments(self.parameters[1:], case)
 
-    def _samples(self, evidence: Evidence) -> list[Array]:
+    def _samples(self, evidence: Evidence) -> list[Floats]:
         return [
             evidence.vector(str(k), n * self.law(*case).centre.size).reshape(n, -1)
             for k, (case, n) in enumerate(self.cases)
         ]
 
-    def _views(self, samples: list[Array]) -> list[Draws]:
+    def _views(self, samples: list[Floats]) -> list[Draws]:
         return [
             Draws(values, cdf, (), f"{self._settings(case)}, and looking only at {name}")
             for (case, _), points in zip(self.cases, samples, strict=True)

@@ -10,14 +10,14 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from labkit.checks.calling import Unusable, as_numbers, call
+from labkit.arrays import Floats
+from labkit.checks.calls import Unusable, as_numbers, call
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.repeating import never_varies, repeated
+from labkit.checks.judges.repeats import never_varies, repeated
 from labkit.checks.judges.sampler import SEEDED_NOTE
-from labkit.checks.pictures import Array
-from labkit.checks.result import Result, Status, failed, passed
+from labkit.checks.verdict import Result, Status, failed, passed
 from labkit.checks.wording import arguments, number
 
 Labels = NDArray[np.intp]
@@ -57,6 +57,16 @@ class Walk:
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.chances).parameters)[1:]
 
+    def enact(self, model: Function, rng: np.random.Generator) -> Function:
+        def walk(*case: object) -> Floats:
+            moves = self._displacements
+            path = np.array(self.start(*case), float) if self.start else 0 * moves[:1]
+            while len(path) < _LONGEST and (chances := np.asarray(model(path, *case))[-1]).any():
+                path = np.vstack([path, path[-1] + rng.choice(moves, p=chances)])
+            return path if moves.shape[1] > 1 else path.ravel()
+
+        return walk
+
     def probe(self, function: Function) -> Evidence:
         arrays = {}
         for k, (case, calls) in enumerate(self.cases):
@@ -85,10 +95,10 @@ class Walk:
         return failed(diagnosis, f"With {at} {observation}")
 
     @property
-    def _displacements(self) -> Array:
+    def _displacements(self) -> Floats:
         return np.array(list(self.moves.values()), float)
 
-    def _path(self, function: Function, case: Case) -> Array:
+    def _path(self, function: Function, case: Case) -> Floats:
         path = as_numbers(call(function, self.parameters, case))
         width = self._displacements.shape[1]
         if path.ndim and path.shape[1:] == (width,) * (width > 1) and 0 < len(path) <= _LONGEST:
@@ -101,7 +111,7 @@ class Walk:
             f"return the whole path: one {'row' if width > 1 else 'number'} for each position.",
         )
 
-    def _paths(self, evidence: Evidence, k: int) -> list[Array]:
+    def _paths(self, evidence: Evidence, k: int) -> list[Floats]:
         calls, width = self.cases[k][1], self._displacements.shape[1]
         lengths = evidence.vector(f"{k} lengths", 1, calls)
         if not np.all((lengths >= 1) & (lengths <= _LONGEST) & (lengths % 1 == 0)):
@@ -109,7 +119,7 @@ class Walk:
         sites = evidence.vector(f"{k} sites", int(lengths.sum()) * width)
         return np.split(sites.reshape(-1, width), np.cumsum(lengths[:-1], dtype=int))
 
-    def _first_fault(self, samples: list[list[Array]], rule: Function) -> tuple[str, ...] | None:
+    def _first_fault(self, samples: list[list[Floats]], rule: Function) -> tuple[str, ...] | None:
         """Return the arguments, a diagnosis and an observation, if the paths break `rule`."""
         p_values, faults = {}, {}
         for k, ((case, _), paths) in enumerate(zip(self.cases, samples, strict=True)):
@@ -138,7 +148,7 @@ class Walk:
         )
         return at, "wrong-chances", observation
 
-    def _steps(self, path: Array, case: Case, rule: Function) -> tuple[NDArray[Any], ...]:
+    def _steps(self, path: Floats, case: Case, rule: Function) -> tuple[NDArray[Any], ...]:
         """Give each step's move, its chances, and two labels that depend only on earlier steps."""
         moves = self._displacements
         start = np.array(self.start(*case), float) if self.start else 0 * moves[:1]
@@ -175,7 +185,7 @@ class Walk:
         return taken, chances[:-1], np.append(0, taken + 1)[:-1], np.append(0, surplus > 0)[:-1]
 
 
-def _tally(taken: Labels, chances: Array, contexts: Labels) -> tuple[Array, Array]:
+def _tally(taken: Labels, chances: Floats, contexts: Labels) -> tuple[Floats, Floats]:
     """Count each move in each context, and say how many were due."""
     counts, due = np.zeros((2, contexts.max(initial=0) + 1, chances.shape[1]))
     np.add.at(counts, (contexts, taken), 1)
@@ -183,7 +193,7 @@ def _tally(taken: Labels, chances: Array, contexts: Labels) -> tuple[Array, Arra
     return counts, due
 
 
-def _p_value(counts: Array, chances_of_taken: Array) -> float:
+def _p_value(counts: Floats, chances_of_taken: Floats) -> float:
     """The forecaster adds ½ to every count, so its likelihood is a Dirichlet integral."""
     gammaln, prior = scipy.special.gammaln, counts.shape[1] / 2
     forecast = np.sum(gammaln(counts + 0.5) - gammaln(0.5))
@@ -191,6 +201,6 @@ def _p_value(counts: Array, chances_of_taken: Array) -> float:
     return float(np.exp(min(0, np.log(chances_of_taken).sum() - forecast)))
 
 
-def _site(position: Array) -> str:
+def _site(position: Floats) -> str:
     text = ", ".join(map(number, position))
     return f"({text})" if position.size > 1 else text

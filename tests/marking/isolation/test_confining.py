@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pytest
 
-from labkit.checks.events import Job
-from labkit.marking.isolation import confining
-from labkit.marking.isolation.runner import Runner
-from labkit.marking.settings import Allowance
+from labkit.execution.job import Job
+from labkit.execution.sandbox import confinement
+from labkit.execution.sandbox.runner import Runner
+from labkit.marking.marks.scope import Allowance
 from tests.marking.making import require_isolation
 from tests.masters import MASTERS
 
@@ -135,11 +135,12 @@ def test_a_readable_file_cannot_be_emptied_under_an_older_landlock(tmp_path, ver
     (library := tmp_path / "library.py").write_text("kept")
     script = f"""
 import contextlib, os, pathlib
-from labkit.marking.isolation import confining, landlock
-library, usual = pathlib.Path({str(library)!r}), confining.readable()
+from labkit.execution.sandbox import confinement
+from labkit.execution.sandbox import landlock
+library, usual = pathlib.Path({str(library)!r}), confinement.readable()
 version = min({version}, landlock.version())
-landlock.version, confining.readable = lambda: version, lambda: [*usual, library]
-confining.confine(library.parent / "scratch", 2**28)
+landlock.version, confinement.readable = lambda: version, lambda: [*usual, library]
+confinement.confine(library.parent / "scratch", 2**28)
 for flags in (os.O_RDONLY, os.O_WRONLY, 3):
     with contextlib.suppress(PermissionError):
         os.open(library, flags | os.O_TRUNC)
@@ -149,7 +150,7 @@ print(library.read_text())
 
 
 def test_the_numbers_of_system_calls_are_the_kernels_own():
-    from labkit.marking.isolation.seccomp import allowed_calls
+    from labkit.execution.sandbox.seccomp import allowed_calls
 
     headers = {"x86_64": "x86_64-linux-gnu/asm/unistd_64.h", "aarch64": "asm-generic/unistd.h"}
     compared = 0
@@ -166,11 +167,11 @@ def test_the_numbers_of_system_calls_are_the_kernels_own():
 
 
 def test_an_unsupported_computer_is_recognised(monkeypatch):
-    from labkit.marking.isolation import landlock
+    from labkit.execution.sandbox import landlock
 
     monkeypatch.setattr(landlock, "version", lambda: 0)
-    assert "Landlock" in confining.why_unavailable()
+    assert "Landlock" in confinement.why_unavailable()
     monkeypatch.setattr(platform, "machine", lambda: "riscv64")
-    assert "processor" in confining.why_unavailable()
+    assert "processor" in confinement.why_unavailable()
     monkeypatch.setattr(sys, "platform", "darwin")
-    assert "needs Linux" in confining.why_unavailable()
+    assert "needs Linux" in confinement.why_unavailable()

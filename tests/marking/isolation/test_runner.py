@@ -4,9 +4,9 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from labkit.checks.events import Job
-from labkit.marking.isolation import runner as running
-from labkit.marking.settings import Allowance
+from labkit.execution.job import Job
+from labkit.execution.sandbox import runner as running
+from labkit.marking.marks.scope import Allowance
 from tests.marking.making import is_gone, wait_for
 
 RIGHT = "def count_mean(n, p):\n    return n * p"

@@ -1,0 +1,1 @@
+"""The lecturer's commands: `labkit new` and `labkit build`."""

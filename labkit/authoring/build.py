@@ -1,0 +1,60 @@
+"""`labkit build`: bring a course's student side up to date with its masters."""
+
+from pathlib import Path
+
+from labkit.authoring.faults import faults_in
+from labkit.authoring.student_edition import student_edition
+from labkit.course.finding import open_course
+from labkit.course.model import MASTERS, SETTINGS, Course
+from labkit.files import InputError, write_atomically
+from labkit.notebook.reading import notebooks_under, read_notebook
+
+_MOST_FAULTS = 30
+
+
+def course_to_build(given: str | None) -> Course:
+    """Without `given`, look here, and then where a checkout of labkit keeps its own course."""
+    near = (folder for folder in (Path(), Path("notebooks")) if (folder / SETTINGS).is_file())
+    if not (source := given or next(near, None)):
+        raise InputError(f"There is no {SETTINGS} here. Name the course's folder with --course.")
+    course = open_course(source)
+    if not (course.folder / MASTERS).is_dir():
+        raise InputError(f"There are no masters in {source}. Build from the lecturer's own folder.")
+    return course
+
+
+def build(course: Course, *, write: bool = True) -> list[Path]:
+    """Return the files that differed. A course with a fault is refused, and nothing is written."""
+    top = course.folder / MASTERS
+    for path in notebooks_under(top):
+        if path not in (top / listed for listed in course.paths.values()):
+            raise InputError(f"{path} is not listed in {SETTINGS}. List it, or move it away.")
+    for path in notebooks_under(course.folder):
+        is_listed = path in (course.folder / listed for listed in course.paths.values())
+        if not is_listed and path.parent in {
+            (course.folder / p).parent for p in course.paths.values()
+        }:
+            raise InputError(f"{path} has no master. Move or delete it.")
+    masters = {name: read_notebook(top / path) for name, path in course.paths.items()}
+    if faults := list(dict.fromkeys(faults_in(course, masters))):
+        more = [f"And {len(faults) - _MOST_FAULTS} more."] * (len(faults) > _MOST_FAULTS)
+        raise InputError("\n  ".join(["Put this right first:", *faults[:_MOST_FAULTS], *more]))
+    wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
+    for name, master in masters.items():
+        wanted[course.folder / course.paths[name]] = student_edition(master, course.name)
+    changed = [p for p, content in wanted.items() if not p.is_file() or p.read_bytes() != content]
+    if write:
+        for path in changed:
+            _refuse_if_worked_in(path)
+        for path in changed:
+            write_atomically(path, wanted[path])
+    for path in course.extras().values() if write or not changed else ():
+        if path not in wanted:
+            raise InputError(f"{path} is not in {top}, yet would be handed out. Move or delete it.")
+    return changed
+
+
+def _refuse_if_worked_in(path: Path) -> None:
+    cells = read_notebook(path).cells if path.suffix == ".ipynb" and path.exists() else ()
+    if any(cell.is_edited or (cell.source and not cell.digest) for cell in cells):
+        raise InputError(f"{path} has been edited. Move or delete it, and edit its master instead.")

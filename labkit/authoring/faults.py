@@ -1,0 +1,164 @@
+"""Find the mistakes in a course that show without running a notebook, each with its place."""
+
+import ast
+import posixpath
+import re
+from collections.abc import Iterable, Iterator
+from urllib.parse import unquote
+
+from labkit.checks.catalogue import Catalogue
+from labkit.course.model import CHECKS, MASTERS, SETTINGS, Course
+from labkit.files import files_under
+from labkit.notebook.cell import ROLES, Cell, Task
+from labkit.notebook.model import Notebook
+
+# Shorter text than this may match by chance.
+_SHORTEST_SOLUTION, _SHORTEST_ANSWER = 12, 40
+_LINK = re.compile(r"\]\((?![a-z]+:|#)([^)#\s]+)[^)]*\)")
+
+
+def faults_in(course: Course, masters: dict[str, Notebook]) -> Iterator[str]:
+    exercises = Catalogue(course)
+    cells = [fault for master in masters.values() for fault in _cell_faults(master)]
+    yield from cells
+    if cells:  # the rest rely on the tags
+        return
+    for name, master in masters.items():
+        yield from _declaration_faults(name, master, exercises)
+        yield from _leaks(name, master, exercises)
+    asked = [(f"function {f}", m, c) for m in masters.values() for f, c in _functions(m)]
+    yield from _repeats(asked)
+    for edition in map(course.in_edition, course.editions):
+        own = [masters[name] for name in edition.names]
+        yield from _repeats((f"Task {c.task.label}", m, c) for m in own for c in m.cells if c.task)
+        yield from _repeats(
+            (f"Answer {k}", m, c) for m in own for c in m.cells for k, _ in c.answers
+        )
+        yield from _wording_faults(edition, own)
+    for file, path in files_under(course.folder / CHECKS).items():
+        is_declaration = path.suffix == ".py" and re.search(rb"(?m)^EXERCISES\b", path.read_bytes())
+        if is_declaration and file.removesuffix(".py") not in masters:
+            yield f"{path}: it declares exercises, but no notebook is called {path.stem}."
+
+
+def place(master: Notebook, cell: Cell) -> str:
+    opening = " ".join(cell.source.split())
+    return f"{master.path}, cell {cell.number} ({opening[:30]}{'…' * (len(opening) > 30)})"
+
+
+def _cell_faults(master: Notebook) -> Iterator[str]:
+    task = None
+    for cell in (cell for cell in master.cells if cell.source.strip()):
+        task = cell.task or task
+        if fault := _cell_fault(cell, task):
+            yield f"{place(master, cell)}: {fault}"
+    ids = [(f"the id {cell.id}", master, cell) for cell in master.cells if cell.id]
+    yield from _repeats(ids)
+
+
+def _cell_fault(cell: Cell, task: Task | None) -> str:
+    if sum(tag in ROLES for tag in cell.tags) != 1:
+        return f"it needs exactly one of the tags {', '.join(ROLES)}."
+    if len(cell.answers) != (cell.role == "answer"):
+        return "an answer needs the tag answer and one label, like **Answer 2.3.**"
+    if (cell.task is None) == (cell.role == "task"):
+        return "a task needs the tag task and a label, like **Task 2.3 (short).**"
+    if cell.role in ("exercise", "figure") and cell.kind != "code":
+        return f"the tag {cell.role} is for a code cell."
+    if cell.role == "exercise":
+        try:
+            steps = ast.parse(cell.source).body
+        except (SyntaxError, ValueError) as error:
+            return f"it is not valid Python: {error}."
+        if not all(isinstance(s, ast.FunctionDef) and ast.get_docstring(s) for s in steps):
+            return "an exercise cell may hold only functions, each with a docstring."
+        if cell.code.stubs:
+            return f"{cell.code.stubs[0]} has no solution. In a master, write it out in full."
+    if cell.role == "answer" and (task is None or task.label != cell.answers[0][0]):
+        return f"it needs Task {cell.answers[0][0]} as the last task above it."
+    if cell.role == "answer" and not cell.answers[0][1]:
+        return "it has no model answer after its label."
+    if cell.role != "lesson" and task and task.long != ("long" in cell.tags):
+        need = "is long, so it needs" if task.long else "is not long, so it cannot have"
+        return f"Task {task.label} {need} the tag long."
+    return ""
+
+
+def _functions(master: Notebook) -> list[tuple[str, Cell]]:
+    return [(name, c) for c in master.cells if c.role == "exercise" for name in c.code.defines]
+
+
+def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[str]:
+    declared, unchecked = exercises.of(notebook), exercises.unchecked(notebook)
+    names = [*(exercise.name for exercise in declared), *unchecked]
+    asked, checked = dict(_functions(master)), {item.name for item in master.items}
+    for name, cell in asked.items():
+        if name not in names:
+            file = exercises.place(notebook)
+            yield f"{place(master, cell)}: {name} has no check. Add it to EXERCISES in {file}."
+    for k, name in enumerate(names):
+        if name in names[:k]:
+            yield f"{exercises.place(notebook, name, name)}: {name} is declared twice."
+        elif name not in asked:
+            where = exercises.place(notebook, name)
+            yield f"{where}: {name} is in no exercise cell of {master.path.name}."
+    for exercise in (exercise for exercise in declared if exercise.name in asked):
+        name, cell = exercise.name, asked[exercise.name]
+        if name not in checked:
+            yield f"{place(master, cell)}: no cell calls check({name})."
+        if exercise.long and "long" not in cell.tags:
+            yield f"{place(master, cell)}: {name} is declared long, but its cell is not."
+    for cell in master.cells:
+        for name in re.findall(r"""\bhint\(\s*["'](\w+)""", cell.code.source):
+            if name not in exercises:
+                yield f"{place(master, cell)}: there are no hints for {name}."
+
+
+def _repeats(named: Iterable[tuple[str, Notebook, Cell]]) -> Iterator[str]:
+    first: dict[str, str] = {}
+    for name, master, cell in named:
+        if name in first:
+            yield f"{place(master, cell)}: {name} is also in {first[name]}."
+        first.setdefault(name, f"{master.path.name}, cell {cell.number}")
+
+
+def _leaks(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[str]:
+    """Look for each solution and model answer in the cells and hints that students are given."""
+    given = {
+        place(master, c): c.source for c in master.cells if c.role not in ("exercise", "answer")
+    }
+    given |= {exercises.place(notebook, e.name): " ".join(e.hints) for e in exercises.of(notebook)}
+    secrets = []
+    for cell in master.cells:
+        for step in cell.code.statements if cell.role == "exercise" else ():
+            assert isinstance(step, ast.FunctionDef)
+            body = "".join(ast.get_source_segment(cell.source, s) or "" for s in step.body[1:])
+            given[place(master, cell) + step.name] = ast.get_docstring(step) or ""
+            secrets.append((f"the solution of {step.name}", body, _SHORTEST_SOLUTION))
+        for label, text in cell.answers:
+            secrets += [(f"Answer {label}", part, _SHORTEST_ANSWER) for part in text.split("\n\n")]
+    squeezed = {where: "".join(text.split()) for where, text in given.items()}
+    for what, text, shortest in secrets:
+        if len(secret := "".join(text.split())) >= shortest:
+            for where in (where for where, shown in squeezed.items() if secret in shown):
+                yield f"{where}: it gives away {what}."
+
+
+def _wording_faults(edition: Course, masters: list[Notebook]) -> Iterator[str]:
+    """See that an edition's phrases are there to be swapped, and that its links lead somewhere."""
+    cells = [(m, cell) for m in masters for cell in m.cells if cell.role != "answer"]
+    for phrase in edition.editions[edition.edition].wording:
+        if not any(phrase in cell.source for _, cell in cells):
+            file = edition.folder / SETTINGS
+            yield f"{file}: no notebook of {edition.edition} has the phrase “{phrase}” to swap."
+    given = {str(edition.paths[name]) for name in edition.names}
+    given |= edition.extras(edition.folder / MASTERS).keys()
+    for master, cell in cells:
+        home = edition.paths[master.path.stem].parent
+        text = re.sub(r"(?s)(`+|\$+).*?\1", "", edition.reworded(cell.source))
+        for link in _LINK.findall(text) if cell.kind == "markdown" else ():
+            if posixpath.normpath(home / unquote(link)) not in given:
+                yield (
+                    f"{place(master, cell)}: students of {edition.edition} are not given {link}. "
+                    f"Mend the link, or list the file in {SETTINGS}."
+                )

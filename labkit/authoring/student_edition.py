@@ -1,0 +1,49 @@
+"""Derive the student edition of a notebook from its master."""
+
+import ast
+from typing import Any
+
+from labkit.course.model import as_saved
+from labkit.notebook.cell import ESSAYS, PLACEHOLDER, Cell, digest_of
+from labkit.notebook.model import Notebook
+from labkit.notebook.reading import FORMAT
+
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+
+
+def student_edition(master: Notebook, course: str) -> bytes:
+    """Return a valid master with stubs for its solutions, empty answers and no outputs."""
+    stamp = {"format": FORMAT, "course": course, "notebook": master.path.stem}
+    metadata = {"kernelspec": KERNEL, "labkit": stamp, "language_info": {"name": "python"}}
+    cells = [_student_cell(cell) for cell in master.cells if cell.source.strip()]
+    return as_saved({"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5})
+
+
+def _student_cell(cell: Cell) -> dict[str, Any]:
+    source, own = cell.source, {}
+    if cell.role == "exercise":
+        source = _stubs(cell)
+    elif cell.role == "answer":
+        own["answer"] = label = cell.answers[0][0]
+        source = f"**Answer{': ' if label in ESSAYS else ' '}{label}.**\n\n{PLACEHOLDER}"
+    student: dict[str, Any] = {
+        "cell_type": cell.kind,
+        "id": cell.id or f"cell-{cell.number}-{digest_of(source)}",
+        "metadata": {"labkit": own | {"digest": digest_of(source)}, "tags": cell.tags},
+        "source": source.splitlines(keepends=True),
+    }
+    if cell.kind == "code":
+        student |= {"execution_count": None, "outputs": []}
+    elif cell.role != "answer" and cell.attachments:
+        student["attachments"] = cell.attachments
+    return student
+
+
+def _stubs(cell: Cell) -> str:
+    """Keep only each function's signature and docstring, so that not even a comment leaks."""
+    return "\n\n\n".join(
+        f"def {function.name}({ast.unparse(function.args)}):\n"
+        f"    {ast.get_source_segment(cell.source, function.body[0])}\n    ..."
+        for function in cell.code.statements
+        if isinstance(function, ast.FunctionDef)
+    )

@@ -1,0 +1,94 @@
+"""`labkit build --check`: try each notebook of a built course as its students and markers will."""
+
+import functools
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from labkit.authoring.faults import place
+from labkit.checks.catalogue import Catalogue
+from labkit.checks.examination import judge, probe
+from labkit.checks.exercise import Exercise
+from labkit.checks.verdict import Status
+from labkit.course.model import MASTERS, Course
+from labkit.execution.kernel import run_copy
+from labkit.execution.limits import Limits
+from labkit.execution.process import examine_notebook
+from labkit.files import write_atomically
+from labkit.notebook.model import Notebook
+from labkit.notebook.reading import read_notebook
+
+
+def try_course(course: Course) -> Iterator[list[str]]:
+    """Yield the faults of each notebook in turn."""
+    workers = min(len(course.paths), os.cpu_count() or 1, 4)
+    deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for this process, which then ends them
+    with multiprocessing.get_context("spawn").Pool(workers, signal.signal, deaf) as pool:
+        yield from pool.imap(functools.partial(try_notebook, course), course.paths)
+
+
+def try_notebook(course: Course, name: str) -> list[str]:
+    exercises = Catalogue(course)
+    master = read_notebook(course.folder / MASTERS / course.paths[name])
+    faults = [fault for each in exercises.of(name) for fault in _mistakes(each, name, exercises)]
+    # In a scratch lab, so that a notebook finds only what students get, and leaves nothing behind.
+    with TemporaryDirectory(prefix="labkit-", ignore_cleanup_errors=True) as scratch:
+        for file, path in course.extras().items():
+            write_atomically(Path(scratch, file), path.read_bytes())
+        (home := Path(scratch, course.paths[name])).parent.mkdir(exist_ok=True)
+        faults += _as_a_student(master, home, course)
+        try:
+            faults += _as_a_marker(master, home, course, [each.name for each in exercises.of(name)])
+        except Exception as error:
+            faults.append(exercises.explain(error, name))
+    return list(dict.fromkeys(faults))
+
+
+def _as_a_student(master: Notebook, home: Path, course: Course) -> Iterator[str]:
+    ran, warnings = run_copy(replace(master, path=home), course)
+    yield from warnings
+    for cell in ran.cells:
+        for output in cell.outputs:
+            if trouble := output.error or output.problem:
+                yield f"{place(master, cell)}: it stops with {trouble}"
+        if cell.role == "figure" and not cell.outputs:
+            yield f"{place(master, cell)}: it is tagged figure, but shows nothing."
+
+
+def _as_a_marker(master: Notebook, home: Path, course: Course, due: list[str]) -> Iterator[str]:
+    blank = course.handed_out[master.path.stem]
+    worked, untouched = (
+        examine_notebook(replace(notebook, path=home), due, course, Limits()).results
+        for notebook in (master, blank)
+    )
+    for name in due:
+        where = place(master, master.defining(name)[-1])
+        if not worked[name]:
+            yield f"{where}: the solution of {name} does not pass. {worked[name].message}"
+        if untouched[name].status != Status.UNANSWERED:
+            yield f"{where}: {name} is not left unanswered in the student edition."
+
+
+def _mistakes(exercise: Exercise, notebook: str, exercises: Catalogue) -> Iterator[str]:
+    """Make each declared mistake, and see that the check names it."""
+    for mistake in exercise.judge.mistakes:
+        try:
+            answer = exercise.judge.enact(mistake.model, np.random.default_rng(1))
+            result = judge(exercise, probe(exercise, answer, seed=1))
+        except Exception as error:
+            yield exercises.explain(error, notebook)
+            return
+        if result or result.diagnosis != mistake.name:
+            seen = (
+                "passes. Add a case at which it differs from the right answer."
+                if result
+                else f"is diagnosed as {result.diagnosis}: {result.message}"
+            )
+            where = exercises.place(notebook, exercise.name, mistake.name)
+            yield f"{where}: the mistake {mistake.name} of {exercise.name} {seen}"

@@ -1,0 +1,150 @@
+"""Call a student's function, and turn whatever comes back into numbers or a plain message."""
+
+import linecache
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Sequence
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from labkit.arrays import Floats
+from labkit.checks import wording
+from labkit.checks.exercise import Function
+from labkit.checks.verdict import Result, Status
+
+_LIBRARIES = sys.stdlib_module_names | {"labkit", "numpy", "scipy", "matplotlib", "IPython"}
+_IN_NUMPY = "pi|exp|log|sqrt|sin|cos|arcsin|inf"
+# Slips of Python, as opposed to mathematics, by the words of the error that they raise.
+_SLIPS = {
+    r"bitwise_xor|for \^": "In Python a power is written `**`. Is there a `^` in this line?",
+    r"'(int|float|numpy\.\w+)' object is not callable": "Is a `*` missing before a bracket?",
+    r"'numpy' has no attribute 'math'": "NumPy no longer includes `math`. Can you import it?",
+    rf"name '({_IN_NUMPY})' is not defined": "It lives in NumPy. Does it need `np.` in front?",
+    rf"name '(?!({_IN_NUMPY})')\w+' is not defined": "Is it misspelt, or is its cell not yet run?",
+}
+
+
+class Unusable(Exception):
+    """The answer gave nothing that a judge could weigh. `result` says why."""
+
+    def __init__(self, status: Status, diagnosis: str, message: str) -> None:
+        super().__init__(message)
+        self.result = Result(status, message, diagnosis)
+
+
+class WrongSize(Unusable):
+    """The answer gave several numbers, but not the right number or arrangement of them."""
+
+
+def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any:
+    """Call `function` on copies of `values`, so that it cannot spoil them for the next call."""
+    copies = [value.copy() if isinstance(value, np.ndarray | list) else value for value in values]
+    try:
+        returned = function(*copies)
+    except NotImplementedError:
+        returned = ...
+    except (Exception, SystemExit) as error:
+        message = f"With {wording.arguments(names, values)} your code stopped with "
+        tips = [tip for words, tip in _SLIPS.items() if re.search(words, _summary(error))]
+        message = "\n".join([message + describe_error(error), *tips])
+        raise Unusable(Status.ERROR, "exception", message) from error
+    if returned is ...:
+        raise Unusable(Status.UNANSWERED, "unwritten", "Part of it is still to be written.")
+    return returned
+
+
+def call_for_numbers(
+    function: Function, names: Sequence[str], values: Sequence[Any], size: int, question: str = ""
+) -> Floats:
+    """Call `function` and return its `size` numbers as a flat array. A row or column will do.
+
+    `question` is asked of an answer that has some other length.
+    """
+    numbers = as_numbers(call(function, names, values))
+    if numbers.size == size and numbers.squeeze().ndim <= 1:
+        return numbers.ravel()
+    flat = numbers.squeeze().ndim <= 1
+    got = _count(numbers.size) if flat else f"an array of shape {numbers.shape}"
+    if not flat:
+        question = "Does it return several things, or does a step combine a row with a column?"
+    raise (WrongSize if numbers.size > 1 else Unusable)(
+        Status.FAILED,
+        "wrong-length" if flat else "wrong-shape",
+        f"With {wording.arguments(names, values)} your function returns {got}, where there "
+        f"should be {_count(size)}. {question or 'Which line decides the size of the result?'}",
+    )
+
+
+def as_numbers(returned: Any) -> Floats:
+    """Convert a number, or any nesting of lists and arrays of them, to a new array of floats."""
+    if returned is None:
+        message = "Your function returns None. Does every path through it end in a `return`?"
+        raise Unusable(Status.FAILED, "no-return", message)
+    try:
+        try:
+            array = np.asarray(returned)
+        except ValueError:  # numbers mixed with arrays of length one
+            array = np.array([np.asarray(item).item() for item in returned])
+        if array.dtype.kind == "c":
+            raise Unusable(
+                Status.FAILED,
+                "complex",
+                "Your function returns complex numbers. "
+                "Is it taking a root or a power of something negative?",
+            )
+        if array.dtype.kind in "biuf":
+            return array.astype(np.float64)
+        if array.dtype.kind == "O":
+            return np.array([float(item) for item in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise Unusable(
+        Status.FAILED,
+        "not-numbers",
+        f"Your function returns {_kind(returned)}. It should return a number or an array of them.",
+    )
+
+
+def describe_error(error: BaseException) -> str:
+    """Name an exception and quote the last line of the student's own that led to it."""
+    text = _summary(error)
+    if isinstance(error, SyntaxError) and error.text:
+        return f"{text}\nLine {error.lineno}:\n    {error.text.strip()[:200]}"
+    own = [step for step in traceback.walk_tb(error.__traceback__) if _is_students(step[0])]
+    if not own:
+        return text
+    frame, line = own[-1]
+    code = frame.f_code
+    place = f"Line {line}" + ("" if code.co_name.startswith("<") else f", in `{code.co_name}`")
+    source = linecache.getline(code.co_filename, line).strip()[:200]
+    return f"{text}\n{place}:\n    {source}" if source else f"{text}\n{place}."
+
+
+def _summary(error: BaseException) -> str:
+    lines = traceback.format_exception_only(error)
+    text = next((line for line in lines if not line.startswith(" ")), type(error).__name__)
+    return " ".join(text.split())[:300]
+
+
+def _is_students(frame: FrameType) -> bool:
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    return package not in _LIBRARIES and "site-packages" not in frame.f_code.co_filename
+
+
+def _count(size: int) -> str:
+    return "one number" if size == 1 else f"{size} numbers"
+
+
+def _kind(returned: Any) -> str:
+    if callable(returned):
+        return "a function, not its values"
+    if isinstance(returned, Iterator):
+        return "values that have still to be worked out, which `list(…)` would collect"
+    if isinstance(returned, str):
+        return "text"
+    if isinstance(returned, list | tuple | np.ndarray):
+        return "a collection whose items are not all single numbers"
+    return f"an object of type `{type(returned).__name__}`"

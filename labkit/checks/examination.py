@@ -1,0 +1,104 @@
+"""The two halves of every check: probe the student's function, then judge the evidence."""
+
+import inspect
+import secrets
+from dataclasses import replace
+
+import numpy as np
+
+from labkit.checks.calls import Unusable
+from labkit.checks.evidence import BadEvidence, Evidence
+from labkit.checks.exercise import Exercise, Function
+from labkit.checks.silence import quietly
+from labkit.checks.verdict import Result, Status
+from labkit.introspection.references import attributes_used
+from labkit.introspection.seeding import seeded
+from labkit.introspection.stubs import is_stub, waiting_for
+
+
+def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evidence:
+    """Run a student's function and record what it gives. A fixed seed repeats its draws."""
+    flags: set[str] = set()
+    try:
+        answer = _ready(exercise, function)
+        if _is_reordered(exercise, answer):
+            flags.add("reordered")
+        if set(exercise.shortcuts) & attributes_used(answer):
+            flags.add("shortcut")
+        with seeded(secrets.randbits(64) if seed is None else seed, answer), quietly():
+            evidence = exercise.judge.probe(answer)
+    except Unusable as unusable:
+        evidence = Evidence(problem=unusable.result)
+    return replace(evidence, flags=evidence.flags | flags)
+
+
+def judge(exercise: Exercise, evidence: Evidence) -> Result:
+    """Reach the verdict. No code of the student's runs here, and the evidence may be forged."""
+    try:
+        with np.errstate(all="ignore"):
+            result = (
+                exercise.judge.judge(evidence) if evidence.problem is None else evidence.problem
+            )
+    except BadEvidence as error:
+        result = unreadable(error)
+    if "reordered" in evidence.flags and result.status in (Status.FAILED, Status.ERROR):
+        message = f"Your arguments are in a different order from `{_call(exercise)}`."
+        result = Result(result.status, f"{message}\n{result.message}", "argument-order")
+    if "shortcut" in evidence.flags and result:
+        note = "Note: a library routine does the work here, but the task is to write the method."
+        result = Result(result.status, f"{result.message}\n{note}", result.diagnosis or "shortcut")
+    return replace(result, exercise=exercise.name)
+
+
+def unreadable(error: BadEvidence) -> Result:
+    return Result(Status.ERROR, f"The values sent back cannot be read: {error}.", "bad-evidence")
+
+
+def _ready(exercise: Exercise, function: object) -> Function:
+    if not callable(function):
+        raise Unusable(
+            Status.ERROR,
+            "not-a-function",
+            f"`{exercise.name}` should be a function, but is of type `{type(function).__name__}`. "
+            "Has a later line used its name for something else?",
+        )
+    if is_stub(function):
+        raise Unusable(
+            Status.UNANSWERED,
+            "unwritten",
+            f"Replace the `...` in `{exercise.name}` with your code, and run that cell again.",
+        )
+    if waiting := waiting_for(function):
+        names = " and ".join(f"`{name}`" for name in waiting)
+        raise Unusable(Status.UNANSWERED, "waiting", f"It is waiting for you to write {names}.")
+    signature = _signature(function)
+    try:
+        if signature:
+            signature.bind(*exercise.judge.parameters)
+    except TypeError:
+        raise Unusable(
+            Status.ERROR,
+            "signature",
+            f"The lab calls `{_call(exercise)}`, but your function takes `{signature}`. "
+            "Put the `def` line back as it was, or give any extra argument a default.",
+        ) from None
+    return function
+
+
+def _is_reordered(exercise: Exercise, function: Function) -> bool:
+    expected = exercise.judge.parameters
+    signature = _signature(function)
+    own = tuple(signature.parameters if signature else ())[: len(expected)]
+    return own != expected and set(own) == set(expected)
+
+
+def _signature(function: Function) -> inspect.Signature | None:
+    try:
+        # A decorator may supply some arguments of the function that it wraps.
+        return inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled functions may not have one
+        return None
+
+
+def _call(exercise: Exercise) -> str:
+    return f"{exercise.name}({', '.join(exercise.judge.parameters)})"

@@ -1,0 +1,125 @@
+"""`check` and `hint`: the feedback that a student asks for in a notebook."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from labkit.checks import cards, examination
+from labkit.checks.catalogue import Catalogue, nearest
+from labkit.checks.exercise import Exercise
+from labkit.checks.verdict import Result, Status
+from labkit.course.finding import built_in, current_course
+from labkit.course.model import MASTERS, Course
+from labkit.files import InputError
+from labkit.notebook.reading import read_notebook
+
+_ADVICE = ' Keep the name that the notebook gave, or add `name="…"` to the check.'
+
+
+def check(function: Callable[..., Any], name: str | None = None) -> Result:
+    """Check your answer to an exercise, and say what is wrong if anything is.
+
+    Parameters
+    ----------
+    function : callable
+        Your function itself, with no brackets after it: ``check(my_function)``.
+    name : str, optional
+        The exercise, if your function is called something else.
+
+    Returns
+    -------
+    Result
+        Its `status` and `message`. In a notebook it also shows as a card.
+    """
+    names = _names_of(function) if name is None else [str(name)]
+    if not callable(function):
+        message = (
+            f"`check` was given a value of type `{type(function).__name__}`. Give it the function "
+            "itself: its name, with no quotes round it and no brackets after it."
+        )
+        result = Result(Status.ERROR, message, "not-a-function", exercise=names[0])
+    elif isinstance(exercise := _find(names, _ADVICE), str):
+        result = Result(Status.ERROR, exercise, "unknown-name", exercise=names[0])
+    else:
+        result = examination.judge(exercise, examination.probe(exercise, function))
+    result._ipython_display_()
+    return result
+
+
+@dataclass(frozen=True, repr=False)
+class Hint:
+    """One hint, as plain text in `message`. In a notebook it shows as a card."""
+
+    title: str
+    message: str
+
+    def __repr__(self) -> str:
+        return self._card().text()
+
+    def _ipython_display_(self) -> None:
+        cards.show_once(self, self._card())
+
+    def _card(self) -> cards.Card:
+        return cards.Card("hint", self.title, self.message)
+
+
+def hint(name: str | Callable[..., Any], level: int = 1) -> Hint:
+    """Give a hint for an exercise. No hint is the answer.
+
+    Parameters
+    ----------
+    name : str or callable
+        The name of the exercise, or your function for it.
+    level : {1, 2, 3}
+        1 for a nudge, 2 for the method, 3 for the first step.
+    """
+    names = [name] if isinstance(name, str) else _names_of(name)
+    if isinstance(exercise := _find(names), str):
+        found = Hint(names[0], exercise)
+    elif level not in (1, 2, 3):
+        advice = "Ask for level 1 (a nudge), 2 (the method) or 3 (the first step)."
+        found = Hint(exercise.name, advice)
+    else:
+        level = int(level)
+        more = f'\nFor more, run `hint("{exercise.name}", {level + 1})`.' if level < 3 else ""
+        found = Hint(f"{exercise.name}, {level} of 3", exercise.hints[level - 1] + more)
+    found._ipython_display_()
+    return found
+
+
+def _names_of(function: object) -> list[str]:
+    # A lambda or a partial does not know its name, so see what our caller's caller calls it too.
+    frame = sys._getframe(2)
+    variables = {**frame.f_globals, **frame.f_locals}
+    called = [name for name, value in variables.items() if value is function]
+    return [str(getattr(function, "__name__", "")), *called]
+
+
+def _find(names: list[str], advice: str = "") -> Exercise | str:
+    """Return the exercise that has one of these names, or say why there is none."""
+    name = names[0]
+    try:
+        course = current_course()
+        own = Catalogue(course)
+        if exercise := next(filter(None, map(own.get, names)), None):
+            return exercise
+        if any(name in own.unchecked(notebook) for notebook in course.paths):
+            return f"`{name}` has no check and no hints. The figure that uses it is its test."
+        # Only a name that this course does not use can mean a built-in exercise.
+        if (exercise := Catalogue(built_in()).get(name)) and not _is_asked_for(name, course):
+            return exercise
+    except (InputError, OSError) as error:
+        return f"The checks cannot be loaded. {error}"
+    if not name.isidentifier():
+        return f"It is not clear which exercise is meant.{advice}"
+    suggestion = nearest(name, own)
+    question = f" Did you mean `{suggestion}`?" if suggestion else ""
+    return f"No exercise is called `{name}`.{question}{advice}"
+
+
+def _is_asked_for(name: str, course: Course) -> bool:
+    paths = (
+        course.folder / side / path for path in course.paths.values() for side in ("", MASTERS)
+    )
+    return any(read_notebook(path).defining(name) for path in paths if path.is_file())

@@ -1,0 +1,132 @@
+"""A course, in one of its editions."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+
+from labkit.files import InputError, files_under, shipped
+from labkit.notebook.cell import digest_of
+from labkit.notebook.model import Notebook
+from labkit.notebook.reading import parse_notebook, read_notebook
+
+# What a course folder holds, beside the student edition.
+SETTINGS, CHECKS, MASTERS, TEMPLATE = "course.toml", "checks", "solutions", "report_template"
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The notebooks that are reported and marked, and phrases to swap in the lessons."""
+
+    about: str
+    notebooks: tuple[str, ...]
+    wording: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """`paths` places the notebooks of every edition, by name. docs/lecturers.md has the rest.
+
+    `chosen` is the edition that somebody asked for. Without one, the first is meant.
+    """
+
+    folder: Path
+    name: str
+    title: str
+    heading: str
+    cover: dict[str, str]
+    reports: dict[str, str]
+    paths: dict[str, PurePosixPath]
+    practice: tuple[str, ...]
+    extensions: tuple[str, ...]
+    files: tuple[str, ...]
+    example: dict[str, list[str]]
+    editions: dict[str, Edition]
+    chosen: str = ""
+
+    def __str__(self) -> str:
+        about = self.editions[self.edition].about
+        return f"{self.edition} ({about})" if about else self.edition
+
+    @property
+    def edition(self) -> str:
+        return self.chosen or self.name
+
+    def in_edition(self, edition: str) -> "Course":
+        if edition not in self.editions:
+            known = ", ".join(self.editions)
+            raise InputError(f"{self.name} has no edition called {edition}. It has: {known}.")
+        return replace(self, chosen=edition)
+
+    @property
+    def notebooks(self) -> tuple[str, ...]:
+        return self.editions[self.edition].notebooks
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every notebook of this edition, in order."""
+        return (*self.practice, *self.notebooks, *self.extensions)
+
+    @cached_property
+    def handed_out(self) -> dict[str, Notebook]:
+        """The student edition of every notebook, in this edition's words."""
+        return {name: self._handed_out(name) for name in self.paths}
+
+    def is_practice(self, notebook: Notebook) -> bool:
+        return bool(notebook.names) and set(notebook.names) <= set(self.practice)
+
+    def reworded(self, text: str) -> str:
+        for old, new in self.editions[self.edition].wording.items():
+            text = text.replace(old, new)
+        return text
+
+    def extras(self, top: Path | None = None) -> dict[str, Path]:
+        """Find the data and modules that go with the notebooks, here or beside the masters."""
+        top = top or self.folder
+        found: dict[str, Path] = {}
+        for name in self.files:
+            if not (top / name).exists():
+                raise InputError(f"{self.folder / SETTINGS} lists {name}, which is not in {top}.")
+            inside = {f"{name}/{file}": path for file, path in files_under(top / name).items()}
+            found |= inside if (top / name).is_dir() else {name: top / name}
+        return found
+
+    def student_side(self) -> dict[str, bytes]:
+        """Read all that students may have. Whatever is not named here is never handed out."""
+        own = {SETTINGS: self.folder / SETTINGS} | self.extras()
+        own |= {str(path): self._built(name) for name, path in self.paths.items()}
+        for top in (CHECKS, TEMPLATE):
+            own |= {f"{top}/{k}": path for k, path in files_under(self.folder / top).items()}
+        return {name: path.read_bytes() for name, path in own.items()}
+
+    @cached_property
+    def digest(self) -> str:
+        contents = {k: hashlib.sha256(v).hexdigest() for k, v in self.student_side().items()}
+        return hashlib.sha256(json.dumps([self.edition, contents]).encode()).hexdigest()
+
+    def template(self) -> dict[str, Path]:
+        """List the files of the report's look. The course's own take the place of labkit's."""
+        return files_under(shipped(TEMPLATE)) | files_under(self.folder / TEMPLATE)
+
+    def _built(self, name: str) -> Path:
+        if not (path := self.folder / self.paths[name]).is_file():
+            raise InputError(f"{path} is missing. Run: labkit build --course {self.folder}")
+        return path
+
+    def _handed_out(self, name: str) -> Notebook:
+        notebook = read_notebook(self._built(name))
+        changed = [cell for cell in notebook.cells if self.reworded(cell.source) != cell.source]
+        if changed and name in self.names:
+            saved = json.loads(notebook.content)
+            for cell in changed:
+                text, kept = self.reworded(cell.source), saved["cells"][cell.number - 1]
+                kept["source"] = text.splitlines(keepends=True)
+                kept["metadata"]["labkit"]["digest"] = digest_of(text)
+            notebook = parse_notebook(as_saved(saved), notebook.path)
+        return replace(notebook, name=name)
+
+
+def as_saved(notebook: object) -> bytes:
+    """Write a notebook's JSON as Jupyter does."""
+    return (json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n").encode()

@@ -1,0 +1,31 @@
+"""Open a folder in JupyterLab."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import quote
+
+# JupyterLab would otherwise ask, over the notebook, whether it may fetch its news.
+_DEFAULTS = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
+
+
+def open_jupyterlab(folder: Path, notebook: str) -> int:
+    """Run JupyterLab in `folder` until it is shut down, and return its exit code."""
+    address = f"/lab/tree/{quote(notebook)}"
+    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url={address}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")  # containers have no other user
+    # So that `labkit` works in JupyterLab's terminal, even if this environment was not activated.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    with TemporaryDirectory(prefix="labkit-") as settings:
+        Path(settings, "overrides.json").write_text(json.dumps(_DEFAULTS), encoding="utf-8")
+        command.append(f"--LabApp.app_settings_dir={settings}")
+        server = subprocess.Popen(command, cwd=folder, env=os.environ | {"PATH": path})
+        while True:
+            try:
+                return server.wait()
+            except KeyboardInterrupt:
+                continue  # JupyterLab had the same Ctrl+C, and asks before it stops

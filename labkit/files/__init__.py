@@ -1,0 +1,60 @@
+"""Where the kit's own files are, and how to read and write a user's safely."""
+
+import os
+import secrets
+import tomllib
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_MAX_TOML_BYTES = 2**20
+
+
+class InputError(Exception):
+    """A problem that the user can put right. Its message is shown without a traceback."""
+
+
+def shipped(folder: str) -> Path:
+    """Return `notebooks` or `report_template`, from the wheel or else from the checkout."""
+    installed = _PACKAGE / "data" / folder
+    return installed if installed.is_dir() else _PACKAGE.parent / folder
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """Return a file's tables and its text, however Notepad saved it."""
+    try:
+        if path.stat().st_size > _MAX_TOML_BYTES:
+            raise ValueError(f"it is over the limit of {_MAX_TOML_BYTES >> 20} MB")
+        content = path.read_bytes()
+        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+        return tomllib.loads(text), text
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} cannot be read: {error}.") from error
+
+
+def files_under(folder: Path) -> dict[str, Path]:
+    """List a folder's files by their paths within it, without hidden ones or Python's caches."""
+    found = {p.relative_to(folder).as_posix(): p for p in sorted(folder.rglob("*")) if p.is_file()}
+    return {k: p for k, p in found.items() if "/." not in f"/{k}" and "__pycache__" not in k}
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` in one step, so that an interruption never leaves half a file."""
+    draft = path.parent / f".labkit-{secrets.token_hex(6)}.tmp"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        advice = " If another program has it open, close it and try again."
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}."
+            + (advice if isinstance(error, PermissionError) else "")
+        ) from error

@@ -1,0 +1,55 @@
+"""Follow what a function refers to: its helpers, its generators and the methods that it calls."""
+
+import dis
+import functools
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+
+def attributes_used(function: Callable[..., Any]) -> set[str]:
+    """Name what `function` and its helpers look up after a dot, as in `rng.random`."""
+    codes = [item.__code__ for item in reachable(function) if isinstance(item, FunctionType)]
+    return {name for code in codes for name in _names(code, ("LOAD_ATTR", "LOAD_METHOD"))}
+
+
+def reachable(function: Callable[..., Any]) -> list[Any]:
+    """List `function` and all it refers to, following only functions of its own notebook."""
+    found: dict[int, Any] = {}
+    home = None
+    queue: list[Any] = [function]
+    for item in queue:
+        if id(item) in found:
+            continue
+        found[id(item)] = item
+        if isinstance(item, functools.partial):
+            queue += [item.func, *item.args, *item.keywords.values()]
+        elif isinstance(item, MethodType):
+            queue += [item.__func__, item.__self__]
+        elif isinstance(item, FunctionType):
+            home = item.__globals__ if home is None else home
+            if item.__globals__ is home:
+                queue += _references(item)
+        elif callable(item) and not isinstance(item, type):
+            # A generator's bound method, or a function wrapped by np.vectorize or a cache.
+            queue += [getattr(item, name, None) for name in ("__self__", "__wrapped__")]
+    return list(found.values())
+
+
+def _references(function: FunctionType) -> Iterator[Any]:
+    for name in _names(function.__code__, ("LOAD_GLOBAL",)):
+        yield function.__globals__.get(name)
+    yield from function.__defaults__ or ()
+    yield from (function.__kwdefaults__ or {}).values()
+    for cell in function.__closure__ or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:  # not yet assigned
+            continue
+
+
+@functools.lru_cache(maxsize=256)  # asked again for every frame of a slider
+def _names(code: CodeType, operations: tuple[str, ...]) -> list[str]:
+    names = [step.argval for step in dis.get_instructions(code) if step.opname in operations]
+    inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    return names + [name for each in inner for name in _names(each, operations)]

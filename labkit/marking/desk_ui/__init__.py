@@ -1,0 +1,1 @@
+"""What `desk` shows in the marking notebook."""

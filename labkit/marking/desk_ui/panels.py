@@ -1,0 +1,73 @@
+"""What the marking notebook shows for one item: the question, the work and the model answer."""
+
+import functools
+from html import escape
+from pathlib import Path
+
+from labkit.course.model import Course
+from labkit.files import InputError
+from labkit.marking.desk_ui.cell_html import as_html, blocks_of
+from labkit.marking.marks.gradebook import Gradebook, Row
+from labkit.marking.marks.records import BY_HAND, WRITTEN
+from labkit.marking.moodle.feedback import message_html
+from labkit.marking.submissions.work import read_script, shown_by, work_on
+from labkit.notebook.model import Item
+from labkit.notebook.reading import notebooks_under
+from labkit.report import tree
+from labkit.report.parse.markdown import macros_in, one_line
+
+_MOST_NOTES = 6
+
+
+def student_panel(book: Gradebook, row: Row, item: Item) -> str:
+    root, finding = book.folder.files_of(row.student), row.marks[item.name].finding
+    notes = list(row.record.problems)
+    if finding.status not in (WRITTEN, BY_HAND):
+        notes.insert(0, f"{finding.status.capitalize()}: {finding.message}")
+    elif finding.message and finding.message not in " ".join(notes):
+        notes.insert(0, finding.message)
+    scripts = []
+    for file in row.record.notebooks:
+        try:
+            scripts.append(read_script(root, file, book.folder.course))
+        except InputError as error:
+            notes.append(f"{error} Run labkit mark again.")
+    works = work_on(item, scripts)
+    blocks: list[tree.Block] = []
+    for work in works:
+        cells = next(script for script in scripts if script.file == work.file).notebook.cells
+        macros = (macros_in(cell.source) for cell in cells if cell.kind == "markdown")
+        blocks += [tree.Group("hidden", (tree.Paragraph(found),)) for found in macros if found]
+        if len(works) > 1:
+            blocks.append(tree.Heading(4, (tree.Text(f"In {work.file}"),)))
+        if item.written and not work.answer:
+            blocks.append(tree.notice("[No written answer]", ""))
+        # Figures come before the code, so that they can be seen with the answer.
+        beside = sorted(work.beside, key=lambda c: c.kind == "code" and not shown_by(c))
+        blocks += blocks_of(work.answer + beside, (root / work.file).parent, root)
+    place = root.relative_to(book.folder.path).as_posix()
+    about = " ".join([*row.record.flags[:_MOST_NOTES], f"Their files are in {place}."])
+    return _paper(
+        str(row.student),
+        "".join(f'<p class="note">{message_html(note)}</p>' for note in notes[:_MOST_NOTES])
+        + as_html(tuple(blocks))[0]
+        + f"<p><small>{message_html(about)}</small></p>",
+    )
+
+
+@functools.lru_cache(maxsize=8)
+def question_and_model(solutions: str, course: Course, item: Item) -> tuple[str, str]:
+    """Return the question, and a panel with the model answer if the masters are at hand."""
+    model: tree.Blocks = ()
+    for path in notebooks_under(Path(solutions)) if solutions else ():
+        if path.stem == item.notebook:
+            for work in work_on(item, [read_script(path.parent, path.name, course)]):
+                model += blocks_of(work.answer, path.parent, Path(solutions))
+                model += blocks_of(work.beside, path.parent, Path(solutions), code=False)
+    question, answer = as_html((tree.Paragraph(one_line(item.question)),), model)
+    absent = "<p>None is at hand. Give <code>labkit mark</code> the option --solutions.</p>"
+    return _paper(item.title, question), _paper("Model answer", answer or absent)
+
+
+def _paper(heading: str, body: str) -> str:
+    return f'<div class="labkit-paper"><h4>{escape(heading)}</h4>{body}</div>'

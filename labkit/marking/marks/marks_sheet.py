@@ -1,0 +1,76 @@
+"""Write marks.csv, and remember what was written so that a marker's edits can be told apart."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from labkit.files import write_atomically
+from labkit.marking.marks import records
+from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
+from labkit.marking.marks.records import Folder, digest
+from labkit.marking.marks.spreadsheets import ENCODING_TEST, as_csv
+
+STUDENT, TOTAL, LOOK_AGAIN, ROW_CODE = "Student", "Total", "Look again", "Row code"
+LEADING = (STUDENT, TOTAL, "Out of", "Left to mark", LOOK_AGAIN, "Notes")
+
+
+@dataclass(frozen=True)
+class Edition:
+    """marks.csv as it was once written. Every row of the file names its edition.
+
+    `items` gives each item's name and points by its title. Each row has the student's key and
+    label, their total, and for each item its mark, comment, basis and whether it is in doubt.
+    """
+
+    items: dict[str, tuple[str, float]]
+    rows: list[tuple[str, str, float, dict[str, tuple[float | None, str, str, bool]]]]
+
+
+def edition_path(folder: Folder, code: str) -> Path:
+    return folder.records / "sheets" / f"{code}.json"
+
+
+def write_sheet(book: Gradebook, separator: str) -> None:
+    items = book.items
+    edition = Edition(
+        {item.title: (item.name, book.points[item]) for item in items},
+        [
+            (
+                row.student.key,
+                str(row.student),
+                row.total,
+                {k: _state(m) for k, m in row.marks.items()},
+            )
+            for row in book.rows
+        ],
+    )
+    # It starts with a letter so that no spreadsheet takes it for a number or a date.
+    code = f"r{digest(asdict(edition))[:10]}"
+    records.save(edition_path(book.folder, code), edition)
+
+    def figure(value: float | None) -> str:
+        # Where the separator is a semicolon, Excel would read 1.5 as the first of May.
+        return number(value).replace(".", "," if separator == ";" else ".")
+
+    def cells(position: int, row: Row) -> list[str]:
+        marks = [row.marks[item.name] for item in items]
+        return [
+            *(str(row.student), figure(row.total), figure(book.out_of), str(len(row.left))),
+            ", ".join(mark.item.title for mark in marks if mark.doubt),
+            " ".join([*row.record.problems, *row.record.flags])[:2000],
+            *(cell for mark in marks for cell in (figure(mark.value), mark.entry.comment)),
+            *(f"{code}-{position}", ""),
+        ]
+
+    header = list(LEADING)
+    for item in items:
+        header += [f"{item.title} (out of {number(book.points[item])})", f"{item.title} comment"]
+    rows = (cells(position, row) for position, row in enumerate(book.rows))
+    content = as_csv([[*header, ROW_CODE, ENCODING_TEST], *rows], separator)
+    path = book.folder.path / "marks.csv"
+    # Left alone if possible, since Excel locks a file while it is open.
+    if not path.exists() or path.read_bytes() != content:
+        write_atomically(path, content)
+
+
+def _state(mark: Mark) -> tuple[float | None, str, str, bool]:
+    return mark.value, mark.entry.comment, mark.finding.basis, bool(mark.doubt)

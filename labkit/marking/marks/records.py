@@ -1,0 +1,209 @@
+"""The marking folder: what the checks found, and what a marker has entered.
+
+Each student's record, and each mark, is a small file of its own that is replaced in one step.
+So a kill loses nothing finished, and two markers can share a folder.
+"""
+
+import functools
+import hashlib
+import json
+import math
+import re
+import sys
+from dataclasses import asdict, dataclass, field, is_dataclass
+from pathlib import Path
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+from labkit.course.copies import keep_copy, read_copy
+from labkit.course.finding import built_in
+from labkit.course.model import Course
+from labkit.files import InputError, write_atomically
+from labkit.marking.marks.scope import Scope
+from labkit.marking.submissions.downloads import Student
+
+FORMAT = 1
+WRITTEN, BY_HAND = "written", "by hand"
+# Fields that the first release did not write. Their defaults are what it meant.
+_ADDED = ("course",)
+Stored = TypeVar("Stored")
+_fields_of = functools.cache(get_type_hints)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """The state of an item before any marker looks at it.
+
+    `status` is a check's, or `written` for an answer to be read, or `by hand` where the work
+    could not be checked. `basis` is a digest of the work, by which a change is noticed.
+    """
+
+    status: str
+    message: str
+    diagnosis: str
+    basis: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """What came of running one notebook. A run that is not `lasting` is tried again next time."""
+
+    results: dict[str, Finding]
+    flags: list[str] = field(default_factory=list)
+    lasting: bool = True
+
+
+@dataclass(frozen=True)
+class Record:
+    """One submission, as checked.
+
+    `content` is a digest of its files, and `fingerprint` of all that the findings depend on.
+    `runs` keeps each notebook's results by a digest of its job.
+    """
+
+    fingerprint: str
+    findings: dict[str, Finding]
+    notebooks: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    runs: dict[str, Run] = field(default_factory=dict)
+    content: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A marker's mark and comment, with the work and the points that the mark was given for.
+
+    `typed` remembers the last cells taken from marks.csv, so that none is taken twice.
+    """
+
+    mark: float | None = None
+    comment: str = ""
+    basis: str = ""
+    out_of: float = 0
+    typed: dict[str, list[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if (self.mark or 0) > self.out_of:
+            raise ValueError(f"A mark of {self.mark} is more than {self.out_of}.")
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The last run: who was in it, what was marked, and where the masters and the course were."""
+
+    students: list[Student]
+    scope: Scope
+    solutions: str = ""
+    course: str = ""
+
+
+@dataclass(frozen=True)
+class Folder:
+    """The folder given to `labkit mark -o`."""
+
+    path: Path
+
+    @property
+    def records(self) -> Path:
+        return self.path / "records"
+
+    @property
+    def worksheet(self) -> Path:
+        """Moodle's worksheet, as it was last given."""
+        return self.records / "worksheet.csv"
+
+    @functools.cached_property
+    def course(self) -> Course:
+        """The course as it was last marked against, which another marker's computer may lack."""
+        copy = self.records / "course"
+        return read_copy(copy) if copy.is_dir() else built_in()
+
+    def with_course(self, course: Course) -> "Folder":
+        keep_copy(course, self.records / "course")
+        return Folder(self.path)
+
+    def files_of(self, student: Student) -> Path:
+        return self.path / "submissions" / _file_name(student.key)
+
+    def cohort(self) -> Cohort | None:
+        return load(self.records / "cohort.json", Cohort)
+
+    def save_cohort(self, cohort: Cohort) -> None:
+        save(self.records / "cohort.json", cohort)
+
+    def record(self, student: Student) -> Record | None:
+        try:
+            return load(self._record_path(student), Record)
+        except InputError:  # unlike a marker's entry, this can be worked out again
+            return None
+
+    def save_record(self, student: Student, record: Record) -> None:
+        save(self._record_path(student), record)
+
+    def entry(self, key: str, item: str) -> Entry:
+        return load(self._entries(key) / f"{item}.json", Entry) or Entry()
+
+    def entries(self, key: str) -> dict[str, Entry]:
+        # On a shared drive, macOS keeps a hidden ._ file beside each of ours.
+        paths = self._entries(key).glob("[!.]*.json")
+        return {path.stem: self.entry(key, path.stem) for path in paths}
+
+    def save_entry(self, key: str, item: str, entry: Entry) -> None:
+        save(self._entries(key) / f"{item}.json", entry)
+
+    def _entries(self, key: str) -> Path:
+        return self.records / "marks" / _file_name(key)
+
+    def _record_path(self, student: Student) -> Path:
+        return self.records / "checks" / f"{_file_name(student.key)}.json"
+
+
+def save(path: Path, stored: Any) -> None:
+    write_atomically(path, json.dumps({"format": FORMAT} | asdict(stored)).encode())
+
+
+def load(path: Path, kind: type[Stored]) -> Stored | None:
+    try:
+        fields = json.loads(path.read_bytes())
+        if fields.pop("format") > FORMAT:
+            raise InputError(f"{path} is from a newer labkit. Upgrade labkit.")
+        stored: Stored = _built(kind, fields)
+        return stored
+    except FileNotFoundError:
+        return None
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged. Restore it from a backup, or delete it.") from error
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _built(kind: Any, value: Any) -> Any:
+    """Turn JSON back into the annotated type, or raise if it does not fit."""
+    container, parts = get_origin(kind), get_args(kind)
+    if isinstance(kind, type) and is_dataclass(kind):
+        fields = _fields_of(kind).items()
+        return kind(
+            **{k: _built(part, value[k]) for k, part in fields if k in value or k not in _ADDED}
+        )
+    if container is UnionType:
+        return None if value is None else _built(parts[0], value)
+    if container is dict:
+        return {name: _built(parts[1], item) for name, item in value.items()}
+    if container and isinstance(value, list):
+        kinds = parts[:1] * len(value) if container is list or ... in parts else parts
+        return container(_built(*pair) for pair in zip(kinds, value, strict=True))
+    if kind is float and type(value) in (int, float) and 0 <= value < math.inf:
+        return value
+    if kind is float or type(value) is not kind:
+        raise TypeError(value)
+    # Most students are told the same things, and one copy of each serves a whole cohort.
+    return sys.intern(value) if kind is str else value
+
+
+def _file_name(key: str) -> str:
+    """Name a student's files readably. The digest keeps apart names that differ only in case."""
+    readable = re.sub(r"[^A-Za-z0-9]+", "-", key).strip("-")[:30] or "student"
+    return f"{readable}-{hashlib.sha256(key.encode()).hexdigest()[:8]}"

@@ -1,0 +1,98 @@
+"""The cohort at a glance: what needs a marker's attention, and the commonest mistakes."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from labkit.checks.verdict import Status
+from labkit.marking.marks.gradebook import Gradebook, number
+from labkit.marking.marks.records import BY_HAND
+
+_STATES = (*(status.value for status in Status), BY_HAND)
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A diagnosis, how many students had it, and what the first of them was told."""
+
+    exercise: str
+    diagnosis: str
+    count: int
+    example: str
+
+
+def commonest_mistakes(book: Gradebook) -> list[Mistake]:
+    messages = defaultdict(list)
+    for row in book.rows:
+        for name, mark in row.marks.items():
+            if mark.finding.status in (Status.FAILED, Status.ERROR):
+                messages[name, mark.finding.diagnosis or "other"].append(mark.finding.message)
+    mistakes = [Mistake(*key, len(told), told[0]) for key, told in messages.items()]
+    return sorted(mistakes, key=lambda mistake: -mistake.count)
+
+
+def attention(book: Gradebook) -> dict[str, list[str]]:
+    """List, under headings, the students whose submissions need a marker's eye."""
+    lists: dict[str, list[str]] = {"To mark by hand": [], "Flagged": [], "To look at again": []}
+    for row in book.rows:
+        doubted = ", ".join(mark.item.title for mark in row.left if mark.doubt)
+        notes = (row.record.problems, row.record.flags, [doubted] if doubted else [])
+        for lines, found in zip(lists.values(), notes, strict=True):
+            more = f" And {len(found) - 8} more." if len(found) > 8 else ""
+            lines += [f"{row.student}: {' '.join(found[:8])}{more}"] if found else []
+    return lists
+
+
+def standing(book: Gradebook) -> str:
+    finished = sum(not row.left for row in book.rows)
+    return (
+        f"{book.cohort.scope}, out of {number(book.out_of)}. "
+        f"Fully marked: {finished} of {len(book.rows)} students. "
+        f"Marks still to give: {sum(len(row.left) for row in book.rows)}."
+    )
+
+
+def as_markdown(book: Gradebook, lists: dict[str, list[str]]) -> str:
+    lines = ["# Marking summary", "", _text(standing(book))]
+    for heading, entries in lists.items():
+        if entries:
+            lines += ["", f"## {heading}", "", *(f"- {_text(entry)}" for entry in entries)]
+    mistakes = [(m.count, m.exercise, m.diagnosis, m.example) for m in commonest_mistakes(book)]
+    heads = ("Students", "Exercise", "Mistake", "What one of them was told")
+    lines += [
+        "",
+        "## Commonest mistakes",
+        "",
+        *(_table(heads, mistakes) if mistakes else ["None."]),
+    ]
+    exercises, answers = [], []
+    for item, most in book.points.items():
+        marks = [row.marks[item.name] for row in book.rows]
+        given = [mark.value or 0 for mark in marks if mark.is_settled]
+        counts = Counter(mark.finding.status for mark in marks)
+        if item.written:
+            mean = number(sum(given) / len(given)) if given else ""
+            answers.append((item.title, len(marks) - len(given), mean, number(most)))
+        else:
+            exercises.append((item.name, *(counts[state] for state in _STATES)))
+    lines += [
+        "",
+        "## Exercises",
+        "",
+        *_table(("Exercise", *map(str.capitalize, _STATES)), exercises),
+    ]
+    heads = ("Answer", "Left to mark", "Mean so far", "Out of")
+    return "\n".join([*lines, "", "## Written answers", "", *_table(heads, answers), ""])
+
+
+def _table(heads: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> Iterator[str]:
+    yield f"| {' | '.join(heads)} |"
+    yield "|---" * len(heads) + "|"
+    for row in rows:
+        yield f"| {' | '.join(_text(str(cell)) for cell in row)} |"
+
+
+def _text(text: str) -> str:
+    """Keep a student's text from becoming HTML, a link, a picture, maths or a table cell."""
+    return re.sub(r"([\\*<>\[\]|$&~#]|(?<!\w)_)", r"\\\1", " ".join(text.replace("`", "").split()))

@@ -1,0 +1,67 @@
+"""One page of feedback for each student, in a zip that Moodle can hand back."""
+
+import re
+from html import escape
+from itertools import groupby
+
+from labkit.files.archives import safe_path, zipped
+from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
+from labkit.marking.marks.records import BY_HAND, WRITTEN
+
+_STYLE = """
+body { font: 16px/1.45 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em }
+table { border-collapse: collapse; width: 100%; table-layout: fixed }
+th, td { text-align: left; vertical-align: top; padding: .4em .6em; border-top: 1px solid #bbb }
+th { width: 15em; font-weight: 600; overflow-wrap: anywhere }
+td.mark { width: 5em; white-space: nowrap }
+td p { margin: 0 0 .3em; white-space: pre-wrap; overflow-wrap: anywhere }
+"""
+
+
+def feedback_zip(book: Gradebook) -> bytes:
+    pages: dict[str, bytes] = {}
+    used: set[str] = set()
+    for position, row in enumerate(book.rows, 1):
+        name = f"{row.student.prefix or safe_path(row.student.name)}_feedback.html"
+        if name.casefold() in used:
+            name = f"{position}-{name}"
+        used.add(name.casefold())
+        pages[name] = _page(book, row).encode("utf-8", "replace")
+    return zipped(pages)
+
+
+def message_html(message: str) -> str:
+    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(message))
+
+
+def _page(book: Gradebook, row: Row) -> str:
+    title = escape(f"Feedback for {row.student.name}")
+    total = f"{number(row.total)} out of {number(book.out_of)}"
+    standing = f"marking is not finished, with {len(row.left)} still to mark" if row.left else total
+    lines = [
+        '<!doctype html>\n<html lang="en-GB">\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width">',
+        f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>",
+        f"<p>{escape(str(book.cohort.scope))}: <strong>{standing}</strong>.</p>",
+        *(f"<p>{escape(problem)}</p>" for problem in row.record.problems),
+    ]
+    for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
+        lines += [
+            f"<h2>{escape(book.folder.course.handed_out[name].title or name)}</h2>\n<table>",
+            *map(_line, marks),
+            "</table>",
+        ]
+    return "\n".join([*lines, "</html>\n"])
+
+
+def _line(mark: Mark) -> str:
+    score = f"{number(mark.value)} / {number(mark.out_of)}" if mark.is_settled else "to come"
+    words = ""
+    is_overruled = mark.item.written and mark.entry.mark is not None
+    if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:
+        is_empty = mark.finding.diagnosis == "unwritten"
+        words = f"<p>{message_html('Not answered.' if is_empty else mark.finding.message)}</p>"
+    if mark.entry.comment:
+        words += f"<p><em>Marker:</em> {escape(mark.entry.comment)}</p>"
+    title = message_html(mark.item.title if mark.item.written else f"`{mark.item.title}`")
+    return f'<tr><th>{title}<td class="mark">{score}<td>{words}'

@@ -1,0 +1,79 @@
+"""Write everything that is worked out from the records: marks, summary and Moodle's files."""
+
+import json
+from dataclasses import dataclass
+
+from labkit.checks.verdict import Status
+from labkit.files import write_atomically
+from labkit.marking.marks import summary
+from labkit.marking.marks.gradebook import Gradebook, open_gradebook
+from labkit.marking.marks.marks_sheet import write_sheet
+from labkit.marking.marks.records import BY_HAND, FORMAT, Finding, Folder
+from labkit.marking.marks.typed_marks import take_typed_marks
+from labkit.marking.moodle import worksheet
+from labkit.marking.moodle.feedback import feedback_zip
+
+_SHEETS = (".csv", ".txt", ".xlsx", ".xls", ".ods", ".numbers")
+_MOST_LINES = 10
+
+
+@dataclass(frozen=True)
+class Published:
+    """The marks as they were written, and the students to tell the marker about, by heading."""
+
+    book: Gradebook
+    lists: dict[str, list[str]]
+    has_worksheet: bool
+
+    def as_text(self) -> str:
+        mistakes = summary.commonest_mistakes(self.book)[:5]
+        common = [f"{m.count} × {m.exercise}: {m.diagnosis}" for m in mistakes]
+        lines = [summary.standing(self.book)]
+        for heading, entries in {"Commonest mistakes": common, **self.lists}.items():
+            if entries:
+                lines += ["", f"{heading}:", *(f"  {entry}" for entry in entries[:_MOST_LINES])]
+            if len(entries) > _MOST_LINES:
+                lines.append(f"  And {len(entries) - _MOST_LINES} more, in summary.md.")
+        files = "marks.csv, results.json, summary.md, " + "moodle-grades.csv, " * self.has_worksheet
+        lines += ["", f"Wrote {files}feedback.zip in {self.book.folder.path}"]
+        return "\n".join(lines)
+
+
+def publish(folder: Folder) -> Published:
+    _, separator = take_typed_marks(folder)
+    book = open_gradebook(folder)
+    write_sheet(book, separator)
+    lists = summary.attention(book)
+    # Excel urges its users to save a CSV file as a workbook.
+    copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
+    lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
+    if has_worksheet := folder.worksheet.exists():
+        sheet = worksheet.read_worksheet(folder.worksheet)
+        content, left_out, absent = worksheet.fill(sheet, book)
+        lists["Left out of moodle-grades.csv"] = [f"{who}: {why}" for who, why in left_out.items()]
+        lists["In the worksheet, but with no submission"] = absent
+        write_atomically(folder.path / "moodle-grades.csv", content)
+    write_atomically(folder.path / "results.json", _results(book))
+    write_atomically(folder.path / "feedback.zip", feedback_zip(book))
+    text = summary.as_markdown(book, lists)
+    write_atomically(folder.path / "summary.md", text.encode("utf-8", "replace"))
+    return Published(book, lists, has_worksheet)
+
+
+def _results(book: Gradebook) -> bytes:
+    def state(finding: Finding) -> dict[str, str]:
+        if finding.status == BY_HAND:
+            return {"status": Status.ERROR, "message": f"Mark by hand. {finding.message}"}
+        return {"status": finding.status, "message": finding.message}
+
+    exercises = [item.name for item in book.points if not item.written]
+    results = {
+        "format": FORMAT,
+        "students": {
+            str(row.student): {name: state(row.record.findings[name]) for name in exercises}
+            for row in book.rows
+        },
+        "by_hand": {str(r.student): r.record.problems for r in book.rows if r.record.problems},
+        "flags": {str(r.student): r.record.flags for r in book.rows if r.record.flags},
+    }
+    return json.dumps(results, indent=1).encode() + b"\n"

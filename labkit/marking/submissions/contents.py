@@ -1,0 +1,183 @@
+"""Copy one student's files out of their zips and PDFs, into a folder and no further."""
+
+import hashlib
+import io
+import logging
+import shutil
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from labkit.files import InputError, archives
+from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, safe_path
+from labkit.marking.submissions import downloads
+from labkit.marking.submissions.downloads import Submission
+from labkit.notebook.reading import parse_notebook
+
+MAX_DEPTH = 3
+# Files that hold no written answer. A .txt file might.
+_CODE_AND_DATA = (".py", ".npy", ".npz", ".csv", ".toml", ".yml", ".lock")
+PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".heic")
+_OFFICE = {"[Content_Types].xml", "mimetype"}
+
+
+class _TooMuch(Exception):
+    """The submission as a whole has passed a limit, so no more of it is read."""
+
+
+@dataclass
+class Unpacked:
+    """Paths inside the student's folder. `problems` are files that may hold work unseen."""
+
+    folder: Path
+    notebooks: list[str] = field(default_factory=list)
+    others: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    files: int = 0
+    size: int = 0
+
+
+def fingerprint(submission: Submission) -> str:
+    """Digest a submission as it lies in the download, without unpacking it."""
+    digest = hashlib.sha256()
+    for name, location in submission.files[:MAX_FILES]:
+        try:
+            content = _read(submission.download, location)
+        except InputError as error:
+            content = str(error).encode()
+        digest.update(ascii(name).encode() + hashlib.sha256(content).digest())
+    return digest.hexdigest()[:16]
+
+
+def unpack(submission: Submission, folder: Path) -> Unpacked:
+    """Fill `folder` afresh with the submission's files."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    found = Unpacked(folder)
+    try:
+        for name, location in sorted(submission.files, key=lambda file: _urgency(file[0])):
+            try:
+                _take(found, name, _read(submission.download, location), 0)
+            except InputError as error:
+                found.problems.append(f"{safe_path(name)} {error}")
+    except _TooMuch as limit:
+        found.problems.append(f"The submission is over the limit of {limit}; the rest is unread.")
+    return found
+
+
+def _urgency(name: str) -> bool:
+    """Put likely work first, so that a limit reached among other files costs none of it."""
+    return not name.lower().endswith((".ipynb", ".pdf", ".zip"))
+
+
+def _read(download: Path, location: str) -> bytes:
+    if not download.is_dir():
+        archive = downloads.opened(download)
+        return archives.extract(archive, archive.infolist()[int(location)])
+    path = download / location
+    try:
+        if path.is_symlink() or not path.is_file():
+            raise InputError("is a link, or is not a file that can be read.")
+        archives.refuse_if_too_large(path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}.") from error
+
+
+def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
+    """File one thing by what it holds, whatever it is called."""
+    found.size += len(content)
+    _count(found)
+    suffix = Path(name).suffix.lower()
+    if content.startswith(b"PK") and suffix != ".npz":
+        _take_archive(found, name, content, depth)
+        return
+    saved = _save(found, name, content)
+    is_json = content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    if not is_json and b"%PDF-" in content[:1024]:
+        _take_attachments(found, saved, content, depth)
+    elif is_json or suffix == ".ipynb":
+        try:
+            parse_notebook(content, Path(saved))
+            found.notebooks.append(saved)
+        except InputError as error:
+            found.problems.append(str(error))
+    elif suffix in (".pdf", ".zip"):
+        found.problems.append(f"{saved} is {'damaged' if content else 'empty'}.")
+    else:
+        found.others.append(saved)
+        if content and suffix not in _CODE_AND_DATA + PICTURES:
+            found.problems.append(f"{saved} is not a notebook, a zip or a PDF.")
+
+
+def _count(found: Unpacked) -> None:
+    found.files += 1
+    if found.files > MAX_FILES:
+        raise _TooMuch(f"{MAX_FILES} files")
+    if found.size > MAX_TOTAL_BYTES:
+        raise _TooMuch(f"{MAX_TOTAL_BYTES >> 20} MB unpacked")
+
+
+def _save(found: Unpacked, name: str, content: bytes) -> str:
+    wanted = Path(safe_path(name))
+    # The second choice serves where a name is taken, or is too long for this system.
+    for relative in (wanted, Path(f"{found.files}-{wanted.name}")):
+        try:
+            (found.folder / relative).parent.mkdir(parents=True, exist_ok=True)
+            with (found.folder / relative).open("xb") as stream:
+                stream.write(content)
+            return relative.as_posix()
+        except OSError as error:
+            reason = error.strerror
+    raise InputError(f"cannot be unpacked: {reason}.")
+
+
+def _take_archive(found: Unpacked, name: str, content: bytes, depth: int) -> None:
+    try:
+        entries, archive = _entries(content, depth)
+    except InputError:
+        _save(found, name, content)
+        raise
+    for entry in entries:
+        inner = f"{name.removesuffix('.zip')}/{archives.entry_name(entry)}"
+        try:
+            _take(found, inner, archives.extract(archive, entry), depth + 1)
+        except InputError as error:
+            found.problems.append(f"{safe_path(inner)} {error}")
+            # Entries that fail take time too.
+            found.size += entry.file_size if entry.file_size <= MAX_FILE_BYTES else 0
+            _count(found)
+
+
+def _entries(content: bytes, depth: int) -> tuple[list[zipfile.ZipInfo], zipfile.ZipFile]:
+    if depth >= MAX_DEPTH:
+        raise InputError(f"is a zip file inside {MAX_DEPTH} others.")
+    archive, entries = archives.open_archive(content)
+    names = archive.namelist()
+    if _OFFICE & set(names):
+        raise InputError("is a word processor's file, not a notebook.")
+    if len({match["number"] for match in map(downloads.MOODLE_NAME.match, names) if match}) > 1:
+        raise InputError("is a whole Moodle download. Give labkit mark that file, not its folder.")
+    return sorted(entries, key=lambda entry: _urgency(entry.filename)), archive
+
+
+def _take_attachments(found: Unpacked, saved: str, content: bytes, depth: int) -> None:
+    before = len(found.notebooks)
+    for name, attached in _attachments(content) if depth < MAX_DEPTH else ():
+        _take(found, f"{saved} attachments/{name}", attached, depth + 1)
+    if len(found.notebooks) == before:
+        found.problems.append(f"{saved} is a PDF with no notebooks attached.")
+
+
+def _attachments(content: bytes) -> Iterator[tuple[str, bytes]]:
+    import pypdf
+
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+    try:
+        for attachment in pypdf.PdfReader(io.BytesIO(content)).attachment_list:
+            yield str(attachment.name), bytes(attachment.content)
+    except pypdf.errors.FileNotDecryptedError as error:
+        raise InputError("is a PDF protected by a password.") from error
+    except Exception as error:  # pypdf raises every kind of error on a damaged file
+        raise InputError("is a damaged PDF, or has an attachment that is too large.") from error

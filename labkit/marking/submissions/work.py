@@ -1,0 +1,127 @@
+"""Find, in a student's notebooks, the cells that a marker should see for each item."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from labkit.course.model import Course
+from labkit.course.recognition import elsewhere, recognise
+from labkit.marking.marks.records import digest
+from labkit.notebook.cell import Cell, without_placeholder
+from labkit.notebook.model import Item, Notebook
+from labkit.notebook.reading import read_notebook
+
+
+@dataclass(frozen=True)
+class Script:
+    """One notebook file, with the cells that stand beside the answer to each task.
+
+    `is_ours` unless it is wholly from another course or edition, whose labels mean other questions.
+    """
+
+    file: str
+    notebook: Notebook
+    beside: dict[str, list[Cell]]
+    is_ours: bool
+
+    @property
+    def answers(self) -> dict[str, list[Cell]]:
+        return self.notebook.answers if self.is_ours else {}
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one file offers for an item: the answer itself, and the figures and code round it."""
+
+    file: str
+    answer: list[Cell]
+    beside: list[Cell]
+
+
+def read_script(folder: Path, file: str, course: Course) -> Script:
+    notebook = recognise(read_notebook(folder / file), course)
+    is_ours = not elsewhere(notebook, course) or bool(set(notebook.names) & set(course.names))
+    return Script(file, notebook, _beside(notebook) if is_ours else {}, is_ours)
+
+
+def work_on(item: Item, scripts: list[Script]) -> list[Work]:
+    """Gather an item from every file that has something for it, leaving out exact repeats."""
+    found: dict[str, Work] = {}
+    for script in scripts:
+        if item.written:
+            answer, beside = script.answers.get(item.name, []), script.beside.get(item.name, [])
+        else:
+            is_here = item.notebook in script.notebook.names
+            answer, beside = script.notebook.defining(item.name) if is_here else [], []
+        if answer or beside:
+            work = Work(script.file, answer, beside)
+            found.setdefault(basis_of([work]), work)
+    return list(found.values())
+
+
+def is_blank(item: Item, scripts: list[Script]) -> bool:
+    """Say whether an answer's cell is there but empty, with nothing near it that could answer."""
+
+    def could_answer(cell: Cell) -> bool:
+        # Some students answer in the comments of a code cell that they add.
+        return cell.kind != "code" or not cell.role or bool(shown_by(cell))
+
+    return any(item.name in script.answers for script in scripts) and not any(
+        work.answer or any(map(could_answer, work.beside)) for work in work_on(item, scripts)
+    )
+
+
+def basis_of(works: list[Work]) -> str:
+    """Digest what a marker sees, and nothing that merely saving the notebook would change.
+
+    Marks are filed with this, so a change to it would put every saved mark in doubt.
+    """
+    seen = [
+        digest([(cell.source.split(), cell.attachments, shown_by(cell)) for cell in shown])
+        for shown in (work.answer + work.beside for work in works)
+    ]
+    return digest(sorted(seen))
+
+
+def shown_by(cell: Cell) -> list[object]:
+    """List a cell's saved figures and printing, without check cards, controls and errors."""
+    kept = (out for out in cell.outputs if not (out.omit or out.problem or out.error))
+    return [content for out in kept if (content := out.data or out.text)]
+
+
+def _beside(notebook: Notebook) -> dict[str, list[Cell]]:
+    """Share out the code, figures and unlabelled text among the tasks.
+
+    A cell of the course's belongs to the task it was handed out under, wherever it is now.
+    A cell that the student added belongs with the cell above it.
+    """
+    owners = {k: label for each in notebook.originals for k, label in _owners(each).items()}
+    in_answers = {part.source for parts in notebook.answers.values() for part in parts}
+    found = defaultdict(list)
+    label = ""
+    for cell in notebook.cells:
+        if cell.task or cell.answers:
+            label = cell.task.label if cell.task else cell.answers[-1][0]
+        elif cell.digest:
+            # The id serves if the master has been edited since this was handed out.
+            label = owners.get(cell.digest, owners.get(cell.id, label))
+        is_students = cell.is_edited or not cell.role
+        if cell.kind == "code":
+            is_wanted = is_students or cell.role in ("exercise", "figure")
+        else:
+            text = without_placeholder(cell.source)
+            is_wanted = is_students and bool(text) and not cell.answers and text not in in_answers
+        if label and is_wanted and cell.source.strip():
+            found[label].append(cell)
+    return dict(found)
+
+
+def _owners(original: Notebook) -> dict[str, str]:
+    owners, label = {}, ""
+    for cell in original.cells:
+        if cell.task:
+            label = cell.task.label
+        elif cell.kind == "markdown" and cell.source.startswith("#"):
+            label = ""
+        owners[cell.digest] = owners[cell.id] = label
+    return owners

@@ -1,0 +1,1 @@
+"""A notebook file, parsed once into the model that every command reads."""

@@ -1,0 +1,88 @@
+"""One cell: what it is for, and the task, answers, code and outputs in it."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from labkit.notebook.code import Code
+from labkit.notebook.output import Output
+
+# Every cell of a master carries exactly one of these tags, and perhaps `long` as well.
+ROLES = ("lesson", "task", "exercise", "figure", "answer")
+PLACEHOLDER = "*Double-click here and write your answer.*"
+# Labels of the answers that a long report prints first and last, wherever they were written.
+ESSAYS = ("Introduction", "Conclusion")
+
+_LABEL = rf"(?P<label>\d+[a-z]?\.\d+|{'|'.join(ESSAYS)})"
+_TASK = re.compile(rf"\s*\*\*Task:? {_LABEL} \((?P<kind>short|long|extension)\)\.\*\*\s*")
+# Students retype labels, so a heading, a colon or lost bold marks must still match.
+_ANSWER = re.compile(
+    rf"^[ \t>#*_]*Answer[: \t]+{_LABEL}(?!\d)[.:]?(?:\*\*|__)?[.:]?", re.IGNORECASE | re.MULTILINE
+)
+
+
+@dataclass(frozen=True)
+class Task:
+    """The heading of a task: `**Task 2.3 (short).** One-line question`."""
+
+    label: str
+    long: bool
+    question: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`number` counts from 1. The build stamps each cell with the `digest` of its text as handed
+    out, and an answer's cell with its `label`."""
+
+    number: int
+    kind: str
+    source: str
+    id: str = ""
+    tags: tuple[str, ...] = ()
+    digest: str = ""
+    label: str = ""
+    attachments: dict[str, Any] = field(default_factory=dict)
+    outputs: tuple[Output, ...] = ()
+    count: int = 0
+
+    @property
+    def role(self) -> str:
+        """One of ROLES, or nothing for a cell that the student added."""
+        return next((tag for tag in self.tags if tag in ROLES), "")
+
+    @property
+    def is_edited(self) -> bool:
+        return self.digest not in ("", digest_of(self.source))
+
+    @cached_property
+    def code(self) -> Code:
+        return Code(self.source if self.kind == "code" else "")
+
+    @cached_property
+    def task(self) -> Task | None:
+        match = _TASK.match(self.source) if self.kind == "markdown" else None
+        if match is None:
+            return None
+        question = self.source[match.end() :].split("\n\n")[0]
+        return Task(match["label"], match["kind"] == "long", " ".join(question.split()))
+
+    @cached_property
+    def answers(self) -> list[tuple[str, str]]:
+        """The label and text of each written answer; merged cells hold several."""
+        parts = [] if self.kind == "code" else _ANSWER.split(self.source)[1:]
+        return [
+            (label.capitalize(), without_placeholder(text))
+            for label, text in zip(parts[::2], parts[1::2], strict=True)
+        ]
+
+
+def digest_of(source: str) -> str:
+    """Fingerprint a cell's text, ignoring the white space that editors change."""
+    return hashlib.sha256("".join(source.split()).encode()).hexdigest()[:12]
+
+
+def without_placeholder(text: str) -> str:
+    return text.replace(PLACEHOLDER, "").replace(PLACEHOLDER.strip("*"), "").strip()

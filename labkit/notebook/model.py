@@ -1,0 +1,114 @@
+"""A whole notebook: its cells, and the tasks, exercises and answers that they make up."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from labkit.notebook.cell import ESSAYS, Cell, Task, without_placeholder
+from labkit.notebook.output import Output
+
+
+@dataclass(frozen=True)
+class Item:
+    """What a notebook asks for: a function by its name, or a written answer by its label."""
+
+    name: str
+    notebook: str
+    written: bool
+    long: bool
+    question: str
+
+    @property
+    def title(self) -> str:
+        return f"Answer {self.name}" if self.written and self.name not in ESSAYS else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Notebook:
+    """`name` and `course` are what the build stamped on it, if the editor has kept them.
+
+    `originals` are the course's notebooks that it turns out to hold, as they were handed out:
+    usually one, several if merged, and none if it is foreign or has not been through `recognise`.
+    """
+
+    path: Path
+    content: bytes = field(repr=False)
+    cells: tuple[Cell, ...] = field(repr=False)
+    name: str = ""
+    course: str = ""
+    language: str = "python"
+    widgets: dict[str, Any] = field(default_factory=dict, repr=False)
+    originals: "tuple[Notebook, ...]" = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [original.name for original in self.originals]
+
+    @property
+    def title(self) -> str:
+        texts = (cell.source for cell in self.cells if cell.kind == "markdown")
+        lines = (line for text in texts for line in text.splitlines())
+        return next((line[2:].strip() for line in lines if line.startswith("# ")), "")
+
+    @property
+    def code(self) -> tuple[tuple[int, str], ...]:
+        """The number and source of each code cell."""
+        return tuple((cell.number, cell.source) for cell in self.cells if cell.kind == "code")
+
+    @property
+    def outputs(self) -> list[Output]:
+        return [output for cell in self.cells for output in cell.outputs]
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether it is still just as it was handed out."""
+        return bool(self.cells) and all(cell.digest and not cell.is_edited for cell in self.cells)
+
+    @cached_property
+    def was_never_run(self) -> bool:
+        code = [cell for cell in self.cells if cell.code.source.strip()]
+        return bool(code) and not any(cell.count or cell.outputs for cell in code)
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        return {cell.task.label: cell.task for cell in self.cells if cell.task}
+
+    @cached_property
+    def answers(self) -> dict[str, list[Cell]]:
+        """The cells of each written answer, with labels and placeholders removed.
+
+        An answer runs on through the text cells that follow it, up to the next cell of the
+        course's own, so that splitting it or adding a photograph below it loses nothing.
+        """
+        gathered: dict[str, list[Cell]] = {}
+        current = ""
+        for cell in self.cells:
+            if cell.answers:
+                for current, text in cell.answers:
+                    gathered.setdefault(current, []).append(replace(cell, source=text))
+            elif cell.task or cell.role not in ("", "answer"):
+                current = ""
+            elif cell.kind != "code" and (current := cell.label or current):
+                text = without_placeholder(cell.source)
+                gathered.setdefault(current, []).append(replace(cell, source=text))
+        return {label: [c for c in cells if c.source] for label, cells in gathered.items()}
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """What a handed-out notebook asks for, in order: answers, and functions that it checks."""
+        checked = {f for _, source in self.code for f in re.findall(r"\bcheck\(\s*(\w+)", source)}
+        items, task = [], Task("", False, "")
+        for cell in self.cells:
+            task = cell.task or task
+            for label, _ in cell.answers:
+                asked = self.tasks.get(label, task)
+                items.append(Item(label, self.name, True, asked.long, asked.question))
+            for name in cell.code.defines if cell.role == "exercise" else ():
+                if name in checked:
+                    items.append(Item(name, self.name, False, "long" in cell.tags, task.question))
+        return items
+
+    def defining(self, name: str) -> list[Cell]:
+        return [cell for cell in self.cells if name in cell.code.defines]

@@ -1,0 +1,1 @@
+"""Second stage: turn Markdown, HTML, maths, pictures and outputs into the tree."""

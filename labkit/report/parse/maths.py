@@ -1,0 +1,74 @@
+"""Typeset formulas with MathJax, which is what JupyterLab uses, inside an embedded V8."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any
+
+from py_mini_racer import DEFAULT_V8_FLAGS, JSEvalException, MiniRacer, init_mini_racer
+
+from labkit.report.tree import Drawing, Formula, Node, Problem, find, rewrite
+
+# Ink can stray outside a formula's box, as an italic letter's does. In ems.
+MARGIN = 0.5
+_SECONDS_A_CELL = 20
+_MEMORY_BYTES = 2**30
+# Where the processor has protection keys, V8 would crash any thread older than itself.
+_V8_FLAGS = (*DEFAULT_V8_FLAGS, "--no-memory-protection-keys")
+_COMPONENTS = (
+    "startup.js",
+    "core.js",
+    "adaptors/liteDOM.js",
+    "input/tex-full.js",
+    "output/svg.js",
+    "output/svg/fonts/tex.js",
+)
+
+
+@contextmanager
+def mathjax() -> Iterator[MiniRacer]:
+    """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
+    library = files("mathjax") / "static" / "mathjax" / "es5"
+    scripts = [*(library / name for name in _COMPONENTS), files("labkit.report.parse") / "maths.js"]
+    init_mini_racer(flags=_V8_FLAGS, ignore_duplicate_init=True)
+    # Made on a kernel's own thread, V8 would share its event loop and refuse a time limit.
+    with ThreadPoolExecutor(1) as thread:
+        engine = thread.submit(MiniRacer).result()
+    with engine:
+        engine.set_hard_memory_limit(_MEMORY_BYTES)
+        # There is nothing to fetch and no page to typeset, so MathJax's own start-up is stopped.
+        engine.eval("var MathJax = {loader: {require() {}}, startup: {ready() {}}};")
+        for script in scripts:
+            engine.eval(script.read_text(encoding="utf-8") + "\n;0")
+        yield engine
+
+
+def typeset(root: Node, engine: MiniRacer, *, mathml: bool = False) -> Node:
+    """Draw each formula in one cell's tree, and turn any that is faulty into a Problem."""
+    sources = [(formula.tex, formula.display) for formula in find(Formula, root)]
+    if not sources:
+        return root
+    try:
+        results = engine.call("typeset", sources, MARGIN, mathml, timeout_sec=_SECONDS_A_CELL)
+    except JSEvalException:
+        results = [{"error": "This cell's maths takes too much time or memory"}] * len(sources)
+    remaining = iter(results)
+    return rewrite(Formula, lambda formula: _drawn(formula, next(remaining)), root)
+
+
+def _drawn(formula: Formula, result: dict[str, Any]) -> Formula | Problem:
+    if "error" in result:
+        fence = "$$" if formula.display else "$"
+        source = " ".join(formula.tex.split())
+        brief = source if len(source) <= 60 else source[:59] + "…"
+        reason = result["error"].rstrip(".")
+        return Problem(f"{fence}{source}{fence}", f"cannot typeset ${brief}$. {reason}.")
+    return replace(
+        formula,
+        display=formula.display or "tags" in result,
+        pieces=tuple(Drawing(**piece) for piece in result["pieces"]),
+        tags=Drawing(**result["tags"]) if "tags" in result else None,
+        mathml=result.get("mathml", ""),
+    )

@@ -1,0 +1,145 @@
+"""A code cell's outputs to the tree, each in the richest form that paper can show."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from labkit.notebook.output import Output
+from labkit.notebook.reading import parse_output
+from labkit.report import tree
+from labkit.report.parse import images
+from labkit.report.parse.html import from_html, from_text, paragraphs
+from labkit.report.parse.images import Pictures
+from labkit.report.parse.markdown import from_markdown, one_line
+from labkit.report.parse.terminal import printout
+from labkit.report.tree import Block, Blocks, Figure, Formula, Paragraph, Text, notice
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_IMAGES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp")
+_DAMAGED = notice("[Damaged output]", "an output is damaged; run the cell again.")
+
+
+def from_outputs(outputs: Iterable[Output], pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
+    blocks: list[Block] = []
+    for output in _joined_streams(outputs):
+        try:
+            blocks += _output(output, pictures, widgets)
+        except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+            blocks.append(_DAMAGED)
+    return tuple(blocks)
+
+
+def _joined_streams(outputs: Iterable[Output]) -> Iterator[Output]:
+    for (kind, stream), run in groupby(outputs, lambda output: (output.kind, output.stream)):
+        if kind == "stream":
+            yield Output(kind, stream=stream, text="".join(output.text for output in run))
+        else:
+            yield from run
+
+
+def _output(output: Output, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
+    if output.kind == "damaged":
+        return (_DAMAGED,)
+    if output.kind == "stream":
+        return (printout(output.text),) if output.text.strip() else ()
+    if output.error:
+        return printout(output.text), notice(output.error, f"the cell stopped with {output.error}")
+    if problem := output.problem:
+        return (notice(f"[Figure not drawn. {problem}]", f"a figure was not drawn. {problem}"),)
+    if output.omit:
+        return ()
+    data = output.data
+    if _WIDGET in data and not any(kind in data for kind in _IMAGES):
+        return _widget(data[_WIDGET].get("model_id"), pictures, widgets)
+    return _rich(output, pictures)
+
+
+def _rich(output: Output, pictures: Pictures) -> Blocks:
+    data = output.data
+    # In JupyterLab's order of preference. HTML that only a script would fill in comes out empty.
+    if html := from_html(data.get("text/html", ""), pictures):
+        return html
+    if "text/markdown" in data:
+        return from_markdown(data["text/markdown"], pictures)
+    if "text/latex" in data:
+        return _latex(data["text/latex"])
+    for kind in _IMAGES:
+        if kind in data:
+            return (_figure(output, kind),)
+    if "application/json" in data:
+        return (printout(json.dumps(data["application/json"], indent=2, ensure_ascii=False)),)
+    shown = (printout(data["text/plain"]),) if data.get("text/plain") else ()
+    needs_browser = [
+        kind
+        for kind in data
+        if kind != "text/plain" and "colab" not in kind and str(data[kind]).strip()
+    ]
+    if not needs_browser:
+        return shown
+    warning = f"an output ({needs_browser[0]}) cannot be shown on paper."
+    return (*shown, notice("[Interactive output not shown]", warning))
+
+
+def _latex(source: str) -> Blocks:
+    blocks = paragraphs(from_text(source))
+    match blocks:
+        case (Paragraph((Formula() as alone,)),):
+            return (Paragraph((replace(alone, display=True),)),)
+    return blocks
+
+
+def _figure(output: Output, kind: str) -> Figure:
+    size = output.metadata.get(kind) or output.metadata
+    picture = images.from_bytes(images.decoded(output.data[kind]), "figure")
+    return Figure(
+        images.sized(picture, size.get("width"), size.get("height")),
+        one_line(output.caption) if output.caption else (),
+        output.settings,
+    )
+
+
+def _widget(model: str, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
+    """Show what a widget's output areas hold, with the values of its controls."""
+    if model not in widgets:
+        warning = "a widget's picture is not saved in the notebook; use --execute to draw it."
+        return (notice("[Widget not saved]", warning),)
+    blocks: list[Block] = []
+    values: list[str] = []
+    for member in _family(model, widgets):
+        kind, state = member.get("model_name"), member.get("state", {})
+        blocks += from_outputs(map(parse_output, state.get("outputs", [])), pictures, widgets)
+        if kind in ("HTMLModel", "HTMLMathModel"):
+            blocks += from_html(state.get("value", ""), pictures)
+        elif kind == "ImageModel":
+            saved = (images.decoded(buffer["data"]) for buffer in member.get("buffers", ()))
+            blocks += [Figure(images.from_bytes(content, "figure")) for content in saved]
+        elif kind != "PasswordModel" and (value := _value(state)):
+            name = state.get("description", "").rstrip(": ")
+            values.append(f"{name} = {value}" if name else value)
+    settings = ", ".join(values)
+    if any(tree.find(Figure, tuple(blocks))):
+        return tree.rewrite(
+            Figure, lambda found: replace(found, settings=found.settings or settings), tuple(blocks)
+        )
+    if not blocks and not settings:
+        return (notice("[Widget not shown]", "a widget cannot be shown on paper."),)
+    return (*paragraphs([Text(settings)]), *blocks)
+
+
+def _value(state: dict[str, Any]) -> str:
+    value, index = state.get("value"), state.get("index")
+    if (options := state.get("_options_labels")) and index is not None:
+        value = [options[i] for i in (index if isinstance(index, list) else [index])]
+    chosen = value if isinstance(value, list) else [value]
+    return " and ".join(
+        f"{x:g}" if isinstance(x, float) else str(x) for x in chosen if x is not None
+    )
+
+
+def _family(model: str, widgets: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    member = widgets.get(model, {})
+    yield member
+    for child in member.get("state", {}).get("children", ()):
+        yield from _family(child.removeprefix("IPY_MODEL_"), widgets)

@@ -1,0 +1,94 @@
+"""From notebooks to a file: choose its name and format, build it, and harm nothing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from labkit.course.model import Course
+from labkit.execution.kernel import run_copy
+from labkit.files import InputError, write_atomically
+from labkit.notebook.model import Notebook
+from labkit.report.parse.maths import mathjax, typeset
+from labkit.report.select.document import assemble
+from labkit.report.select.sources import gather
+from labkit.report.tree import Document, Formula, find
+from labkit.report.write.pdf import to_pdf
+
+FORMATS = ("pdf", "tex", "docx")
+
+
+def write_file(
+    paths: list[Path],
+    output: Path | None,
+    long: bool,
+    execute: bool | None,
+    chosen: str | None,
+    given: Course | None,
+) -> tuple[Path, tuple[str, ...]]:
+    course, sources, warnings = gather(paths, given)
+    target = _target(output, sources[0].path.parent, long, chosen)
+    if target.suffix.lower() == ".pdf":
+        if target.exists() and not _is_replaceable_pdf(target):
+            raise InputError(f"{target} exists and is not a PDF. Choose another name with -o.")
+        pdf, more = make_pdf(sources, course, long=long, execute=execute)
+        write_atomically(target, pdf)
+    else:
+        from labkit.report.write import editable
+
+        editable.check_ready(target)
+        document, more = _document(sources, course, long, execute, mathml=True)
+        more += editable.write(document, target)
+    return target, (*warnings, *more)
+
+
+def make_pdf(
+    sources: list[Notebook], course: Course, *, long: bool, execute: bool | None
+) -> tuple[bytes, list[str]]:
+    document, warnings = _document(sources, course, long, execute, mathml=False)
+    folder = sources[0].path.resolve().parent
+    fonts = [
+        font
+        for font in sorted(folder.glob("fonts/*.[oOtT][tT][fFcC]"))
+        if font.is_file() and font.resolve().is_relative_to(folder)
+    ]
+    pdf, more = to_pdf(document, fonts)
+    return pdf, warnings + more
+
+
+def _document(
+    sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
+) -> tuple[Document, list[str]]:
+    warnings: list[str] = []
+    ready = []
+    for source in sources:
+        has_no_figures = source.is_untouched or (course.is_practice(source) and len(sources) > 1)
+        if execute or (execute is None and source.was_never_run and not has_no_figures):
+            source, trouble = run_copy(source, course)
+            warnings += trouble
+        ready.append(source)
+    document, about_cover = assemble(ready, course, long=long)
+    if any(find(Formula, document)):
+        with mathjax() as engine:
+            parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
+        document = replace(document, parts=parts)
+    return document, about_cover + warnings
+
+
+def _target(output: Path | None, folder: Path, long: bool, chosen: str | None) -> Path:
+    if chosen not in (None, *FORMATS):
+        raise InputError(f"There is no format called {chosen}. Choose {', '.join(FORMATS)}.")
+    if output is None or output.is_dir():
+        return (output or folder) / f"report{'-long' if long else ''}.{chosen or 'pdf'}"
+    suffix = output.suffix.lower().removeprefix(".")
+    if not suffix:
+        return output.with_name(f"{output.name}.{chosen or 'pdf'}")
+    if suffix not in ([chosen] if chosen else FORMATS):
+        wanted = f".{chosen}" if chosen else ".pdf, .tex or .docx"
+        raise InputError(f"Cannot write the report to {output}: its name must end in {wanted}.")
+    return output
+
+
+def _is_replaceable_pdf(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as stream:
+        return stream.read(5) in (b"%PDF-", b"")

@@ -1,0 +1,1 @@
+"""First stage: choose the notebooks and the cells that a report holds."""

@@ -1,0 +1,181 @@
+"""Choose what one notebook gives to the report, cell by cell."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from labkit.notebook.cell import ESSAYS, Cell, without_placeholder
+from labkit.notebook.model import Notebook
+from labkit.report import tree
+from labkit.report.parse.images import Pictures
+from labkit.report.parse.markdown import from_markdown, macros_in, one_line
+from labkit.report.parse.outputs import from_outputs
+from labkit.report.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
+
+MAX_CELL_LINES = 5000
+_TITLE = re.compile(r"\s*# +(?:(\d+[a-z]?)\.? +)?(.+)")
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """What every cell of one notebook shares."""
+
+    notebook: Notebook
+    root: Path
+    long: bool
+    long_labels: set[str]
+    is_practice: bool
+
+
+def chapter(
+    notebook: Notebook, root: Path, *, long: bool, is_practice: bool
+) -> Iterator[tuple[str, Part]]:
+    """Yield each cell's part, after the essay it belongs to, or "" for the notebook's section.
+
+    A practice notebook gives only the cells that the student added.
+    """
+    file, is_course = notebook.path.name, bool(notebook.originals)
+    tasks = [task for each in (*notebook.originals, notebook) for task in each.tasks.values()]
+    setting = _Setting(notebook, root, long, {t.label for t in tasks if t.long}, is_practice)
+    untouched = notebook.is_untouched and not is_practice
+    if untouched:
+        warning = "the notebook has not been started, so all its questions are unanswered."
+        yield "", Part(file, (notice("[Not started]", warning),))
+    elif notebook.was_never_run and not is_practice:
+        warning = "the notebook has not been run, so it has no figures or results."
+        yield "", Part(file, (notice("[This notebook has not been run]", warning),))
+    essay = under = ""
+    for cell in notebook.cells:
+        if is_course and (task := cell.task):
+            under = f" ({task.label if task.label in ESSAYS else f'Task {task.label}'})"
+        if long and is_course and (cell.role or _labels(cell)):
+            essay = next((label for label in _labels(cell) if label in ESSAYS), "")
+        try:
+            blocks = tuple(_cell(cell, setting))
+        except Exception as error:  # whatever is wrong with one cell, the rest must be printed
+            warning = f"the cell cannot be read ({type(error).__name__}), so its source is shown."
+            blocks = (notice("[Shown as typed]", warning), _listing(cell.source, "")[0])
+        if untouched:
+            blocks = tree.rewrite(tree.Problem, lambda mark: replace(mark, warning=""), blocks)
+        if blocks:
+            yield essay, Part(f"{file}, cell {cell.number}{under}", blocks)
+    for item in (item for each in notebook.originals for item in each.items if not is_practice):
+        if item.written and item.name not in notebook.answers and (long or not item.long):
+            warning = f"the cell for {_answer_name(item.name)} is missing, or has lost its label."
+            mark = notice(f"[No cell is labelled {_answer_name(item.name)}]", warning)
+            yield item.name if item.name in ESSAYS else "", Part(file, (mark,))
+
+
+def section_heading(notebook: Notebook) -> Heading:
+    """Take a course notebook's heading, and its number, from the first line: `# 2. Title`."""
+    for cell in (*notebook.cells[:1], *notebook.originals[0].cells[:1]):
+        if cell.role and (title := _TITLE.match(cell.source)):
+            return Heading(1, one_line(title[2]), title[1] or "")
+    return Heading(1, (Text(notebook.path.stem),))
+
+
+def is_shown(part: Part) -> bool:
+    return any(not isinstance(block, Group) or block.kind != "hidden" for block in part.blocks)
+
+
+def _labels(cell: Cell) -> list[str]:
+    labels = [*([cell.task.label] if cell.task else []), *(label for label, _ in cell.answers)]
+    return labels or ([cell.label] if cell.label else [])
+
+
+def _answer_name(label: str) -> str:
+    return f"the {label}" if label in ESSAYS else f"Answer {label}"
+
+
+def _cell(cell: Cell, setting: _Setting) -> Iterator[Block]:
+    notebook = setting.notebook
+    role, labels = (cell.role, _labels(cell)) if notebook.originals else ("", [])
+    is_long = set(labels) <= setting.long_labels if labels else "long" in cell.tags
+    is_in_scope = setting.long or not is_long or not (role or labels)
+    is_practice = bool(role) and setting.is_practice
+    is_wanted = role != "lesson" or cell.is_edited
+    pictures = Pictures(notebook.path.parent, cell.attachments, setting.root)
+
+    if cell.kind == "code":
+        is_tool = (
+            cell.code.only_uses_tools and _is_labkit(notebook) and (role or "#" not in cell.source)
+        )
+        if is_in_scope and not is_practice and is_wanted and not is_tool:
+            yield from _code(cell, role, pictures, notebook)
+        elif is_in_scope and not is_practice:
+            errors = (output.error for output in cell.outputs if output.error)
+            marks = tuple(notice("", f"the cell stopped with {error}") for error in errors)
+            yield from [Group("hidden", marks)] if marks else []
+    elif not (is_in_scope and is_wanted) or is_practice:
+        if macros := macros_in(cell.source):
+            yield Group("hidden", (Paragraph(macros),))
+    elif cell.kind != "markdown":
+        text = without_placeholder(cell.source) if labels else cell.source
+        yield from _listing(text, "") if text.strip() else ()
+    elif notebook.originals:
+        yield from _course_text(cell, pictures, notebook)
+    else:
+        yield from from_markdown(cell.source, pictures)
+
+
+def _is_labkit(notebook: Notebook) -> bool:
+    return bool(notebook.originals) or any("labkit" in cell.source for cell in notebook.cells)
+
+
+def _course_text(cell: Cell, pictures: Pictures, notebook: Notebook) -> Iterator[Block]:
+    text = without_placeholder(cell.source) if _labels(cell) else cell.source
+    if task := cell.task:
+        if task.label not in ESSAYS:
+            yield tree.Question(task.label, task.long, one_line(task.question))
+        if cell.role and not cell.is_edited:
+            if macros := macros_in(text):
+                yield Group("hidden", (Paragraph(macros),))
+            return
+        text = text.strip().partition("\n\n")[2]
+    answers = cell.answers
+    is_essay = len(answers) == 1 and answers[0][0] in ESSAYS
+    if is_essay and text.lstrip("*#_> \t").lower().startswith("answer"):
+        text = answers[0][1]
+    blocks = (
+        _label_run_in(from_markdown(text, pictures)) if answers else from_markdown(text, pictures)
+    )
+    # Sections and tasks take the first two levels.
+    yield from tree.rewrite(Heading, lambda found: replace(found, level=3), blocks)
+    for label in _labels(cell):
+        if notebook.answers.get(label) == [] and (answers or not task):
+            yield notice("[Not answered]", f"{_answer_name(label)} is not written yet.")
+
+
+def _label_run_in(blocks: Blocks) -> Blocks:
+    """Start an answer on the line of its label."""
+    match blocks:
+        case (Paragraph((Text(text) as label,)), Paragraph(first), *rest):
+            if re.fullmatch(r"Answer \S+", text) and not isinstance(first[0], tree.Image):
+                return (Paragraph((label, Text(" "), *first)), *rest)
+    return blocks
+
+
+def _code(cell: Cell, role: str, pictures: Pictures, notebook: Notebook) -> Iterator[Block]:
+    has_code, never_run = bool(cell.source.strip()), notebook.was_never_run
+    # A marker wants the code the student wrote, and the code of a figure comes ready-made.
+    if has_code and (role != "figure" or cell.is_edited):
+        yield from _listing(cell.source, notebook.language)
+    stubs = cell.code.stubs if role == "exercise" else []
+    for name in stubs:
+        yield notice(f"[{name} is not written]", f"{name} is not written yet.")
+    yield from from_outputs(cell.outputs, pictures, notebook.widgets)
+    if has_code and not (cell.count or cell.outputs or stubs):
+        if role == "figure":
+            warning = "" if never_run else "the cell has not been run: a figure is missing."
+            yield notice("[Figure missing: its cell has not been run]", warning)
+        elif not never_run:
+            yield notice("[Not run]", "the cell has not been run.")
+
+
+def _listing(code: str, language: str) -> Blocks:
+    lines = code.strip("\n").rstrip().split("\n")
+    listing = tree.Listing("\n".join(lines[:MAX_CELL_LINES]), language)
+    if len(lines) <= MAX_CELL_LINES:
+        return (listing,)
+    return listing, notice("[The rest is left out]", f"the cell is cut at {MAX_CELL_LINES} lines.")

@@ -1,0 +1,1 @@
+"""Last stage: write the tree as a PDF through Typst, or as LaTeX or Word through pandoc."""

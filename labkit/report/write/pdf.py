@@ -1,0 +1,123 @@
+"""Compile the tree with Typst, in a scratch folder that is all Typst can read."""
+
+import json
+import shutil
+import unicodedata
+from collections.abc import Callable
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import typst
+
+from labkit.files import InputError
+from labkit.report import tree
+from labkit.report.parse.images import unusable
+from labkit.report.tree import Document, Image, Part
+from labkit.report.write.typst_source import file_name, source
+
+# A character that no font has comes out as the same empty box as this unassigned one.
+_GLYPH_TEST = """{
+  let size(c) = measure(text(top-edge: "bounds", bottom-edge: "bounds", size: 100pt, c))
+  metadata(json(bytes(sys.inputs.characters)).filter(c => size(c) == size("\\u{10FFF0}")))
+}"""
+_LAST_LATIN = 0x17F
+
+
+def fallback_fonts() -> list[Path]:
+    """List the text fonts in Matplotlib's wheel, without the cost of importing it."""
+    spec = find_spec("matplotlib")
+    assert spec is not None and spec.origin is not None
+    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+    fonts = [*folder.glob("DejaVu*.ttf"), *folder.glob("STIXGeneral*.ttf")]
+    return sorted(font for font in fonts if "Display" not in font.name)
+
+
+def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str]]:
+    """Return the PDF and its warnings. What Typst cannot set is marked in place."""
+    with TemporaryDirectory(prefix="labkit-") as scratch:
+        root = Path(scratch)
+        for name, file in document.template.items():
+            (root / "template" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, root / "template" / name)
+        (root / "fonts").mkdir()
+        for font in [*fallback_fonts(), *extra_fonts]:
+            shutil.copyfile(font, root / "fonts" / font.name)
+        for image in tree.find(Image, document):
+            (root / file_name(image)).write_bytes(image.content)
+        for index, (_, content) in enumerate(document.attachments):
+            (root / f"attached-{index}").write_bytes(content)
+        fonts = typst.Fonts(include_system_fonts=False, font_paths=[root])
+
+        def build(version: Document) -> bytes:
+            (root / "main.typ").write_bytes(source(version).encode("utf-8", "replace"))
+            return typst.compile(root / "main.typ", root=root, font_paths=fonts)
+
+        try:
+            pdf = build(document)
+        except typst.TypstError:
+            document = _mended(document, build)
+            pdf = build(document)
+        return pdf, tree.warnings_in(document.parts) + _missing_glyphs(document, fonts)
+
+
+def _mended(document: Document, build: Callable[[Document], bytes]) -> Document:
+    """Find by bisection the cells that Typst refuses, and replace as little as possible."""
+
+    def fault(*parts: Part) -> str:
+        try:
+            build(replace(document, parts=parts, attachments=()))
+        except typst.TypstError as error:
+            return error.message
+        return ""
+
+    def checked(image: Image) -> Image | tree.Problem:
+        reason = fault(Part("", (tree.Paragraph((image,)),)))
+        return unusable(image.name, f"is damaged ({reason})") if reason else image
+
+    def mend(parts: tuple[Part, ...]) -> tuple[Part, ...]:
+        if not fault(*parts):
+            return parts
+        if half := len(parts) // 2:
+            return mend(parts[:half]) + mend(parts[half:])
+        part = tree.rewrite(Image, checked, parts[0])
+        if reason := fault(part):
+            warning = f"the cell cannot be laid out ({reason}), so it is shown as plain text."
+            mark = tree.notice("[Shown as plain text]", warning)
+            part = Part(part.place, (mark, tree.Paragraph((tree.Text(tree.plain_text(part)),))))
+        return (part,)
+
+    if reason := fault():
+        raise InputError(f"The template {document.template['report.typ']} has an error: {reason}")
+    return replace(document, parts=mend(document.parts))
+
+
+def _missing_glyphs(document: Document, fonts: typst.Fonts) -> list[str]:
+    cover = document.title + document.author + "".join(value for _, value in document.details)
+    texts = [("The title block", cover), *((p.place, tree.plain_text(p)) for p in document.parts)]
+    unusual = [
+        character
+        for character in set().union(*(text for _, text in texts))
+        if ord(character) > _LAST_LATIN
+        and unicodedata.category(character) not in ("Cf", "Zs", "Zl", "Zp")
+        and "VARIATION SELECTOR" not in unicodedata.name(character, "")
+    ]
+    if not unusual:
+        return []
+    probe = typst.Compiler(
+        f"#context {_GLYPH_TEST}".encode(),
+        font_paths=fonts,
+        sys_inputs={"characters": json.dumps(unusual)},
+    )
+    missing = set(json.loads(probe.query("metadata", field="value", one=True)))
+    warnings = []
+    for place, text in texts:
+        if lost := [character for character in dict.fromkeys(text) if character in missing]:
+            names = ", ".join(f"{character} (U+{ord(character):04X})" for character in lost[:5])
+            more = f" and {len(lost) - 5} more" if len(lost) > 5 else ""
+            warnings.append(
+                f"{place}: no font has {names}{more}, shown as a box. "
+                "A font that has can go in a folder called fonts, beside the notebooks."
+            )
+    return warnings

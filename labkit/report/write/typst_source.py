@@ -1,0 +1,192 @@
+"""The tree as calls to the template's functions. Users' text is only ever a string literal."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+
+from labkit.report import tree
+from labkit.report.parse.maths import MARGIN
+from labkit.report.parse.styles import legible
+from labkit.report.tree import Formula, Image, Problem, Text
+
+_ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\t"): "\\t"}
+_ESCAPES |= {code: "" for code in (*range(32), *range(127, 160)) if code not in _ESCAPES}
+_LONG_WORD = re.compile(r"[^\s]{41,}")
+_OUTLINE = re.compile(r'<path data-character="(\d+)" d="[^"]*"(?: transform="([^"]*)")?></path>')
+_SAME_DESIGN = re.compile(r"[]0-9A-Za-z[𝐴-𝑧ℎ𝛼-𝜔Γ-Ω(),.;:!%/|+−×=<>≤≥≈∞→]")
+_LONGEST_WORD = 40
+_EMS_A_CHARACTER = 0.58
+_MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
+
+
+def source(document: tree.Document) -> str:
+    """Write the main file, which expects the pictures and attachments in files beside it."""
+    details = _array(_array(map(_words, pair)) for pair in document.details)
+    head = ", ".join(
+        f"{name}: {_string(getattr(document, name))}"
+        for name in ("title", "course", "subtitle", "author", "date")
+    )
+    lines = [
+        '#import "template/report.typ": *',
+        f"#show: report.with({head}, details: {details})",
+        *(
+            f'#pdf.attach({_string(name)}, read("attached-{index}", encoding: none), '
+            'relationship: "source", mime-type: "application/x-ipynb+json")'
+            for index, (name, _) in enumerate(document.attachments)
+        ),
+        *(f"#{_blocks(part.blocks)}\n" for part in document.parts),
+    ]
+    return "\n".join(lines)
+
+
+def file_name(image: Image) -> str:
+    return f"{hashlib.sha256(image.content).hexdigest()[:16]}.{image.suffix}"
+
+
+def _string(text: str) -> str:
+    return f'"{text.translate(_ESCAPES)}"'
+
+
+def _words(text: str) -> str:
+    """Quote text, letting a word that could outrun the line break anywhere."""
+    return _string(_LONG_WORD.sub(lambda word: _MAY_BREAK.join(word[0]), text))
+
+
+def _array(items: Iterable[str]) -> str:
+    return "(" + "".join(f"{item}, " for item in items) + ")"
+
+
+def _content(calls: Iterable[str]) -> str:
+    return "[" + "".join(f"#{call};" for call in calls) + "]"
+
+
+def _blocks(blocks: tree.Blocks) -> str:
+    return "[" + "\n\n".join(f"#{_block(block)};" for block in blocks) + "]"
+
+
+def _block(block: tree.Block) -> str:
+    match block:
+        case tree.Paragraph((Image() as image,)):
+            return f"picture-alone({_inline(image)})"
+        case tree.Paragraph(content):
+            return _inlines(content)
+        case tree.Heading(level, content, number):
+            words = _string(" ".join(tree.plain_text(content).split()))
+            return f"section({level}, {_string(number)}, {words}, {_inlines(content)})"
+        case tree.Question(label, long, content):
+            return f"question({_string(label)}, {str(long).lower()}, {_inlines(content)})"
+        case tree.Listing(code, language):
+            return f"listing({_words(code.expandtabs(4))}, {_string(language.lower())})"
+        case tree.Printout(content):
+            return f"printout({_inlines(content)})"
+        case tree.Figure(picture, caption, settings):
+            words = _inlines(caption) if caption else "none"
+            return f"captioned({_inline(picture)}, {words}, {_words(settings)})"
+        case tree.Group("hidden"):
+            return "none"
+        case tree.Group(kind, blocks):
+            return f"group({_string(kind)}, {_blocks(blocks)})"
+        case tree.Items(items, start, numbering):
+            bodies = _array(_blocks(item.blocks) for item in items)
+            if start is None:
+                return f"list(..{bodies})"
+            return f"enum(start: {start}, numbering: {_string(numbering + '.')}, ..{bodies})"
+        case tree.Table():
+            return _table(block)
+        case tree.Rule():
+            return "rule()"
+
+
+def _table(table: tree.Table) -> str:
+    # For each column, in ems: its widest word, and its widest line if nothing wraps.
+    least, most = [1.0] * table.columns, [1.0] * table.columns
+    head: list[str] = []
+    body: list[str] = []
+    for cell in table.cells:
+        words = tree.plain_text(tree.rewrite(Formula, lambda _: Text(" "), cell.blocks)).split()
+        sizes = [(min(len(word), _LONGEST_WORD) + 1) * _EMS_A_CHARACTER for word in words]
+        sizes += [piece.width for f in tree.find(Formula, cell.blocks) for piece in f.pieces]
+        pictures = sum(image.width / 10 for image in tree.find(Image, cell.blocks))
+        for x in range(cell.column, cell.column + cell.columns):
+            least[x] = max(least[x], max(sizes, default=0) / cell.columns)
+            most[x] = max(most[x], (sum(sizes) + pictures) / cell.columns)
+        (head if cell.row < table.header_rows else body).append(
+            f"table.cell(x: {cell.column}, y: {cell.row}, colspan: {cell.columns}, "
+            f"rowspan: {cell.rows}, align: {cell.align}, {_blocks(cell.blocks)})"
+        )
+    widths = ", ".join(_array(f"{width:.2f}" for width in ems) for ems in (least, most))
+    return f"tabular({widths}, {table.header_rows}, {_array(head)}, {_array(body)})"
+
+
+def _inlines(content: tree.Inlines) -> str:
+    calls = [_inline(item) for item in content[:1]]
+    for before, item in pairwise(content):
+        # Typst would break a line between a formula and a hyphen or letter that touches it.
+        match before, item:
+            case Formula(display=False), Text(text) if text[:1].strip():
+                calls.append(_string(_MAY_NOT_BREAK))
+        calls.append(_inline(item))
+    return _content(calls)
+
+
+def _inline(item: tree.Inline) -> str:
+    match item:
+        case Text(text, style):
+            return _styled(f"code({_words(text)})" if style.code else _words(text), style)
+        case Problem(shown):
+            return f"problem({_words(shown)})"
+        case Image(width=width, name=name, share=share):
+            size = f"{share:.1%}" if share else f"{width:.2f}pt"
+            return f'picture(path("{file_name(item)}"), {size}, {_string(name)})'
+        case Formula(pieces=()):
+            return "none"
+        case Formula(tex, display, style, pieces, tags):
+            ink = legible(style).colour or "#000000"
+            first, *rest = pieces
+            drawings = _array([_drawing(first, ink, tex), *(_drawing(p, ink) for p in rest)])
+            if display:
+                return f"equation({drawings}, {_drawing(tags, ink) if tags else 'none'})"
+            return f"formula({drawings})"
+
+
+def _drawing(drawing: tree.Drawing, ink: str, tex: str = "") -> str:
+    svg = _string(_with_font(drawing.svg).replace("currentColor", ink))
+    return (
+        f"(svg: bytes({svg}), width: {drawing.width:.3f}, height: {drawing.height:.3f}, "
+        f"depth: {drawing.depth:.3f}, margin: {MARGIN}, alt: {_string(tex) if tex else 'none'})"
+    )
+
+
+def _with_font(svg: str) -> str:
+    """Swap outlines for the same design in a font, which viewers draw better and can copy."""
+
+    def glyph(outline: re.Match[str]) -> str:
+        if not _SAME_DESIGN.match(chr(int(outline[1]))):
+            return outline[0]
+        return (
+            f"<text transform='{outline[2] or ''} scale(1,-1)' font-size='1000' "
+            f"font-family='New Computer Modern Math'>&#{outline[1]};</text>"
+        )
+
+    return _OUTLINE.sub(glyph, svg)
+
+
+def _styled(call: str, style: tree.Style) -> str:
+    if style == tree.PLAIN:
+        return call
+    style = legible(style)
+    wrappers = {
+        "strong(": style.bold,
+        "emph(": style.italic,
+        "underline(": style.underline,
+        "strike(": style.strike,
+        f"{style.script}(": style.script,
+        f"text(size: {style.size}em, ": style.size != 1,
+        f'text(fill: rgb("{style.colour}"), ': style.colour,
+        f'highlight(fill: rgb("{style.background}"), ': style.background,
+        f"link({_string(style.link)}, ": style.link,
+    }
+    for wrapper, applies in wrappers.items():
+        call = f"{wrapper}{call})" if applies else call
+    return call

@@ -1,0 +1,1 @@
+"""What runs behind a figure and its sliders."""

@@ -1,0 +1,44 @@
+"""The practice exercise."""
+
+import numpy as np
+
+from labkit.checks import Exercise, Formula, Mistake
+
+from .normal import phi
+
+EXERCISES = [
+    Exercise(
+        "normal_pdf",
+        Formula(
+            phi,
+            cases=[(np.linspace(-5, 5, 100),)],
+            over="x",
+            noun="density",
+            mistakes=[
+                Mistake(
+                    "no-constant",
+                    lambda x: np.exp(-(x**2) / 2),
+                    "The shape is right, but your density integrates to 2.51. What must every "
+                    "density integrate to, and what could you divide by to make it so?",
+                ),
+                Mistake(
+                    "no-root",
+                    lambda x: np.exp(-(x**2) / 2) / (2 * np.pi),
+                    "The shape is right, but your density integrates to 0.399. Compare your "
+                    "constant with the handout's: is all of it there?",
+                ),
+                Mistake(
+                    "no-half",
+                    lambda x: phi(np.sqrt(2) * x),
+                    "Your curve has the right height at x = 0, but is too narrow. Is everything "
+                    "in the exponent there?",
+                ),
+            ],
+        ),
+        hints=(
+            "A density has a shape, and a constant that makes its total area 1.",
+            "The standard normal is the general normal density with mean 0 and variance 1.",
+            "Write the shape with `np.exp`, then the constant with `np.sqrt` and `np.pi`.",
+        ),
+    )
+]

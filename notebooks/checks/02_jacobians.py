@@ -1,0 +1,338 @@
+"""Functions of a random variable."""
+
+import numpy as np
+
+from labkit.arrays import Floats
+from labkit.checks import Exercise, Formula, Mistake
+
+from .normal import phi
+
+
+def _linear(y: Floats, a: float, b: float) -> Floats:
+    return phi((y - b) / a) / abs(a)
+
+
+def _square(y: Floats) -> Floats:
+    return phi(np.sqrt(y)) / np.sqrt(y)
+
+
+def _sine(y: Floats) -> Floats:
+    return 1 / (np.pi * np.sqrt(1 - y**2))
+
+
+def _clipped(limit: Floats) -> Floats:
+    return np.asarray(0.5 - np.arcsin(limit) / np.pi)
+
+
+linear_pdf = Exercise(
+    "linear_pdf",
+    Formula(
+        _linear,
+        cases=[
+            (b + abs(a) * np.linspace(-5, 5, 60), a, b)
+            for a, b in ((2.5, 1.5), (-3.0, 1.0), (0.4, -2.0), (-0.6, -0.5))
+        ],
+        over="y",
+        noun="density",
+        mistakes=[
+            Mistake(
+                "no-absolute-value",
+                lambda y, a, b: phi((y - b) / a) / a,
+                "Your density is right for positive a, but with {at} it is negative. A negative "
+                "a reverses the axis: what does the Jacobian formula do about that?",
+            ),
+            Mistake(
+                "no-jacobian",
+                lambda y, a, b: phi((y - b) / a),
+                "With {at} the shape is right, but your density does not integrate to 1. When "
+                "the axis is stretched, what must happen to the height?",
+            ),
+            *(
+                Mistake(
+                    "jacobian-inverted",
+                    lambda y, a, b, size=size: phi((y - b) / a) * size(a),
+                    "With {at} the shape is right, but your curve gets taller as it gets wider. "
+                    "Does the formula multiply by dy/dx, or divide by it?",
+                )
+                for size in (abs, float)
+            ),
+            Mistake(
+                "jacobian-squared",
+                lambda y, a, b: phi((y - b) / a) / a**2,
+                "With {at} the shape is right, but the height allows for the stretch twice. Does "
+                "the normal density that you use already include it?",
+            ),
+            *(
+                Mistake(
+                    "a-as-variance",
+                    lambda y, a, b, size=size: _linear(y, np.sqrt(size(a)), b),
+                    "With {at} your density has variance a. If every value is multiplied by a, "
+                    "what happens to the variance?",
+                )
+                for size in (abs, float)
+            ),
+            Mistake(
+                "variance-as-std",
+                lambda y, a, b: _linear(y, a**2, b),
+                "With {at} your density has standard deviation a². Does the normal density that "
+                "you use expect a variance or a standard deviation?",
+            ),
+            Mistake(
+                "negative-scale",
+                lambda y, a, b: _linear(y, a, b) * (1 if a > 0 else np.nan),
+                "Your density is right for positive a, but with {at} it is NaN. Can a standard "
+                "deviation be negative?",
+            ),
+            *(
+                Mistake(
+                    "wrong-inverse",
+                    lambda y, a, b, inverse=inverse: phi(inverse(y, a, b)) / abs(a),
+                    "With {at} your density is centred in the wrong place. Which x gives a "
+                    "particular y? Substitute it back into ax + b to be sure.",
+                )
+                for inverse in (
+                    lambda y, a, b: (y + b) / a,
+                    lambda y, a, b: y / a - b,
+                    lambda y, a, b: y / a,
+                )
+            ),
+            *(
+                Mistake(
+                    "forward-map",
+                    lambda y, a, b, power=power: phi(a * y + b) * abs(a) ** power,
+                    "With {at} you evaluate the density of x at f(y). Does the formula need f, "
+                    "or its inverse?",
+                )
+                for power in (-1, 1)
+            ),
+            *(
+                Mistake(
+                    "brackets",
+                    lambda y, a, b, power=power: phi(a * (y - b)) * abs(a) ** power,
+                    "With {at} your curve gets narrower as the stretch grows. Python reads "
+                    "`p / q * r` as `(p / q) * r`: is all of each denominator in brackets?",
+                )
+                for power in (-1, 1)
+            ),
+        ],
+    ),
+    hints=(
+        "Each y comes from exactly one x. Which?",
+        "Evaluate the density of x at that point, then allow for how much the map stretches the "
+        "axis. Remember that a may be negative.",
+        "Solve y = ax + b for x, and differentiate y with respect to x.",
+    ),
+)
+
+square_pdf = Exercise(
+    "square_pdf",
+    Formula(
+        _square,
+        cases=[
+            (np.append(np.geomspace(1e-4, 0.2, 40), np.linspace(0.25, 6, 60)),),
+            (np.linspace(7, 25, 20),),
+        ],
+        over="y",
+        noun="density",
+        outside=(-0.5, -3.0),
+        mistakes=[
+            Mistake(
+                "one-branch",
+                lambda y: _square(y) / 2,
+                "The shape is right, but your density integrates to 0.50. How many values of x "
+                "give the same y?",
+            ),
+            Mistake(
+                "derivative-factor",
+                lambda y: 2 * _square(y),
+                "The shape is right, but your density integrates to 2.00. Have you kept every "
+                "factor of dy/dx, and counted each branch only once?",
+            ),
+            *(
+                Mistake(
+                    "no-jacobian",
+                    lambda y, branches=branches: branches * phi(np.sqrt(y)),
+                    "Your density stays finite near y = 0, where the samples pile up. What does "
+                    "squaring do to the width of a strip of x near 0?",
+                )
+                for branches in (1, 2)
+            ),
+            *(
+                Mistake(
+                    "jacobian-inverted",
+                    lambda y, branches=branches: branches * phi(np.sqrt(y)) * 2 * np.sqrt(y),
+                    "Your density falls to zero near y = 0, where the samples pile up. Does the "
+                    "formula multiply by dy/dx, or divide by it?",
+                )
+                for branches in (1, 2)
+            ),
+            Mistake(
+                "jacobian-at-y",
+                lambda y: phi(np.sqrt(y)) / y,
+                "Your density rises so steeply near y = 0 that its area is infinite. At which "
+                "point should dy/dx be evaluated: at y, or at the x that gives y?",
+            ),
+            Mistake(
+                "density-at-y",
+                lambda y: phi(y) / np.sqrt(y),
+                "Your density is right near y = 0, but dies away too fast. At which point should "
+                "the density of x be evaluated?",
+            ),
+            Mistake(
+                "branches-cancel",
+                np.zeros_like,
+                "Your density is zero everywhere. If you added two branches, could their slopes "
+                "have opposite signs?",
+            ),
+        ],
+    ),
+    hints=(
+        "Sketch y = x² and draw a horizontal line. How often does it cross the curve?",
+        "Each x that gives y contributes its own density, divided by the size of the slope there. "
+        "Add the contributions.",
+        "The solutions are x = √y and x = −√y. Find |dy/dx| at each, in terms of y.",
+    ),
+)
+
+sine_pdf = Exercise(
+    "sine_pdf",
+    Formula(
+        _sine,
+        cases=[(np.sin(np.linspace(-1.55, 1.55, 100)),)],
+        over="y",
+        noun="density",
+        outside=(1.5, -1.2),
+        mistakes=[
+            Mistake(
+                "one-branch",
+                lambda y: _sine(y) / 2,
+                "The shape is right, but your density integrates to 0.50. In one whole cycle, "
+                "how many times does the sine pass through each value?",
+            ),
+            Mistake(
+                "branches-overcounted",
+                lambda y: 2 * _sine(y),
+                "The shape is right, but your density integrates to 2.00. How high is the "
+                "density of x, and how many branches lie within its range?",
+            ),
+            *(
+                Mistake(
+                    "no-input-density",
+                    lambda y, branches=branches: branches * np.pi * _sine(y),
+                    "The shape is right, but your density integrates to a multiple of π. How "
+                    "high is a uniform density that is spread over a whole cycle?",
+                )
+                for branches in (1, 2)
+            ),
+            *(
+                Mistake(
+                    "jacobian-inverted",
+                    lambda y, branches=branches: branches * np.sqrt(1 - y**2) / (2 * np.pi),
+                    "Your density is lowest near ±1, where the sine lingers longest. Does the "
+                    "formula multiply by dy/dx, or divide by it?",
+                )
+                for branches in (1, 2)
+            ),
+            *(
+                Mistake(
+                    "no-jacobian",
+                    lambda y, height=height: np.full_like(y, height),
+                    "Your density is flat. Does a sine wave spend as long near 0 as near its "
+                    "peaks?",
+                )
+                for height in (1 / np.pi, 0.5 / np.pi, 0.5)
+            ),
+            Mistake(
+                "jacobian-at-y",
+                lambda y: 1 / (np.pi * np.cos(y)),
+                "Your density is right near y = 0, but too low towards ±1. At which point should "
+                "dy/dx be evaluated: at y, or at the x that gives y?",
+            ),
+            Mistake(
+                "no-root",
+                lambda y: 1 / (np.pi * (1 - y**2)),
+                "Your density rises so steeply towards ±1 that its area is infinite. Which "
+                "identity links cos x to sin x, and what does it give for cos x itself?",
+            ),
+        ],
+    ),
+    hints=(
+        "Sketch one cycle of the sine and draw a horizontal line. Where is the curve flattest?",
+        "For each x in (0, 2π) that gives y, divide the uniform density by the size of the slope "
+        "there. Add the contributions.",
+        "The slope is cos x. Use sin²x + cos²x = 1 to write its size in terms of y.",
+    ),
+)
+
+clipped_sine_mass = Exercise(
+    "clipped_sine_mass",
+    Formula(
+        _clipped,
+        cases=[(np.array([0.7, 0.95, 0.4, 0.1, -0.3, -0.85]),)],
+        over="limit",
+        noun="probability",
+        mistakes=[
+            Mistake(
+                "complement",
+                lambda limit: 1 - _clipped(limit),
+                "With {at} you return the probability that the signal is not clipped. Should "
+                "the mass grow or shrink as the limit rises?",
+            ),
+            Mistake(
+                "one-branch",
+                lambda limit: _clipped(limit) / 2,
+                "With {at} your probability is half what it should be. Does the clipped stretch "
+                "end at the peak of the sine?",
+            ),
+            Mistake(
+                "both-peaks",
+                lambda limit: 2 * _clipped(limit),
+                "With {at} your probability is twice what it should be. Is the trough clipped "
+                "too? Over what range is x spread?",
+            ),
+            Mistake(
+                "length-not-probability",
+                lambda limit: 2 * np.pi * _clipped(limit),
+                "With {at} you return the length of the clipped stretch of x. What turns that "
+                "into a probability?",
+            ),
+            Mistake(
+                "density-for-mass",
+                _sine,
+                "With {at} you return the density of the unclipped sine at the limit. Where do "
+                "all the values above the limit go?",
+            ),
+            *(
+                Mistake(
+                    "uniform-output",
+                    lambda limit, span=span: (1 - limit) / span,
+                    "With {at} you treat the values of the sine as equally likely. Is it x or "
+                    "sin x that is uniform?",
+                )
+                for span in (1, 2)
+            ),
+            Mistake(
+                "wrong-stretch",
+                lambda limit: np.arcsin(limit) / np.pi,
+                "With {at} you measure the time that the sine spends between 0 and the limit. "
+                "Which part of the cycle is flattened?",
+            ),
+            Mistake(
+                "fixed-limit",
+                lambda limit: np.full_like(limit, _clipped(np.array(0.7))),
+                "Your probability is right for a limit of 0.7, but is the same with {at}. Where "
+                "does your function use its argument?",
+            ),
+        ],
+    ),
+    hints=(
+        "Every x for which sin x exceeds the limit gives exactly the same y.",
+        "As x is uniform, the probability is the share of the cycle for which sin x is above the "
+        "limit. No Jacobian is needed.",
+        "The sine first reaches the limit at x = arcsin(limit). By symmetry, where does it fall "
+        "back below it?",
+    ),
+)
+
+EXERCISES = [linear_pdf, square_pdf, sine_pdf, clipped_sine_mass]
+UNCHECKED = ["sample_linear", "sample_square", "sample_sine", "sample_clipped_sine"]

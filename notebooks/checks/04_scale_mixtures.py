@@ -1,0 +1,475 @@
+"""Scale mixtures of normals. Students discover these laws, so no text here may reveal them."""
+
+import math
+
+import numpy as np
+import scipy
+
+from labkit.arrays import Floats
+from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Sampler
+from labkit.checks.exercise import Function
+
+from .normal import phi
+
+
+def _exponential_mixture(x: Floats, alpha: float) -> Floats:
+    return np.asarray(alpha / 2 * np.exp(-alpha * np.abs(x)))
+
+
+def _exponential_mixture_cdf(x: Floats, alpha: float) -> Floats:
+    tail = _exponential_mixture(x, alpha) / alpha
+    return np.where(x < 0, tail, 1 - tail)
+
+
+def _gamma(v: Floats, shape: float, scale: float) -> Floats:
+    return np.exp((shape - 1) * np.log(v / scale) - v / scale - math.lgamma(shape)) / scale
+
+
+def _reciprocal_gamma(u: Floats, theta: float) -> Floats:
+    return _gamma(1 / u, theta, 1 / theta) / u**2
+
+
+def _gamma_mixture(x: Floats, theta: float) -> Floats:
+    height = math.gamma(theta + 0.5) / math.gamma(theta) / math.sqrt(2 * math.pi * theta)
+    return np.asarray(height * (1 + x**2 / (2 * theta)) ** -(theta + 0.5))
+
+
+def _with_variance(variance: Function) -> Function:
+    """Make a sampler of normals whose variances are `variance(rng, n, parameter)`."""
+    return lambda rng, n, value: np.sqrt(variance(rng, n, value)) * rng.normal(size=n)
+
+
+def _weighted_variance(rng: np.random.Generator, n: int, alpha: float) -> Floats:
+    """The variance of a right draw that has been multiplied by the density of its u."""
+    rate = alpha**2 / 2
+    u = rng.exponential(1 / rate, n)
+    return np.asarray(u * (rate * np.exp(-rate * u)) ** 2)
+
+
+# Neither 1, 2 nor √2, at which several wrong answers coincide with the right one.
+_ALPHAS = (3.0, 0.4, 1.7)
+# Small enough for a very heavy tail, but not for gamma draws that underflow to zero.
+_THETAS = (2.5, 0.7, 15.0)
+
+_SHARED_VARIANCE = Mistake(
+    "shared-variance",
+    AtAnyScale(lambda rng, n, _: rng.normal(size=n)),
+    "With {at} the draws from one call are simply normal, as if they all had the same variance. "
+    "How many variances should n draws use?",
+)
+_AS_STD = (
+    "With {at} your draws behave as if u were their standard deviation. What is u in the recipe, "
+    "and which of the two does your normal generator expect?"
+)
+_TIMES_DENSITY = (
+    "With {at} your values look like normal draws scaled by a density. The recipe needs a random "
+    "draw from that density: is a height of the curve such a draw?"
+)
+_AS_MEAN = (
+    "With {at} your draws are centred above zero, as if the random spread were their mean. In "
+    "which order does your normal generator take its arguments?"
+)
+_SHIFTED = (
+    "With {at} the scale of your mixing distribution acts as a shift. If you use `scipy.stats`, "
+    "is it going to `loc` or to `scale`?"
+)
+_NO_NORMAL = "With {at} you return the variances, which are never negative. Which step is left?"
+
+sample_exponential_mixture = Exercise(
+    "sample_exponential_mixture",
+    Sampler(
+        _exponential_mixture_cdf,
+        cases=[(alpha,) for alpha in _ALPHAS],
+        mistakes=[
+            Mistake(
+                "rate-for-scale",
+                _with_variance(lambda rng, n, alpha: rng.exponential(alpha**2 / 2, n)),
+                "With {at} your draws behave as if the variances had mean α²/2. Compare p(u) "
+                "with the exponential density of notebook 3: is α²/2 its mean, or its rate?",
+            ),
+            *(
+                Mistake(
+                    "alpha-ignored",
+                    _with_variance(lambda rng, n, alpha, mean=mean: rng.exponential(mean, n)),
+                    "With {at} the spread is wrong, and it is the same for every α. Which step "
+                    "of the recipe should use α?",
+                )
+                for mean in (1, 2)
+            ),
+            *(
+                Mistake(
+                    "wrong-mixing-mean",
+                    _with_variance(
+                        lambda rng, n, alpha, mean=mean: rng.exponential(mean(alpha), n)
+                    ),
+                    "With {at} the shape is right, but the variances have the wrong mean. Match "
+                    "p(u) to the exponential density of notebook 3: what exactly is μ?",
+                )
+                for mean in (
+                    lambda alpha: 1 / alpha**2,
+                    lambda alpha: 0.5 / alpha**2,
+                    lambda alpha: 2 / alpha,
+                    lambda alpha: 1 / alpha,
+                    lambda alpha: alpha,
+                )
+            ),
+            Mistake(
+                "variance-as-std",
+                _with_variance(lambda rng, n, alpha: rng.exponential(2 / alpha**2, n) ** 2),
+                _AS_STD,
+            ),
+            Mistake(
+                "variance-as-std-and-rate",
+                _with_variance(lambda rng, n, alpha: rng.exponential(alpha**2 / 2, n) ** 2),
+                _AS_STD + " Then look at the exponential: is α²/2 its mean, or its rate?",
+            ),
+            *(
+                Mistake("times-density", _with_variance(variance), _TIMES_DENSITY)
+                # At an exponential draw, the height of its density is uniform up to the rate.
+                for variance in (
+                    _weighted_variance,
+                    lambda rng, n, a: a**2 / 2 * rng.random(n),
+                    lambda rng, n, a: (a**2 / 2 * rng.random(n)) ** 2,
+                    lambda rng, n, a: a**2 / 2 * np.exp(-(a**2) / 2 * rng.random(n)),
+                    lambda rng, n, a: (a**2 / 2 * np.exp(-(a**2) / 2 * rng.random(n))) ** 2,
+                )
+            ),
+            Mistake(
+                "spread-as-mean",
+                lambda rng, n, alpha: rng.normal(np.sqrt(rng.exponential(2 / alpha**2, n))),
+                _AS_MEAN,
+            ),
+            Mistake(
+                "loc-for-scale",
+                _with_variance(lambda rng, n, alpha: 2 / alpha**2 + rng.exponential(1, n)),
+                _SHIFTED,
+            ),
+            Mistake("no-normal", lambda rng, n, a: rng.exponential(2 / a**2, n), _NO_NORMAL),
+            _SHARED_VARIANCE,
+        ],
+    ),
+    hints=(
+        "Each draw takes two steps: first a variance, then a normal value with that variance.",
+        "Find the mean of the exponential p(u), and draw n variances with it. NumPy's normal "
+        "generator takes a standard deviation, and accepts an array of them.",
+        "Write p(u) beside (1/μ) exp(−u/μ) and read off μ in terms of α.",
+    ),
+)
+
+exponential_mixture_pdf = Exercise(
+    "exponential_mixture_pdf",
+    Formula(
+        _exponential_mixture,
+        cases=[(np.linspace(-8, 8, 80) / alpha, alpha) for alpha in _ALPHAS],
+        over="x",
+        noun="density",
+        secret=True,
+        mistakes=[
+            *(
+                Mistake(
+                    "one-sided",
+                    model,
+                    "With {at} your density is right for positive x only. Is a negative draw any "
+                    "more or less likely than a positive one?",
+                )
+                for model in (
+                    lambda x, alpha: alpha / 2 * np.exp(-alpha * x),
+                    lambda x, alpha: _exponential_mixture(x, alpha) * (x > 0),
+                )
+            ),
+            Mistake(
+                "one-side-normalised",
+                lambda x, alpha: 2 * _exponential_mixture(x, alpha),
+                "With {at} the shape is right, but your density integrates to 2.00. Did you "
+                "integrate over both signs of x?",
+            ),
+            Mistake(
+                "rate-for-scale",
+                lambda x, alpha: _exponential_mixture(x, 1 / alpha),
+                "With {at} the kind of curve is right, but yours widens as α grows. Which way do "
+                "your samples go?",
+            ),
+            *(
+                Mistake(
+                    "wrong-slope",
+                    lambda x, alpha, slope=slope: _exponential_mixture(x, slope(alpha)),
+                    "With {at} the kind of curve is right, but it falls at the wrong rate. "
+                    "Measure the slope of your log plot at two values of α: how does it change?",
+                )
+                for slope in (
+                    lambda alpha: alpha**2 / 2,
+                    lambda alpha: alpha**2,
+                    lambda alpha: alpha / math.sqrt(2),
+                    lambda alpha: alpha * math.sqrt(2),
+                    lambda alpha: alpha / 2,
+                    lambda alpha: 1,
+                )
+            ),
+            Mistake(
+                "mixing-density",
+                lambda x, alpha: alpha**2 / 2 * np.exp(-(alpha**2) * np.abs(x) / 2),
+                "With {at} you return the density of the variance u. What does your log plot say "
+                "about the density of x?",
+            ),
+            Mistake(
+                "normal",
+                lambda x, alpha: phi(x * alpha / math.sqrt(2)) * alpha / math.sqrt(2),
+                "With {at} you return a normal density with the right variance. Its logarithm is "
+                "a parabola: is that what your log plot shows?",
+            ),
+        ],
+    ),
+    hints=(
+        "Look at the logarithm of your kernel estimate, away from the origin. What shape is it?",
+        "Describe log p(x) on each side of the origin, and see how that changes with α. Undo the "
+        "logarithm, then choose the constant that makes the area 1.",
+        "Measure the slope of the log plot for positive x at α = 1, 2 and 3.",
+    ),
+)
+
+sample_gamma_mixture = Exercise(
+    "sample_gamma_mixture",
+    Sampler(
+        lambda x, theta: scipy.special.stdtr(2 * theta, x),
+        cases=[(theta,) for theta in _THETAS],
+        mistakes=[
+            Mistake(
+                "not-inverted",
+                _with_variance(lambda rng, n, theta: rng.gamma(theta, 1 / theta, n)),
+                "With {at} your tails are too light, as if the gamma draw itself were the "
+                "variance. What does the recipe do to v first?",
+            ),
+            Mistake(
+                "rate-for-scale",
+                _with_variance(lambda rng, n, theta: 1 / rng.gamma(theta, theta, n)),
+                "With {at} the shape is right but the spread is not, as if the gamma draws had "
+                "mean θ². Is the second argument of your gamma generator a scale or a rate?",
+            ),
+            Mistake(
+                "scale-left-out",
+                _with_variance(lambda rng, n, theta: 1 / rng.gamma(theta, 1, n)),
+                "With {at} the shape is right but the spread is not, as if the gamma draws had "
+                "scale 1. Does your generator receive b, and as its scale?",
+            ),
+            Mistake(
+                "shape-and-scale-swapped",
+                _with_variance(lambda rng, n, theta: 1 / rng.gamma(1 / theta, theta, n)),
+                "With {at} the tails are wrong, and they grow heavier as θ grows. In which order "
+                "does your gamma generator take its shape and scale?",
+            ),
+            Mistake(
+                "variance-as-std",
+                _with_variance(lambda rng, n, theta: rng.gamma(theta, 1 / theta, n) ** -2),
+                _AS_STD,
+            ),
+            Mistake(
+                "half-theta",
+                _with_variance(lambda rng, n, theta: 1 / rng.gamma(theta / 2, 2 / theta, n)),
+                "With {at} your tails are too heavy: the draws are those that the recipe gives "
+                "for half this θ. If you took a short cut, is its parameter really θ?",
+            ),
+            *(
+                Mistake(
+                    "times-density",
+                    _with_variance(
+                        lambda rng, n, t, power=power: (
+                            _gamma(rng.gamma(t, 1 / t, n), t, 1 / t) ** power
+                        )
+                    ),
+                    _TIMES_DENSITY,
+                )
+                for power in (2, -1)
+            ),
+            Mistake(
+                "spread-as-mean",
+                lambda rng, n, theta: rng.normal(rng.gamma(theta, 1 / theta, n) ** -0.5),
+                _AS_MEAN,
+            ),
+            Mistake(
+                "loc-for-scale",
+                _with_variance(lambda rng, n, theta: 1 / (1 / theta + rng.gamma(theta, 1, n))),
+                _SHIFTED,
+            ),
+            Mistake("no-normal", lambda rng, n, t: 1 / rng.gamma(t, 1 / t, n), _NO_NORMAL),
+            _SHARED_VARIANCE,
+        ],
+    ),
+    hints=(
+        "This is your last sampler again, with a different way to make the variances.",
+        "Follow the recipe for n values at once: gamma draws, then variances, then normal "
+        "draws. The normal generator takes a standard deviation.",
+        "`rng.gamma(shape, scale, n)` draws from G(a, b) with shape a and scale b.",
+    ),
+)
+
+tail_exponent = Exercise(
+    "tail_exponent",
+    Formula(
+        lambda theta: 2 * theta + 1,
+        cases=[(np.array([2.5, 0.3, 0.8, 7.0, 40.0]),)],
+        over="theta",
+        noun="exponent",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "sign",
+                lambda theta: -2 * theta - 1,
+                "With {at} you return the slope of the log–log plot. In p(x) ∝ |x|^(−β), what "
+                "is the sign of β?",
+            ),
+            Mistake(
+                "survival-exponent",
+                lambda theta: 2 * theta,
+                "With {at} your exponent describes the probability of exceeding x. Does the "
+                "density fall at the same rate?",
+            ),
+            Mistake(
+                "power-of-square",
+                lambda theta: theta + 0.5,
+                "With {at} your exponent is too small. Is it the power of x², or of |x|?",
+            ),
+            Mistake(
+                "half-theta",
+                lambda theta: theta + 1,
+                "With {at} your exponent grows too slowly with θ: it suits the tail of the "
+                "variance u. By how much does your fitted slope change when θ rises by 1?",
+            ),
+        ],
+    ),
+    hints=(
+        "A power of |x| is a straight line on log–log axes.",
+        "Fit the slope far out in the tail for several small values of θ, and look for a simple "
+        "rule. The curve is not yet straight near the origin.",
+        "Tabulate the fitted slope at θ = 0.5, 1 and 1.5 with a large N. β is minus the slope.",
+    ),
+)
+
+reciprocal_gamma_pdf = Exercise(
+    "reciprocal_gamma_pdf",
+    Formula(
+        _reciprocal_gamma,
+        cases=[(np.geomspace(0.06, 12, 70), theta) for theta in _THETAS]
+        + [(np.geomspace(0.004, 3000, 30), 0.2)],
+        over="u",
+        noun="density",
+        outside=(-0.5, -2.0),
+        mistakes=[
+            Mistake(
+                "no-jacobian",
+                lambda u, theta: _reciprocal_gamma(u, theta) * u**2,
+                "With {at} you return the gamma density at 1/u, and no more. Does taking the "
+                "reciprocal keep the width of a strip the same?",
+            ),
+            Mistake(
+                "jacobian-inverted",
+                lambda u, theta: _reciprocal_gamma(u, theta) * u**4,
+                "With {at} your density is too high for large u and too low for small u. Do you "
+                "need du/dv or dv/du, and is it written in terms of u or of v?",
+            ),
+            Mistake(
+                "no-absolute-value",
+                lambda u, theta: -_reciprocal_gamma(u, theta),
+                "With {at} your density is the right size, but negative. The map from v to u is "
+                "decreasing: what does the Jacobian formula do about that?",
+            ),
+            Mistake(
+                "wrong-derivative",
+                lambda u, theta: _reciprocal_gamma(u, theta) * u,
+                "With {at} your density is out by one power of u. What is the derivative of 1/v?",
+            ),
+            *(
+                Mistake(
+                    "not-inverted",
+                    lambda u, theta, power=power: _gamma(u, theta, 1 / theta) / u**power,
+                    "With {at} you evaluate the gamma density at u itself. Which v gives that u?",
+                )
+                for power in (0, 2)
+            ),
+            Mistake(
+                "rate-for-scale",
+                lambda u, theta: _gamma(1 / u, theta, theta) / u**2,
+                "With {at} your density belongs to a gamma variable with scale θ. What is b in "
+                "the recipe?",
+            ),
+            Mistake(
+                "scale-left-out",
+                lambda u, theta: _gamma(1 / u, theta, 1) / u**2,
+                "With {at} your density belongs to a gamma variable with scale 1. What is b in "
+                "the recipe, and in which two places does it appear?",
+            ),
+        ],
+    ),
+    hints=(
+        "This is a one-to-one change of variable, as in notebook 2.",
+        "Write the gamma density with a = θ and b = 1/θ, evaluate it at the v that gives u, and "
+        "divide by |du/dv|. `math.gamma` is Γ.",
+        "From u = 1/v, find du/dv, and then write it in terms of u alone.",
+    ),
+)
+
+gamma_mixture_pdf = Exercise(
+    "gamma_mixture_pdf",
+    Formula(
+        _gamma_mixture,
+        # Few points, and none very far out, so that an answer by numerical integration can pass.
+        cases=[
+            (np.sinh(np.linspace(-reach, reach, 30)), theta)
+            for theta, reach in zip((*_THETAS, 0.2), (2.8, 4, 2.2, 4), strict=True)
+        ],
+        over="x",
+        noun="density",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "half-theta",
+                lambda x, theta: _gamma_mixture(x, theta / 2),
+                "With {at} your density is the right one for half this θ. If you matched it to a "
+                "standard form, is that form's parameter really θ?",
+            ),
+            Mistake(
+                "normal",
+                lambda x, theta: phi(x),
+                "With {at} you return the standard normal density. Is that so for every θ, or "
+                "only in a limit?",
+            ),
+            *(
+                Mistake(
+                    "wrong-power",
+                    lambda x, t, k=k: _gamma_mixture(x, t) * (1 + x**2 / (2 * t)) ** k,
+                    "With {at} the height at x = 0 is right, but the tails fall at the wrong "
+                    "rate. Collect every power of v in the integrand, the normal's included: "
+                    "what is a in the handout's hint?",
+                )
+                for k in (-1, -0.5, 0.5, 1)
+            ),
+            Mistake(
+                "no-half",
+                lambda x, theta: _gamma_mixture(x * math.sqrt(2), theta),
+                "With {at} the height at x = 0 is right, but the curve is too narrow. Have you "
+                "kept all of the exponent of the normal density?",
+            ),
+            Mistake(
+                "no-normal-constant",
+                lambda x, theta: _gamma_mixture(x, theta) * math.sqrt(2 * math.pi),
+                "With {at} the shape is right, but your density integrates to 2.51. What became "
+                "of the constant in the normal density?",
+            ),
+        ],
+    ),
+    hints=(
+        "Equation 3 of the handout needs your density for u. No new integral has to be solved.",
+        "Substitute v = 1/u and gather the powers of v and the exponentials. What remains has the "
+        "form of a gamma density, whose integral the handout gives.",
+        "In terms of v, the integrand is N(x | 0, 1/v) G(v | θ, 1/θ). Write both out in full.",
+    ),
+)
+
+EXERCISES = [
+    sample_exponential_mixture,
+    exponential_mixture_pdf,
+    sample_gamma_mixture,
+    tail_exponent,
+    reciprocal_gamma_pdf,
+    gamma_mixture_pdf,
+]
+UNCHECKED = ["sample_gamma"]

@@ -1,0 +1,376 @@
+"""Stable laws. Students discover the tail exponent and the limit, so no text may reveal them."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from labkit.arrays import Floats
+from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Sampler
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Function
+from labkit.checks.verdict import Result
+
+from .normal import normal_cdf, phi
+from .stable import stable_cdf
+
+# Both signs of β on both sides of α = 1. The third is a half-line, but hides several mistakes,
+# since tan(πα/2) and the last exponent are both 1 there. The first two must not be half-lines.
+_SETTINGS = [(1.5, 0.5), (0.7, -0.6), (0.5, 1.0), (1.3, -0.9)]
+
+
+class _StableSampler(Sampler):
+    """Look again for a mistake at any scale, without the half-line: its edge is too sharp."""
+
+    def judge(self, evidence: Evidence) -> Result:
+        described = super().judge(evidence)
+        if described.diagnosis not in ("wrong-law", "light-tail", "heavy-tail"):
+            return described
+        mistakes = [each for each in self.mistakes if isinstance(each.model, AtAnyScale)]
+        result = Sampler(self.cdf, self.cases[:2], mistakes).judge(evidence)
+        return result if result.diagnosis in {each.name for each in mistakes} else described
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """The right sampler, step by step. A mistake replaces one of the steps."""
+
+    u: Function = lambda rng, n: rng.uniform(-np.pi / 2, np.pi / 2, n)
+    v: Function = lambda rng, n: rng.exponential(1, n)
+    b: Function = lambda alpha, skew: math.atan(skew) / alpha
+    s: Function = lambda alpha, skew: (1 + skew**2) ** (1 / (2 * alpha))
+    last: Function = lambda cosine, v, alpha: (cosine / v) ** ((1 - alpha) / alpha)
+    # Which draw of U goes to each of its four places in the formula.
+    angles: tuple[int, int, int, int] = (0, 0, 0, 0)
+
+    def __call__(self, rng: np.random.Generator, n: int, alpha: float, beta: float) -> Floats:
+        skew = beta * math.tan(math.pi * alpha / 2)
+        b, s = self.b(alpha, skew), self.s(alpha, skew)
+        draws = [self.u(rng, n) for _ in range(max(self.angles) + 1)]
+        u1, u2, u3, u4 = (draws[index] for index in self.angles)
+        with np.errstate(all="ignore"):
+            last = self.last(np.cos(u3 - alpha * (u4 + b)), self.v(rng, n), alpha)
+            return np.asarray(s * np.sin(alpha * (u1 + b)) / np.cos(u2) ** (1 / alpha) * last)
+
+
+_RIGHT = _Recipe()
+
+
+def _slips(name: str, diagnosis: str, **steps: list[Any]) -> list[Mistake]:
+    """Make one mistake for each wrong version of a step of the recipe."""
+    return [
+        Mistake(name, replace(_RIGHT, **{step: version}), diagnosis)
+        for step, versions in steps.items()
+        for version in versions
+    ]
+
+
+def _two_exponentials(rng: np.random.Generator, n: int, alpha: float, beta: float) -> Floats:
+    """The last exponent is split into 1/α and −1, with a V for each part."""
+    change = rng.exponential(1, n)
+    recipe = replace(_RIGHT, last=lambda c, v, a: (c / v) ** (1 / a) * change / c)
+    return recipe(rng, n, alpha, beta)
+
+
+sample_stable = Exercise(
+    "sample_stable",
+    _StableSampler(
+        stable_cdf,
+        cases=_SETTINGS,
+        mistakes=[
+            *_slips(
+                "full-circle",
+                "With {at} your draws are those of an angle U that goes round the whole circle. "
+                "Then cos U is often negative, and its power is NaN. Between which limits should "
+                "U lie?",
+                u=[
+                    lambda rng, n: rng.uniform(-np.pi, np.pi, n),
+                    lambda rng, n: rng.uniform(0, 2 * np.pi, n),
+                ],
+            ),
+            *_slips(
+                "part-of-the-angles",
+                "With {at} your draws are those of an angle U that covers only part of its range. "
+                "What are the least and the greatest U that your code can draw?",
+                u=[
+                    lambda rng, n: rng.random(n),
+                    lambda rng, n: rng.uniform(0, np.pi / 2, n),
+                    lambda rng, n: rng.uniform(-np.pi / 2, 0, n),
+                ],
+            ),
+            *_slips(
+                "mean-of-v",
+                "With {at} the shape is right but the spread is not, as if the mean of V were out "
+                "by a factor of two. What mean does the recipe give V, and what does your "
+                "generator receive?",
+                v=[lambda rng, n: rng.exponential(2, n), lambda rng, n: rng.exponential(0.5, n)],
+            ),
+            *_slips(
+                "uniform-v",
+                "With {at} your draws are those of a V that is uniform between 0 and 1. Which "
+                "distribution should V have?",
+                v=[lambda rng, n: rng.random(n)],
+            ),
+            *_slips(
+                "last-exponent",
+                "With {at} your draws are those of a last factor that is bracketed wrongly. "
+                "Python takes `**` before `/`, and `/` before `-`. Is the whole of the fraction "
+                "raised to the whole of (1 − α)/α?",
+                last=[
+                    lambda c, v, a: (c / v) ** (1 - a) / a,
+                    lambda c, v, a: (c / v) ** (1 - a / a),
+                    lambda c, v, a: (c / v) ** 1 - a / a,
+                    lambda c, v, a: c / v ** ((1 - a) / a),
+                    lambda c, v, a: c ** ((1 - a) / a) / v,
+                ],
+            ),
+            *_slips(
+                "last-factor-inverted",
+                "With {at} your draws are those of a last factor that is upside down. Is the "
+                "cosine divided by V, and does the exponent have the right sign?",
+                last=[lambda c, v, a: (v / c) ** ((1 - a) / a)],
+            ),
+            *_slips(
+                "b-not-divided",
+                "With {at} your draws lean by the wrong amount, as if b were the arctangent and "
+                "no more. What does the recipe do to the arctangent?",
+                b=[lambda alpha, skew: math.atan(skew)],
+            ),
+            *_slips(
+                "sign-of-beta",
+                "With {at} your draws are the mirror image of the right ones, as if β had the "
+                "opposite sign. Is a sign reversed in b, or where b is added to U?",
+                b=[lambda alpha, skew: -math.atan(skew) / alpha],
+            ),
+            *_slips(
+                "beta-unsigned",
+                "With {at} your draws lean the wrong way, though they are right at some other "
+                "settings. Does an absolute value or a square root lose the sign of b?",
+                b=[lambda alpha, skew: math.atan(abs(skew)) / alpha],
+            ),
+            Mistake(
+                "beta-unsigned",
+                lambda rng, n, alpha, beta: _RIGHT(rng, n, alpha, abs(beta)),
+                "With {at} your draws lean the wrong way, though they are right for positive β. "
+                "Does an absolute value or a square root lose the sign of β?",
+            ),
+            Mistake(
+                "beta-ignored",
+                lambda rng, n, alpha, beta: _RIGHT(rng, n, alpha, 0),
+                "With {at} your draws are symmetric, as they should be only when β is 0. Where "
+                "does your function use β?",
+            ),
+            *_slips(
+                "s-left-out",
+                "With {at} the shape is right, but your draws are too small by a factor that "
+                "depends on α and β. The recipe has two constants: does your X use both?",
+                s=[lambda alpha, skew: 1],
+            ),
+            *_slips(
+                "exponent-of-s",
+                "With {at} the shape is right but the spread is not, as if s had the wrong "
+                "exponent. Python reads `1 / 2 * alpha` from left to right. Does yours divide by "
+                "both 2 and α?",
+                s=[
+                    lambda alpha, skew: (1 + skew**2) ** (alpha / 2),
+                    lambda alpha, skew: (1 + skew**2) ** (1 / alpha),
+                    lambda alpha, skew: (1 + skew**2) ** (1 / 2),
+                ],
+            ),
+            *_slips(
+                "u-afresh",
+                "With {at} your draws are those of a formula that takes a new angle in each of "
+                "its factors. How many values of U belong to one X?",
+                angles=[(0, 1, 2, 2), (0, 1, 2, 3), (0, 0, 1, 1), (0, 1, 2, 0)],
+            ),
+            Mistake(
+                "v-afresh",
+                _two_exponentials,
+                "With {at} your draws are those of a formula that takes a new exponential draw "
+                "in each of two factors. How many values of V belong to one X?",
+            ),
+            Mistake(
+                "shared-v",
+                AtAnyScale(replace(_RIGHT, v=lambda rng, n: 1.0)),
+                "With {at} your draws look as if they all share a single V. Does your "
+                "exponential generator receive a size, as well as a mean?",
+            ),
+        ],
+    ),
+    hints=(
+        "Two numbers, b and s, depend only on α and β. Two more, U and V, are new for each X.",
+        "Work out b and s. Draw n angles and n exponentials, once, and keep them in arrays. Give "
+        "each factor of X a line of its own, and compare it with the worked example.",
+        "`rng.uniform(low, high, n)` draws the angles, and `rng.exponential(mean, n)` draws V. "
+        "Put brackets round every exponent that is a fraction.",
+    ),
+    shortcuts=("levy_stable",),
+)
+
+
+def _share(chosen: Any) -> float:
+    return float(np.mean(chosen))
+
+
+# Lopsided, so that neither tail can stand in for the other, and never equal to a threshold.
+_FEW = np.array([-7.5, 0.4, 3.6, -0.9, 41.0, 2.2, 6.3])
+_MANY = np.sinh(np.linspace(-3.1, 5.3, 200)[np.arange(200) * 77 % 200])
+
+tail_probability = Exercise(
+    "tail_probability",
+    Formula(
+        lambda samples, t: _share(np.abs(samples) > t),
+        cases=[(_FEW, 3.0), (_FEW, 0.0), (_FEW, 50.0), (_MANY, 0.5), (_MANY, 6.0)],
+        noun="probability",
+        mistakes=[
+            *(
+                Mistake(
+                    "one-tail",
+                    lambda samples, t, sign=sign: _share(sign * samples > t),
+                    "With {at} you count one tail only. Which samples have |x| > t, on each side "
+                    "of zero?",
+                )
+                for sign in (1, -1)
+            ),
+            *(
+                Mistake(
+                    "one-tail-doubled",
+                    lambda samples, t, sign=sign: 2 * _share(sign * samples > t),
+                    "With {at} you count one tail and double it. Must a sample have as many "
+                    "values in one tail as in the other?",
+                )
+                for sign in (1, -1)
+            ),
+            Mistake(
+                "inside",
+                lambda samples, t: _share(np.abs(samples) <= t),
+                "With {at} you return the share that lies between −t and t. Which way should the "
+                "comparison point?",
+            ),
+            Mistake(
+                "count",
+                lambda samples, t: np.sum(np.abs(samples) > t),
+                "With {at} you return the number of samples in the tails. What turns a count "
+                "into an estimate of a probability?",
+            ),
+            Mistake(
+                "percentage",
+                lambda samples, t: 100 * _share(np.abs(samples) > t),
+                "With {at} you return a percentage. Between which values does a probability lie?",
+            ),
+        ],
+    ),
+    hints=(
+        "A probability is estimated by the share of the samples for which the event happens.",
+        "Decide for each sample whether its size, ignoring its sign, is beyond t. Count those, "
+        "and compare the count with the number of samples.",
+        "Comparing an array with a number gives an array of True and False, which NumPy adds up "
+        "as ones and zeros.",
+    ),
+)
+
+gaussian_tail_probability = Exercise(
+    "gaussian_tail_probability",
+    Formula(
+        lambda t: 2 * normal_cdf(-t),
+        cases=[(np.linspace(0, 6, 25),)],
+        over="t",
+        noun="probability",
+        mistakes=[
+            Mistake(
+                "one-tail",
+                lambda t: normal_cdf(-t),
+                "With {at} you return the area of one tail. In how many ways can |Z| exceed t?",
+            ),
+            Mistake(
+                "inside",
+                lambda t: 1 - 2 * normal_cdf(-t),
+                "With {at} you return the area between −t and t. Should your answer rise or fall "
+                "as t grows?",
+            ),
+            *(
+                Mistake(
+                    "cdf",
+                    lambda t, factor=factor: factor * normal_cdf(t),
+                    "With {at} your answer comes from the area to the left of t. On which side "
+                    "of t is the tail?",
+                )
+                for factor in (1, 2)
+            ),
+            Mistake(
+                "brackets",
+                lambda t: 1 - 2 * normal_cdf(t),
+                "With {at} your probability is too small by exactly 1. Do you double the area of "
+                "a tail, or only the cdf?",
+            ),
+            *(
+                Mistake(
+                    "density",
+                    model,
+                    "With {at} you use the height of the normal density. Is a probability a "
+                    "height, or an area?",
+                )
+                for model in (phi, lambda t: 2 * phi(t), lambda t: 2 * (1 - phi(t)))
+            ),
+            Mistake(
+                "error-function",
+                lambda t: 2 * normal_cdf(-t * math.sqrt(2)),
+                "With {at} your tails are too light. The error function integrates exp(−x²), "
+                "which is not quite the standard normal's curve. How must t be scaled?",
+            ),
+        ],
+    ),
+    hints=(
+        "Sketch the standard normal density, and shade the region where |z| > t.",
+        "Write the area of each shaded piece in terms of the cdf Φ, and use the symmetry. No "
+        "random numbers are needed.",
+        "Φ(t) is the area to the left of t, and is `ndtr(t)`. What is the area to the right?",
+    ),
+)
+
+stable_tail_exponent = Exercise(
+    "stable_tail_exponent",
+    Formula(
+        lambda alpha: -(alpha + 1),
+        cases=[(np.array([0.7, 0.25, 0.5, 1.2, 1.5, 1.85]),)],
+        over="alpha",
+        noun="exponent",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "sign",
+                lambda alpha: alpha + 1,
+                "With {at} your exponent is positive, so the density would grow without limit. "
+                "Does your log–log plot slope up or down?",
+            ),
+            Mistake(
+                "survival-exponent",
+                lambda alpha: -alpha,
+                "With {at} your exponent describes the probability of exceeding x. Does the "
+                "density fall at the same rate?",
+            ),
+            Mistake(
+                "survival-exponent-unsigned",
+                lambda alpha: alpha,
+                "With {at} your exponent is positive, and its size is not that of the fitted "
+                "slope either. What is γ on your log–log plot of the density at this α?",
+            ),
+            Mistake(
+                "wrong-intercept",
+                lambda alpha: 1 - alpha,
+                "With {at} your tail would have an infinite area. Does your rule give the γ that "
+                "you fitted, and does each minus sign apply to all that it should?",
+            ),
+        ],
+    ),
+    hints=(
+        "On log–log axes a power of x is a straight line, and the power is its slope.",
+        "Fit γ far out in the tail for several values of α, and plot one against the other. Look "
+        "for the simplest rule that passes through the error bars.",
+        "Write down the fitted γ at α = 0.25, 0.75 and 1.25. How much does it change at each "
+        "step, and where would it be at α = 0?",
+    ),
+)
+
+EXERCISES = [sample_stable, tail_probability, gaussian_tail_probability, stable_tail_exponent]

@@ -1,0 +1,461 @@
+"""Making uniform numbers: linear congruential generators, their periods and lattices, shuffling."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from labkit.arrays import Floats
+from labkit.checks import Exact, Exercise, Mistake
+from labkit.checks.exercise import Function
+
+
+def _iterate(n: int, seed: float, step: Callable[[float], float]) -> list[float]:
+    states = [seed]
+    for _ in range(n - 1):
+        states.append(step(states[-1]))
+    return states
+
+
+def _states(n: int, m: int, a: int, c: int, seed: float) -> list[float]:
+    return _iterate(n, seed, lambda x: (a * x + c) % m)
+
+
+def _stepping_by(rule: Function) -> Function:
+    return lambda n, m, a, c, seed: _iterate(n, seed, lambda x: rule(x, m, a, c))
+
+
+def _prime_tests(m: int, a: int) -> list[bool]:
+    primes: list[int] = []
+    for p in range(2, m + 1):
+        if m % p == 0 and all(p % smaller for smaller in primes):
+            primes.append(p)
+    return [(a - 1) % p == 0 for p in primes]
+
+
+def _hull_dobell(
+    increment: Function = lambda m, c: math.gcd(m, c) == 1,
+    primes: Function = lambda m, a: all(_prime_tests(m, a)),
+    four: Function = lambda m, a: m % 4 != 0 or a % 4 == 1,
+) -> Function:
+    """The theorem, with any of its conditions replaced by a wrong one."""
+    return lambda m, a, c: bool(increment(m, c) and primes(m, a) and four(m, a))
+
+
+def _windows(u: Floats, t: int) -> Floats:
+    return np.lib.stride_tricks.sliding_window_view(u, t)
+
+
+def _shuffle(
+    slot: Function = lambda k, y: int(k * y),
+    output: Function = lambda old, refill: old,
+    next_y: Function = lambda y, out, refill: out,
+    skipped: int = 1,
+) -> Function:
+    """Bays and Durham's shuffle, with any of its steps replaced by a wrong one."""
+
+    def shuffle(u: Floats, k: int) -> list[float]:
+        table, y, outputs = list(u[:k]), u[k], []
+        for refill in u[k + skipped :]:
+            j = slot(k, y)
+            outputs.append(output(table[j], refill))
+            y, table[j] = next_y(y, outputs[-1], refill), refill
+        return outputs
+
+    return shuffle
+
+
+lcg_sequence = Exercise(
+    "lcg_sequence",
+    Exact(
+        _states,
+        cases=[
+            (6, 16, 5, 3, 9),
+            (9, 10, 7, 7, 7),
+            (1, 9, 4, 2, 5),
+            (20, 81, 22, 80, 0),
+            (12, 2**31 - 1, 16807, 0, 42),
+            # Here the products pass 2⁵³, so floats round them, but they fit in 64-bit integers.
+            (12, 2**31, 1103515245, 12345, 1),
+        ],
+        mistakes=[
+            Mistake(
+                "seed-left-out",
+                lambda n, *constants: _states(n + 1, *constants)[1:],
+                "With {at} your list begins one step too late. Which state is x₀?",
+            ),
+            Mistake(
+                "one-too-many",
+                lambda n, *constants: _states(n + 1, *constants),
+                "With {at} your states are right, but there is one too many. Counting the seed, "
+                "how many steps give n states?",
+            ),
+            Mistake(
+                "scaled",
+                lambda n, m, *rest: np.divide(_states(n, m, *rest), m),
+                "With {at} you return numbers between 0 and 1. Are those the states, or the "
+                "uniform draws made from them?",
+            ),
+            *(
+                Mistake(
+                    "not-reduced",
+                    _stepping_by(rule),
+                    "With {at} some of your states are m or more. Of what should the remainder "
+                    "be taken? Python works out `%` before `+`.",
+                )
+                for rule in (lambda x, m, a, c: a * x + c, lambda x, m, a, c: a * x % m + c)
+            ),
+            Mistake(
+                "added-first",
+                _stepping_by(lambda x, m, a, c: a * (x + c) % m),
+                "With {at} your increment gets multiplied too. Which comes first, multiplying "
+                "or adding?",
+            ),
+            Mistake(
+                "no-increment",
+                _stepping_by(lambda x, m, a, c: a * x % m),
+                "With {at} you go wrong, though you are right when c = 0. Where does c come in?",
+            ),
+            Mistake(
+                "stuck",
+                lambda n, m, a, c, seed: _iterate(n, seed, lambda _: (a * seed + c) % m),
+                "With {at} your first step is right, but then the state never changes. From "
+                "which state should each step start?",
+            ),
+            Mistake(
+                "floats",
+                lambda n, m, a, c, seed: _states(n, m, a, c, float(seed)),
+                "Your rule is right for small constants, but with {at} it goes astray. A float "
+                "keeps only about 16 digits, and the products here have 19. What type are your "
+                "states? `np.zeros` makes floats unless it is told otherwise.",
+            ),
+        ],
+    ),
+    hints=(
+        "Each state is made from the one before, so this is a job for a loop.",
+        "Keep a list that starts with the seed, and add states until it has n of them. Stay with "
+        "Python's whole numbers, which are never rounded.",
+        "Start with `states = [seed]`. The latest state is always `states[-1]`.",
+    ),
+)
+
+cycle_length = Exercise(
+    "cycle_length",
+    Exact(
+        lambda states: states[-2::-1].index(states[-1]) + 1,
+        cases=[
+            ([3, 1, 2, 4, 8, 4, 8],),
+            ([7, 6, 9, 0, 7],),
+            ([5, 3, 8, 5, 3, 8, 5],),
+            ([1, 2, 4, 0, 0],),
+            ([6, 6],),
+            (_states(57, 56, 2, 0, 1),),
+            (_states(400, 200, 6, 1, 0),),
+            (_states(257, 256, 137, 187, 1),),
+        ],
+        mistakes=[
+            Mistake(
+                "lead-in-counted",
+                lambda states: len(set(states)),
+                "With {at} you count every state that is visited. Are they all on the cycle?",
+            ),
+            *(
+                Mistake(
+                    "waits-for-seed",
+                    lambda s, otherwise=otherwise: (
+                        s.index(s[0], 1) if s[0] in s[1:] else otherwise(s)
+                    ),
+                    "You are right when the first state comes round again, but not with {at}. "
+                    "Must the seed lie on the cycle?",
+                )
+                for otherwise in (len, lambda s: len(s) - 1, lambda s: 0, lambda s: -1)
+            ),
+            *(
+                Mistake(
+                    "off-by-one",
+                    lambda s, error=error: s[-2::-1].index(s[-1]) + 1 + error,
+                    "With {at} your period is out by one, as it is every time. How many steps "
+                    "does a state take to come back in 6, 6, 6, …?",
+                )
+                for error in (-1, 1)
+            ),
+            Mistake(
+                "several-laps",
+                lambda states: len(states) - 1 - states.index(states[-1]),
+                "With {at} you measure more than one lap of the cycle. Which two visits to a "
+                "state are exactly one period apart?",
+            ),
+        ],
+    ),
+    hints=(
+        "The period is the distance between one visit to a state and the next visit to it.",
+        "Walk along the list, remembering where you saw each state. Stop at the first that you "
+        "have seen before.",
+        "`for i, state in enumerate(states)` gives each state with its place, and a dictionary "
+        "can remember the places.",
+    ),
+)
+
+has_full_period = Exercise(
+    "has_full_period",
+    Exact(
+        _hull_dobell(),
+        # Each condition fails alone, and in several ways. Running the generator is quick too.
+        cases=[
+            *((16, a, c) for a, c in ((5, 3), (3, 3), (5, 2), (5, 6), (4, 1), (1, 1), (9, 0))),
+            *((18, a, c) for a, c in ((7, 5), (13, 1), (4, 5), (5, 5), (7, 15))),
+            *((12, a, 7) for a in (1, 5, 7)),
+            *((27, a, c) for a, c in ((4, 2), (10, 6), (5, 1), (3, 1))),
+            *((m, a, 2) for m in (31, 35, 75) for a in (1, 6, 16)),
+            *((420, a, 11) for a in (1, 61, 85, 141, 211)),
+            (4, 3, 1),
+            (200, 21, 3),
+            (202, 3, 1),
+            (256, 137, 187),
+            (6075, 106, 1283),
+        ],
+        mistakes=[
+            Mistake(
+                "increment-ignored",
+                _hull_dobell(increment=lambda m, c: True),
+                "With {at} you promise the full period, but the generator misses some states. "
+                "Which condition looks at c?",
+            ),
+            *(
+                Mistake(
+                    "divides-for-shares",
+                    _hull_dobell(increment=test),
+                    "With {at} your verdict on c is wrong. Can two numbers share a factor when "
+                    "neither divides the other? And does the factor 1 count?",
+                )
+                for test in (
+                    lambda m, c: c % m != 0,
+                    lambda m, c: c != 0 and m % c != 0,
+                    lambda m, c: c == 1 or (c != 0 and m % c != 0),
+                )
+            ),
+            Mistake(
+                "primes-ignored",
+                _hull_dobell(primes=lambda m, a: True),
+                "With {at} you promise the full period, but the generator misses some states. "
+                "What does the theorem ask of the primes that divide m?",
+            ),
+            *(
+                Mistake(
+                    "one-prime",
+                    _hull_dobell(primes=lambda m, a, pick=pick: pick(_prime_tests(m, a))),
+                    "With {at} you are satisfied when one of the primes passes. How many of "
+                    "them must? Does a `return` end your loop early?",
+                )
+                for pick in (any, lambda tests: tests[0], lambda tests: tests[-1])
+            ),
+            Mistake(
+                "four-ignored",
+                _hull_dobell(four=lambda m, a: True),
+                "With {at} the first two conditions hold, and you promise the full period. But "
+                "the generator misses some states. What about the third?",
+            ),
+            *(
+                Mistake(
+                    "four-always",
+                    _hull_dobell(four=test),
+                    "With {at} the generator has the full period, but you refuse it. What does "
+                    "the third condition ask when 4 does not divide m?",
+                )
+                for test in (
+                    lambda m, a: a % 4 == 1,
+                    lambda m, a: m % 4 == 0 and a % 4 == 1,
+                    lambda m, a: (m % 4 == 0) == (a % 4 == 1),
+                )
+            ),
+        ],
+    ),
+    hints=(
+        "Work out a True or False for each condition, and only then put them together.",
+        "“p divides q” means that q leaves no remainder on division by p. A condition that "
+        "begins with “if” can be broken only when its first half is true.",
+        "Loop over `prime_factors(m)`, and return False as soon as one of them lets you down.",
+    ),
+)
+
+states_to_integers = Exercise(
+    "states_to_integers",
+    Exact(
+        lambda states, m, d: states * d // m,
+        # No state is on a boundary that floats cannot hold exactly, so dividing first is safe.
+        cases=[
+            (np.array([0, 24, 25, 49, 60, 75, 99]), 100, 4),
+            (np.array([0, 3, 4, 6, 7, 9]), 10, 3),
+            (np.arange(31)[::-1], 31, 7),
+            (np.array([1, 357913941, 357913942, 1500000000, 2**31 - 1]), 2**31, 6),
+        ],
+        mistakes=[
+            Mistake(
+                "low-end",
+                lambda states, m, d: states % d,
+                "With {at} you read the low end of the state, so neighbouring states give "
+                "different results. Which part of the range are 0 and 1 in?",
+            ),
+            Mistake(
+                "not-whole",
+                lambda states, m, d: states * d / m,
+                "With {at} your results have fractional parts. What should every state in the "
+                "first part give?",
+            ),
+            *(
+                Mistake(
+                    "rounded",
+                    lambda states, m, d, less=less: np.round(states * (d - less) / m),
+                    "With {at} you round to the nearest whole number. How wide does that make "
+                    "the first and last parts, beside the others?",
+                )
+                for less in (0, 1)
+            ),
+            *(
+                Mistake(
+                    "from-one",
+                    model,
+                    "With {at} your results go up to d. From what number are the parts counted?",
+                )
+                for model in (lambda x, m, d: x * d // m + 1, lambda x, m, d: np.ceil(x * d / m))
+            ),
+            Mistake(
+                "divided-first",
+                lambda states, m, d: 0 * states,
+                "With {at} every result is 0. What is left of a state after `// m`?",
+            ),
+            Mistake(
+                "whole-width",
+                lambda states, m, d: states // (m // d),
+                "You are right when d divides m, but with {at} a result reaches d. Is the width "
+                "of a part always a whole number?",
+            ),
+            Mistake(
+                "part-missing",
+                lambda states, m, d: states * (d - 1) // m,
+                "With {at} you never give d − 1. Into how many parts have you cut the range?",
+            ),
+        ],
+    ),
+    hints=(
+        "What fraction of the way from 0 to m is the state?",
+        "Stretch that fraction so that each part is one unit wide. Then drop what is left over.",
+        "`//` and `np.floor` both round down, and both work on a whole array. `int` does not.",
+    ),
+)
+
+_STREAM = np.random.RandomState(5).permutation(np.arange(1, 100, 2))[:40] / 101
+
+successive_tuples = Exercise(
+    "successive_tuples",
+    Exact(
+        _windows,
+        # Each length is a multiple of t, so that a reshape earns a diagnosis and not an error.
+        cases=[
+            (np.array([0.7, 0.6, 0.9, 0.0, 0.3, 0.1]), 2),
+            (np.array([0.2, 0.8, 0.5, 0.5, 0.1, 0.4]), 3),
+            (_STREAM, 5),
+        ],
+        mistakes=[
+            Mistake(
+                "no-overlap",
+                lambda u, t: u.reshape(-1, t),
+                "With {at} each number appears in only one of your rows. How far should the "
+                "window move each time?",
+            ),
+            Mistake(
+                "transposed",
+                lambda u, t: _windows(u, t).T,
+                "With {at} your points run down the columns. Is each point a row, or a column?",
+            ),
+            Mistake(
+                "last-missing",
+                lambda u, t: _windows(u, t)[:-1],
+                "With {at} the last number appears in none of your rows. Where does the last "
+                "window start, and does your `range` reach it?",
+            ),
+            Mistake(
+                "wrapped",
+                lambda u, t: _windows(np.append(u, u[: t - 1]), t),
+                "With {at} your last rows join the end of the stream to its start. Did those "
+                "numbers really follow each other?",
+            ),
+            Mistake(
+                "pairs-only",
+                lambda u, t: _windows(u, 2),
+                "With {at} your rows are still pairs. Where does t come in?",
+            ),
+        ],
+    ),
+    hints=(
+        "Each row is a slice of u. Where does it start, and how long is it?",
+        "Make one slice for every start that leaves room for t values, and stack the slices.",
+        "Count the rows by hand for 4 numbers and t = 2, then for t = 3. `np.array` turns a list "
+        "of slices into a table.",
+    ),
+)
+
+shuffle_stream = Exercise(
+    "shuffle_stream",
+    Exact(
+        _shuffle(),
+        cases=[
+            (np.array([0.8, 0.2, 0.1, 0.3, 0.9, 0.6, 0.4]), 2),
+            (_STREAM[:20], 3),
+            (_STREAM, 8),
+            (_STREAM[:5], 1),
+            (_STREAM[:16], 11),
+        ],
+        mistakes=[
+            Mistake(
+                "stream-chooses",
+                _shuffle(next_y=lambda y, out, refill: refill),
+                "With {at} you choose each slot by the number that has just gone into the table. "
+                "Which number becomes the new y?",
+            ),
+            Mistake(
+                "same-slot",
+                _shuffle(next_y=lambda y, out, refill: y),
+                "With {at} you use the same slot every time. When do y and j change?",
+            ),
+            Mistake(
+                "refilled-first",
+                _shuffle(output=lambda old, refill: refill),
+                "With {at} the stream comes out in the order that it went in. Do you read the "
+                "slot before you refill it, or after?",
+            ),
+            Mistake(
+                "not-scaled",
+                _shuffle(slot=lambda k, y: 0),
+                "With {at} you only ever use slot 0. What is the whole part of a number below 1?",
+            ),
+            Mistake(
+                "slot-missing",
+                _shuffle(slot=lambda k, y: int((k - 1) * y)),
+                "With {at} your last slot is never chosen. How large can y be?",
+            ),
+            Mistake(
+                "y-reused",
+                _shuffle(skipped=0),
+                "With {at} you give one output too many, because the first y also enters the "
+                "table. Which number of the stream is the first refill?",
+            ),
+        ],
+    ),
+    hints=(
+        "You need three things: the table, y, and a list of outputs. Follow the worked example.",
+        "Loop over the numbers that are left after step 1. Each time round, read the chosen slot "
+        "before you overwrite it.",
+        "`table = list(u[:k])` fills the table. Which index of u comes next? `int` rounds a "
+        "positive number down.",
+    ),
+)
+
+EXERCISES = [
+    lcg_sequence,
+    cycle_length,
+    has_full_period,
+    states_to_integers,
+    successive_tuples,
+    shuffle_stream,
+]

@@ -1,0 +1,261 @@
+"""Free walks: on a line, in the plane, and with memory."""
+
+import numpy as np
+
+from labkit.arrays import Floats
+from labkit.checks import Exercise, Formula, Mistake, Walk
+
+from .lattices import (
+    CHANCES_IGNORED,
+    LINE,
+    MOVES_MIXED,
+    ONE_SHORT,
+    PLANE,
+    UNEVEN,
+    lasting,
+)
+
+
+def _biased(path: Floats, steps: int, p: float) -> Floats:
+    return lasting(steps, path, [p, 1 - p])
+
+
+def _chained(path: Floats, steps: int, first: float, after_up: float, otherwise: float) -> Floats:
+    """The chances of a walk whose chance of a step +1 depends on whether the last was one."""
+    up = np.append(first, np.where(np.diff(path[:, 0]) > 0, after_up, otherwise))
+    return lasting(steps, path, np.column_stack([up, 1 - up]))
+
+
+def _persistent(path: Floats, steps: int, keep: float) -> Floats:
+    return _chained(path, steps, 0.5, keep, 1 - keep)
+
+
+def _column(path: Floats, steps: int, stick: float, release: float) -> Floats:
+    return _chained(path, steps, 1 - stick, 1 - stick, release)
+
+
+def _statistics(paths: Floats) -> Floats:
+    ends, reaches = paths[:, -1], np.abs(paths).max(axis=1)
+    return np.array([ends.mean(), np.sqrt(np.mean(ends**2)), reaches.mean(), reaches.max()])
+
+
+lattice_walk = Exercise(
+    "lattice_walk",
+    Walk(
+        LINE,
+        _biased,
+        cases=[((1000, 0.7), 30), ((12, 0.5), 250), ((1, 0.2), 100), ((5, 1.0), 2), ((5, 0.0), 2)],
+        mistakes=[
+            Mistake("one-short", lambda path, steps, p: _biased(path, steps - 1, p), ONE_SHORT),
+            Mistake(
+                "reversed",
+                lambda path, steps, p: _biased(path, steps, 1 - p),
+                "With {at} your walker goes left with probability p. Which way round is your test?",
+            ),
+            Mistake(
+                "p-ignored",
+                lambda path, steps, p: _biased(path, steps, 0.5),
+                "With {at} your walker is as likely to go left as right. Where does p come in?",
+            ),
+        ],
+    ),
+    hints=(
+        "Make the steps first. The positions follow from them.",
+        "A uniform draw is below p with probability p. Each position is a running total of steps.",
+        "`rng.random(steps) < p` says which steps go right. Look up `np.where` and `np.cumsum`, "
+        "and remember the starting point.",
+    ),
+)
+
+walk_moments = Exercise(
+    "walk_moments",
+    Formula(
+        lambda steps, p: (steps * (2 * p - 1), 4 * steps * p * (1 - p)),
+        cases=[(10, 0.7), (25, 0.5), (400, 0.15), (3, 1.0)],
+        noun="result",
+        on_length="Do you return the mean and then the variance?",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "standard-deviation",
+                lambda n, p: (n * (2 * p - 1), np.sqrt(4 * n * p * (1 - p))),
+                "With {at} your second value is the standard deviation. Which is asked for?",
+            ),
+            *(
+                Mistake(
+                    "binomial",
+                    lambda n, p, a=a, b=b: (n * (a * p - a + 1), b * n * p * (1 - p)),
+                    "With {at} you treat a step as if it were 0 or 1, in at least one moment. "
+                    "How far apart are its two values, and what does that do to a variance?",
+                )
+                for a, b in ((1, 1), (2, 1), (2, 2))
+            ),
+            Mistake(
+                "fair-variance",
+                lambda n, p: (n * (2 * p - 1), n),
+                "With {at} your variance is that of a fair walk. What should it be when p = 1?",
+            ),
+        ],
+    ),
+    hints=(
+        "The final position is a sum of independent steps.",
+        "Find the mean and variance of one step. What happens to each in an independent sum?",
+        "A step is +1 with probability p and −1 otherwise. What is its square, either way?",
+    ),
+)
+
+walk_statistics = Exercise(
+    "walk_statistics",
+    Formula(
+        _statistics,
+        cases=[
+            (np.array([[0, 1, 2, 1], [0, -1, -2, -3], [0, -1, 0, -1]]),),
+            (np.array([[0, 1, 2, 3, 4, 3], [0, -1, -2, -1, 0, 1]]),),
+            (np.array([[0, -1, -2, -1]]),),
+        ],
+        noun="result",
+        on_length="Do you return the four statistics, each for the whole set of paths?",
+        mistakes=[
+            Mistake(
+                "signed-reach",
+                lambda x: [*_statistics(x)[:2], x.max(axis=1).mean(), x.max()],
+                "Your reach counts only excursions to the right. How far from home is −3?",
+            ),
+            Mistake(
+                "spread-for-rms",
+                lambda x: [x[:, -1].mean(), x[:, -1].std(), *_statistics(x)[2:]],
+                "Your rms is measured from the mean of the ends. From where should it be?",
+            ),
+            Mistake(
+                "root-missing",
+                lambda x: _statistics(x) ** [1, 2, 1, 1],
+                "Your second value is a mean square. What does the r in rms stand for?",
+            ),
+            Mistake(
+                "wrong-axis",
+                lambda x: [*_statistics(x)[:2], *_statistics(x.T)[2:]],
+                "Your average reach takes the furthest walker at each time, not the furthest "
+                "point of each walk. Along which axis does time run?",
+            ),
+        ],
+    ),
+    hints=(
+        "Try your function on the three paths in the table.",
+        "Reduce each path to two numbers: its end, and its greatest distance from home. Then "
+        "summarise those over the paths.",
+        "`paths[:, -1]` holds the ends. With `axis=1`, a NumPy reduction works on each row.",
+    ),
+)
+
+plane_walk = Exercise(
+    "plane_walk",
+    Walk(
+        PLANE,
+        lambda path, steps, probabilities: lasting(steps, path, probabilities),
+        cases=[((500, UNEVEN), 40), ((10, np.full(4, 0.25)), 100), ((4, np.eye(4)[2]), 2)],
+        mistakes=[
+            Mistake("one-short", lambda path, n, p: lasting(n - 1, path, p), ONE_SHORT),
+            Mistake("p-ignored", lambda path, n, p: lasting(n, path, [0.25] * 4), CHANCES_IGNORED),
+            *(
+                Mistake("moves-mixed", lambda path, n, p, k=k: lasting(n, path, p[k]), MOVES_MIXED)
+                for k in ([2, 3, 0, 1], [1, 0, 2, 3], [0, 1, 3, 2], [1, 0, 3, 2])
+            ),
+        ],
+    ),
+    hints=(
+        "This is the walk on a line again, but each step is a pair of numbers.",
+        "Choose a row of `MOVES` for each step, then keep a running total down the rows.",
+        "`rng.choice(4, steps, p=probabilities)` gives row numbers, which can index `MOVES`. "
+        "`np.cumsum` will need an `axis`.",
+    ),
+)
+
+persistent_walk = Exercise(
+    "persistent_walk",
+    Walk(
+        LINE,
+        _persistent,
+        cases=[((1000, 0.85), 20), ((3, 0.3), 250), ((6, 1.0), 80)],
+        mistakes=[
+            Mistake("one-short", lambda path, n, keep: _persistent(path, n - 1, keep), ONE_SHORT),
+            Mistake(
+                "no-memory",
+                _biased,
+                "With {at} your walker goes right with probability `keep`, whatever it did last. "
+                "What should be kept?",
+            ),
+            Mistake(
+                "reversed",
+                lambda path, n, keep: _persistent(path, n, 1 - keep),
+                "With {at} your walker turns round with probability `keep`. Should it?",
+            ),
+            *(
+                Mistake(
+                    "first-step",
+                    model,
+                    "Your walker remembers correctly, but with {at} its first step favours one "
+                    "side. How is the starting direction chosen?",
+                )
+                for model in (
+                    lambda path, n, keep: _chained(path, n, 1, keep, 1 - keep),
+                    lambda path, n, keep: _chained(path, n, keep, keep, 1 - keep),
+                )
+            ),
+            Mistake(
+                "redrawn",
+                lambda path, n, keep: _persistent(path, n, (1 + keep) / 2),
+                "With {at} your walker turns half as often as it should. When it does not keep "
+                "its direction, does it reverse, or toss a coin again?",
+            ),
+        ],
+    ),
+    hints=(
+        "The walker has to remember one thing besides its position.",
+        "Hold the direction, +1 or −1, in a variable. At each tick decide whether to change its "
+        "sign, then add it to the position.",
+        "Begin with `direction = rng.choice([-1, 1])` and a list that holds only the start.",
+    ),
+)
+
+column_walk = Exercise(
+    "column_walk",
+    Walk(
+        {"advance": (1,), "stay put": (0,)},
+        _column,
+        cases=[((1000, 0.1, 0.3), 20), ((4, 0.6, 0.15), 300), ((5, 0.0, 0.5), 5)],
+        mistakes=[
+            Mistake("one-short", lambda path, n, s, r: _column(path, n - 1, s, r), ONE_SHORT),
+            Mistake(
+                "moves-first",
+                lambda path, n, s, r: _chained(path, n, 1, 1 - s, r),
+                "With {at} your molecule always advances on the first tick. Which comes first, "
+                "the change of state or the move?",
+            ),
+            Mistake(
+                "starts-stuck",
+                lambda path, n, s, r: _chained(path, n, r, 1 - s, r),
+                "With {at} your molecule is slow to set off. In which state does it start?",
+            ),
+            Mistake(
+                "two-changes",
+                lambda path, n, s, r: _column(path, n, s * (1 - r), r),
+                "With {at} your molecule sticks too seldom. Can it stick and be released in the "
+                "same tick? Compare `if … if` with `if … else`.",
+            ),
+            Mistake(
+                "no-memory",
+                lambda path, n, s, r: _biased(path, n, 1 - s),
+                "With {at} `release` makes no difference. Is the state carried to the next tick?",
+            ),
+        ],
+    ),
+    hints=(
+        "Keep the state in a variable that lasts from one tick to the next.",
+        "Use one uniform draw for each tick. The present state decides which of the two "
+        "probabilities to compare it with.",
+        "Begin with `mobile = True`. In the loop, update `mobile`, and only then the position. "
+        "Record the position even when it has not changed.",
+    ),
+)
+
+EXERCISES = [lattice_walk, walk_moments, walk_statistics, plane_walk, persistent_walk, column_walk]
