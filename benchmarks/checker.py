@@ -12,7 +12,6 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.timing import heading, row
-from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import Evidence
 from labkit.checks.examination import judge, probe
 from labkit.checks.judges import significance
@@ -21,13 +20,14 @@ from tests.checks.mutants import build, master_functions, mutants_of, same_mathe
 from tests.checks.right_answers import RIGHT
 from tests.checks.solutions import CALLS, define
 from tests.checks.wrong_answers import FAILED
+from tests.masters import EXERCISES
 
 SAMPLERS = ("sample_exponential", "sample_exponential_mixture", "sample_gamma_mixture")
 
 
 def simulate(name, runs, seed, scale=1.0):
     """Yield the p-values of full-size checks of NumPy's own sampler, with its draws scaled."""
-    examiner, right = all_exercises()[name].judge, define(name)
+    examiner, right = EXERCISES[name].judge, define(name)
     right.__globals__["rng"] = np.random.default_rng([seed, list(CALLS).index(name)])
     for _ in range(runs):
         if name in SAMPLERS:
@@ -66,7 +66,7 @@ def power(runs):
 def mutants(_):
     masters, totals = master_functions(), Counter()
     for name in CALLS:
-        exercise, original = all_exercises()[name], build(masters[name])
+        exercise, original = EXERCISES[name], build(masters[name])
         for change, definition in mutants_of(masters[name]):
             mutant = build(definition)
             result = judge(exercise, probe(exercise, mutant, seed=0))
@@ -82,7 +82,7 @@ def main():
     """Show the CPU time of one check, once its imports are loaded."""
 
     def seconds(name, answer):
-        exercise, function = all_exercises()[name], define(name, answer)
+        exercise, function = EXERCISES[name], define(name, answer)
         start = time.process_time()
         judge(exercise, probe(exercise, function))
         return time.process_time() - start

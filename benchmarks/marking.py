@@ -24,15 +24,13 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.timing import heading, row
-from labkit.notebook.model import tags
-from labkit.notebook.reading import Cell, Notebook, read_notebook
+from benchmarks.worked import executed
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.submissions.pool import usable_processors
-from labkit.marking.marks.scheme import handed_out
-from labkit.execution.kernel import run_copy
+from tests.masters import COURSE, EXERCISES, handed_out, tags
 
-MASTERS = Path(__file__).resolve().parent.parent / "notebooks" / "solutions"
-EXERCISES = 22
+Cell = Notebook = dict
+CHECKED = sum(not each.practice for name in COURSE.notebooks for each in EXERCISES.of(name))
 _CHECK = re.compile(r"^check\(", re.MULTILINE)
 _DRAWS = re.compile(r"^(figure|explore|report_button)\(", re.MULTILINE)
 
@@ -43,7 +41,7 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--peer", default=sys.executable, metavar="PYTHON")
     parser.add_argument("--peer-size", type=int, default=6)
     options = parser.parse_args(arguments)
-    worked = {path.stem: _worked(path) for path in sorted(MASTERS.glob("0[1-4]_*.ipynb"))}
+    worked = {name: _worked(name, master) for name, master in executed().items()}
     most, smallest = usable_processors(), min(options.sizes)
     heading("Tool", "Students", "At once", "Seconds", "Seconds each", "Parent's peak MB")
     with TemporaryDirectory() as scratch:
@@ -77,12 +75,13 @@ def _row(tool: str, size: int, jobs: int, seconds: float, peak: float) -> float:
     return seconds / size
 
 
-def _worked(path: Path) -> Notebook:
+def _worked(name: str, master: Notebook) -> Notebook:
     """Return the student edition, filled in with the master's answers and outputs."""
-    master = run_copy(read_notebook(path), path)[0]
-    student = handed_out(path.stem)
+    student = handed_out(name)
     pairs = zip(master["cells"], student["cells"], strict=True)
-    return student | {"cells": [done | {"metadata": blank["metadata"]} for done, blank in pairs]}
+    return student | {
+        "cells": [{**done} | {"metadata": blank["metadata"]} for done, blank in pairs]
+    }
 
 
 def _own_copy(notebook: Notebook, student: int) -> Notebook:
@@ -98,7 +97,7 @@ def _own_copy(notebook: Notebook, student: int) -> Notebook:
 
 
 def _passes_due(size: int) -> int:
-    return EXERCISES * size - len(range(0, size, 3))
+    return CHECKED * size - len(range(0, size, 3))
 
 
 def _download(path: Path, worked: dict[str, Notebook], size: int) -> Path:

@@ -7,6 +7,7 @@ roles, so that both print every cell. nbconvert needs XeLaTeX and pandoc.
 import base64
 import io
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -22,12 +23,11 @@ import PIL.Image
 import pypdf
 from nbformat import v4
 
-from labkit.notebook.model import tags
-from labkit.notebook.reading import Cell, read_notebook, stamp
+from benchmarks.worked import executed
 from labkit.report.parse.delimiters import maths_in_markdown
-from labkit.execution.kernel import run_copy
+from tests.masters import tags
 
-MASTERS = Path(__file__).resolve().parent.parent / "notebooks" / "solutions"
+Cell = dict
 LENGTHS = (1, 2, 5, 10)
 REPEATS = 3
 
@@ -35,8 +35,8 @@ REPEATS = 3
 def main() -> None:
     cells = [
         cell
-        for path in sorted(MASTERS.glob("0[1-4]_*.ipynb"))
-        for cell in run_copy(read_notebook(path), path)[0]["cells"]
+        for notebook in executed().values()
+        for cell in notebook["cells"]
         if "lesson" not in tags(cell)
     ]
     print(f"| Tool | Length | Pages | Seconds (median of {REPEATS}) | Comparison |")
@@ -80,21 +80,21 @@ def _time(module: str, *arguments: object) -> float:
 
 def _write(path: Path, cells: list[Cell], length: int) -> Path:
     copies = [_variant(cell, copy) for copy in range(length) for cell in cells]
-    # A name of its own stops labkit from recognising the cells and giving back their roles.
-    metadata = {"labkit": {"notebook": "benchmark"}, "language_info": {"name": "python"}}
+    metadata = {"language_info": {"name": "python"}}
     nbformat.write(v4.new_notebook(cells=copies, metadata=metadata), path)
     return path
 
 
 def _variant(cell: Cell, copy: int) -> nbformat.NotebookNode:
     """Copy a cell, making each formula, picture and listing new so that no cache can help."""
-    source = cell["source"]
+    # Changed a little, or labkit would recognise the cells and give back their roles.
+    source = re.sub(r"(?m)^def (\w+)", r"def \1_", cell["source"])
     if cell["cell_type"] == "markdown":
         for start, end in reversed(list(maths_in_markdown(source)) if copy else []):
             end -= 2 if source.startswith("$$", start) else 1
             if source[start] == "$":
                 source = rf"{source[:end]} \hspace{{0.0{copy}em}}{source[end:]}"
-        return v4.new_markdown_cell(source)
+        return v4.new_markdown_cell(source + "\n\n<!-- -->")
     outputs = [nbformat.from_dict(output) for output in cell["outputs"]]
     for output in outputs:
         if copy and "image/png" in output.get("data", {}):
@@ -102,7 +102,9 @@ def _variant(cell: Cell, copy: int) -> nbformat.NotebookNode:
             picture.putpixel((copy, 0), (0, 0, 0))
             picture.save(stream := io.BytesIO(), "PNG")
             output.data["image/png"] = base64.b64encode(stream.getvalue()).decode()
-    kept = [output for output in outputs if not stamp(output).get("omit")]
+    kept = [
+        output for output in outputs if not output.get("metadata", {}).get("labkit", {}).get("omit")
+    ]
     return v4.new_code_cell(source + f"  # {copy}" * bool(copy), outputs=kept, execution_count=1)
 
 

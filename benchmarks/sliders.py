@@ -18,8 +18,7 @@ from IPython.core.pylabtools import select_figure_formats
 
 from benchmarks.density import direct_sum
 from benchmarks.timing import heading, row, seconds
-from labkit.notebook.reading import read_notebook
-from tests.masters import MASTERS
+from tests.masters import COURSE, MASTERS, saved
 from tests.screen import notebook_screen
 
 MOVES = 5
@@ -29,9 +28,9 @@ def main():
     matplotlib.use("module://matplotlib_inline.backend_inline")
     heading("Figure", "labkit (ms)", "interact (ms)", "Times faster", "labkit at N = 10⁶ (ms)")
     with notebook_screen() as screen:
-        for name in sorted(name for name in MASTERS if "01" < name < "05"):
+        for name in COURSE.notebooks:
             namespace = {}
-            for cell in read_notebook(MASTERS[name])["cells"]:
+            for cell in saved(MASTERS[name])["cells"]:
                 if cell["cell_type"] == "code":
                     screen.outputs.clear()
                     with contextlib.redirect_stdout(io.StringIO()):

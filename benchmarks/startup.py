@@ -8,8 +8,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.timing import heading, medians, row
-from labkit.notebook.reading import read_notebook
-from tests.masters import MASTERS
+from tests.masters import COURSE, MASTERS, saved
 
 BASELINE = "import numpy, matplotlib.pyplot, ipywidgets"
 
@@ -20,11 +19,11 @@ def run(*command):
 
 
 def set_up_cell(name):
-    return next(c["source"] for c in read_notebook(MASTERS[name])["cells"] if "outputs" in c)
+    return next(c["source"] for c in saved(MASTERS[name])["cells"] if "outputs" in c)
 
 
 def main():
-    names = sorted(name for name in MASTERS if name < "05")
+    names = [*COURSE.practice, *COURSE.notebooks]
     command = shutil.which("labkit", path=Path(sys.executable).parent)
     scripts = [BASELINE, *map(set_up_cell, names)]
     helping, baseline, *cells = medians(

@@ -1,12 +1,25 @@
+from contextlib import closing
+
 import pytest
 
-from labkit.checks.judges import chain
-from labkit.checks.judges import repeats
-from labkit.checks.judges import sampler
+from labkit.checks.judges import chain, repeats, sampler
+from labkit.execution.limits import Allowance
+from labkit.execution.sandbox.confinement import why_unavailable
+from labkit.execution.sandbox.runner import Runner
+from tests.masters import COURSE
 
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
     """A check draws less from a slow function. A busy computer must not change a test's result."""
-    for module in (chain, repeating, sampler):
+    for module in (chain, repeats, sampler):
         monkeypatch.setattr(module, "SECONDS_A_CASE", 6)
+
+
+@pytest.fixture(scope="session")
+def runner():
+    """One runner for all the tests, isolated wherever that is possible."""
+    with closing(
+        Runner(COURSE, Allowance(megabytes=500, isolated=not why_unavailable()))
+    ) as shared:
+        yield shared

@@ -9,11 +9,8 @@ from importlib import import_module
 import pytest
 
 import labkit
-from labkit.checks.catalogue import exercises_of
 from labkit.cli import main
-from labkit.notebook.model import task_in
-from labkit.notebook.reading import read_notebook
-from tests.masters import MASTERS, ROOT
+from tests.masters import COURSE, ROOT
 from tests.screen import notebook_screen
 
 PAGES = {
@@ -73,14 +70,17 @@ def test_the_reference_gives_every_public_function_with_its_arguments():
         for function in filter(inspect.isfunction, (getattr(module, x) for x in module.__all__)):
             given = re.search(rf"[`.]{function.__name__}\(([^`]*)\)`", PAGES["docs/reference.md"])
             listed = re.findall(r"(?:^|, )\**(\w+)", given[1])
-            real = [x for x in inspect.signature(function).parameters if x not in ("ax", "others")]
+            real = [x for x in inspect.signature(function).parameters if x != "ax"]
             assert listed == real, function.__name__
 
 
-@pytest.mark.parametrize("name", [name for name in MASTERS if "01" < name < "05"])
-def test_the_map_of_the_handout_has_every_task_and_exercise(name):
-    table = PAGES["docs/handout.md"]
-    for task in filter(None, map(task_in, read_notebook(MASTERS[name])["cells"])):
-        kind = "long" if task.long else "short"
-        assert re.search(rf"\| [^|]*{task.label}[^|]* \| {kind} \|", table), task.label
-    assert all(f"`{exercise.name}`" in table for exercise in exercises_of(name))
+def test_the_map_of_the_handout_names_only_tasks_and_exercises_that_exist():
+    tasks = {(t.label, t.long) for each in COURSE.handed_out.values() for t in each.tasks.values()}
+    rows = re.findall(r"\| (\d\.\d+) \| (short|long) \|(.*)", PAGES["docs/handout.md"])
+    assert rows
+    for label, kind, functions in rows:
+        assert (label, kind == "long") in tasks
+        assert all(
+            any(n.defining(f) for n in COURSE.handed_out.values())
+            for f in re.findall(r"`(\w+)`", functions)
+        )

@@ -10,17 +10,15 @@ from importlib.metadata import packages_distributions
 import pytest
 import yaml
 
-from tests.masters import ROOT
+from labkit.files import files_under
+from tests.masters import COURSE, EXERCISES, ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-MAY_IMPORT = {
-    "course": set(),
-    "core": set(),
-    "checks": {"core", "course"},
-    "report": {"core", "course", "checks"},
-    "marking": {"core", "course", "checks", "report"},
-    "cli": {"core", "course", "checks", "report", "marking"},
-}
+# Each may import only those before it. The helper is the modules directly in labkit/.
+LAYERS = [
+    *("introspection", "helper", "files", "notebook", "course", "checks", "execution"),
+    *("bench", "authoring", "report", "marking", "cli"),
+]
 SOURCES = list((ROOT / "labkit").rglob("*.py"))
 
 
@@ -33,7 +31,7 @@ def imports(path):
 
 
 def layer(name):
-    return name if name in MAY_IMPORT else "core"
+    return LAYERS.index(name if name in LAYERS else "helper")  # widgets/ is a part of it
 
 
 def canonical(name):
@@ -62,7 +60,16 @@ def test_imports_point_one_way():
         top = path.relative_to(ROOT / "labkit").parts[0].removesuffix(".py")
         if top not in ("__init__", "__main__"):
             used = {layer(name.split(".")[1]) for name in imports(path) if name[:7] == "labkit."}
-            assert used - {layer(top)} <= MAY_IMPORT[layer(top)], path
+            assert max(used, default=0) <= layer(top), path
+
+
+def test_the_engine_names_nothing_of_the_built_in_course():
+    # Exercises with one-word names, such as `shuffle`, are ordinary words too.
+    names = [*COURSE.paths, *(name for name in EXERCISES if "_" in name)]
+    pattern = re.compile(rf"(?i)3f3|crsid|college|cambridge|tripos|\b({'|'.join(names)})\b")
+    folders = (ROOT / "labkit", ROOT / "report_template")
+    for path in (path for folder in folders for path in files_under(folder).values()):
+        assert not pattern.findall(path.read_text(encoding="utf-8")), path
 
 
 @pytest.mark.parametrize(

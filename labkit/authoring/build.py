@@ -4,7 +4,7 @@ from pathlib import Path
 
 from labkit.authoring.faults import faults_in
 from labkit.authoring.student_edition import student_edition
-from labkit.course.finding import open_course
+from labkit.course.finding import course_around, open_course
 from labkit.course.model import MASTERS, SETTINGS, Course
 from labkit.files import InputError, write_atomically
 from labkit.notebook.reading import notebooks_under, read_notebook
@@ -14,12 +14,13 @@ _MOST_FAULTS = 30
 
 def course_to_build(given: str | None) -> Course:
     """Without `given`, look here, and then where a checkout of labkit keeps its own course."""
-    near = (folder for folder in (Path(), Path("notebooks")) if (folder / SETTINGS).is_file())
-    if not (source := given or next(near, None)):
+    course = (
+        open_course(given) if given else course_around(Path()) or course_around(Path("notebooks"))
+    )
+    if course is None:
         raise InputError(f"There is no {SETTINGS} here. Name the course's folder with --course.")
-    course = open_course(source)
     if not (course.folder / MASTERS).is_dir():
-        raise InputError(f"There are no masters in {source}. Build from the lecturer's own folder.")
+        raise InputError(f"{course} has no masters here. Build from the lecturer's own folder.")
     return course
 
 

@@ -25,6 +25,8 @@ def faults_in(course: Course, masters: dict[str, Notebook]) -> Iterator[str]:
         return
     for name, master in masters.items():
         yield from _declaration_faults(name, master, exercises)
+        yield from exercises.faults(name)
+        yield from _cover_faults(master, course)
         yield from _leaks(name, master, exercises)
     asked = [(f"function {f}", m, c) for m in masters.values() for f, c in _functions(m)]
     yield from _repeats(asked)
@@ -104,6 +106,9 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
             yield f"{where}: {name} is in no exercise cell of {master.path.name}."
     for exercise in (exercise for exercise in declared if exercise.name in asked):
         name, cell = exercise.name, asked[exercise.name]
+        hints = {hint.strip() for hint in exercise.hints if isinstance(hint, str)} - {""}
+        if isinstance(exercise.hints, str) or not len(hints) == len(exercise.hints) == 3:
+            yield f"{exercises.place(notebook, name)}: {name} needs three different hints."
         if name not in checked:
             yield f"{place(master, cell)}: no cell calls check({name})."
         if exercise.long and "long" not in cell.tags:
@@ -112,6 +117,14 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
         for name in re.findall(r"""\bhint\(\s*["'](\w+)""", cell.code.source):
             if name not in exercises:
                 yield f"{place(master, cell)}: there are no hints for {name}."
+
+
+def _cover_faults(master: Notebook, course: Course) -> Iterator[str]:
+    for cell in master.cells:
+        given = cell.code.arguments_to("cover", list(course.cover))
+        if given and given.keys() != course.cover.keys():
+            wanted = ", ".join(course.cover) or "nothing"
+            yield f"{place(master, cell)}: [cover] in {SETTINGS} asks for {wanted}."
 
 
 def _repeats(named: Iterable[tuple[str, Notebook, Cell]]) -> Iterator[str]:
@@ -127,7 +140,10 @@ def _leaks(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[st
     given = {
         place(master, c): c.source for c in master.cells if c.role not in ("exercise", "answer")
     }
-    given |= {exercises.place(notebook, e.name): " ".join(e.hints) for e in exercises.of(notebook)}
+    given |= {
+        exercises.place(notebook, e.name): " ".join(map(str, e.hints))
+        for e in exercises.of(notebook)
+    }
     secrets = []
     for cell in master.cells:
         for step in cell.code.statements if cell.role == "exercise" else ():

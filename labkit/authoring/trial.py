@@ -43,10 +43,7 @@ def try_notebook(course: Course, name: str) -> list[str]:
             write_atomically(Path(scratch, file), path.read_bytes())
         (home := Path(scratch, course.paths[name])).parent.mkdir(exist_ok=True)
         faults += _as_a_student(master, home, course)
-        try:
-            faults += _as_a_marker(master, home, course, [each.name for each in exercises.of(name)])
-        except Exception as error:
-            faults.append(exercises.explain(error, name))
+        faults += _as_a_marker(master, home, course, [each.name for each in exercises.of(name)])
     return list(dict.fromkeys(faults))
 
 
@@ -78,12 +75,8 @@ def _as_a_marker(master: Notebook, home: Path, course: Course, due: list[str]) -
 def _mistakes(exercise: Exercise, notebook: str, exercises: Catalogue) -> Iterator[str]:
     """Make each declared mistake, and see that the check names it."""
     for mistake in exercise.judge.mistakes:
-        try:
-            answer = exercise.judge.enact(mistake.model, np.random.default_rng(1))
-            result = judge(exercise, probe(exercise, answer, seed=1))
-        except Exception as error:
-            yield exercises.explain(error, notebook)
-            return
+        answer = exercise.judge.enact(mistake.model, np.random.default_rng(1))
+        result = judge(exercise, probe(exercise, answer, seed=1))
         if result or result.diagnosis != mistake.name:
             seen = (
                 "passes. Add a case at which it differs from the right answer."

@@ -26,6 +26,7 @@ def check_notebooks(
     course: Course | None = None,
 ) -> Bench:
     """Run each notebook in a process of its own, and judge its exercises here."""
+    paths = list(paths)
     notebooks, damaged = read_notebooks(paths)
     course, notebooks = course_for(notebooks, course)
     files = [each for each in notebooks if set(each.names) & set(course.names)]
@@ -41,6 +42,9 @@ def check_notebooks(
             skipped.append(f"{plain_text(each.path.name)} has none of the course's exercises.")
     if not files:
         raise InputError(" ".join(faults + skipped))
+    absent = [name for name in course.notebooks if name not in held]
+    if absent and held - set(course.extensions) and any(path.is_dir() for path in paths):
+        skipped.append(f"Not found, so not counted: {', '.join(absent)}.")
     names = [name for name in course.names if name in held]
     names = [name for name in names if name not in course.practice] or names
     files = [each for each in files if set(each.names) & set(names)]

@@ -1,17 +1,22 @@
 """Check a student's answers, and declare the checks of a course. docs/checking.md explains how."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from labkit.checks.exercise import Exercise, Mistake
 from labkit.checks.feedback import Hint, check, hint
-from labkit.checks.judges.chain import Chain
-from labkit.checks.judges.discrete import Discrete
-from labkit.checks.judges.estimate import Estimate
-from labkit.checks.judges.formula import Formula
-from labkit.checks.judges.sampler import AtAnyScale, Sampler
-from labkit.checks.judges.sequence import Exact
-from labkit.checks.judges.uniforms import FromUniforms
-from labkit.checks.judges.vectors import Elliptical, Vectors
-from labkit.checks.judges.walk import Walk
 from labkit.checks.verdict import Result, Status
+
+if TYPE_CHECKING:
+    from labkit.checks.judges.chain import Chain
+    from labkit.checks.judges.discrete import Discrete
+    from labkit.checks.judges.estimate import Estimate
+    from labkit.checks.judges.formula import Formula
+    from labkit.checks.judges.sampler import AtAnyScale, Sampler
+    from labkit.checks.judges.sequence import Exact
+    from labkit.checks.judges.uniforms import FromUniforms
+    from labkit.checks.judges.vectors import Elliptical, Vectors
+    from labkit.checks.judges.walk import Walk
 
 __all__ = [
     "AtAnyScale",
@@ -33,3 +38,24 @@ __all__ = [
     "check",
     "hint",
 ]
+
+# A judge loads on first use, so that a notebook's set-up cell does not wait for it.
+_JUDGES = {
+    "Chain": "chain",
+    "Discrete": "discrete",
+    "Estimate": "estimate",
+    "Formula": "formula",
+    "AtAnyScale": "sampler",
+    "Sampler": "sampler",
+    "Exact": "sequence",
+    "FromUniforms": "uniforms",
+    "Elliptical": "vectors",
+    "Vectors": "vectors",
+    "Walk": "walk",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _JUDGES:
+        raise AttributeError(f"module 'labkit.checks' has no attribute {name!r}")
+    return getattr(import_module(f"labkit.checks.judges.{_JUDGES[name]}"), name)

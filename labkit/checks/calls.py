@@ -1,14 +1,17 @@
 """Call a student's function, and turn whatever comes back into numbers or a plain message."""
 
 import linecache
+import math
 import re
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from types import FrameType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labkit.arrays import Floats
 from labkit.checks import wording
@@ -57,50 +60,67 @@ def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any
 
 
 def call_for_numbers(
-    function: Function, names: Sequence[str], values: Sequence[Any], size: int, question: str = ""
+    function: Function,
+    names: Sequence[str],
+    values: Sequence[Any],
+    shape: int | tuple[int, ...],
+    question: str = "",
+    *,
+    is_complex: bool = False,
 ) -> Floats:
-    """Call `function` and return its `size` numbers as a flat array. A row or column will do.
+    """Call `function` and return its numbers as a flat array. A row or column will do for a list.
 
-    `question` is asked of an answer that has some other length.
+    `question` is asked of an answer that has some other length. If the right answer `is_complex`,
+    the real parts are followed by the imaginary ones.
     """
-    numbers = as_numbers(call(function, names, values))
-    if numbers.size == size and numbers.squeeze().ndim <= 1:
-        return numbers.ravel()
+    returned = call(function, names, values)
+    numbers = _as_array(returned) if is_complex else as_numbers(returned)
+    wanted = tuple(int(size) for size in np.ravel(shape) if size != 1)
+    if numbers.squeeze().shape == wanted:
+        return flattened(numbers, is_complex)
     flat = numbers.squeeze().ndim <= 1
-    got = _count(numbers.size) if flat else f"an array of shape {numbers.shape}"
-    if not flat:
+    if not flat and len(wanted) <= 1:
         question = "Does it return several things, or does a step combine a row with a column?"
     raise (WrongSize if numbers.size > 1 else Unusable)(
         Status.FAILED,
-        "wrong-length" if flat else "wrong-shape",
-        f"With {wording.arguments(names, values)} your function returns {got}, where there "
-        f"should be {_count(size)}. {question or 'Which line decides the size of the result?'}",
+        "wrong-length" if flat and len(wanted) <= 1 else "wrong-shape",
+        f"With {wording.arguments(names, values)} your function returns {_count(numbers.shape)}, "
+        f"where there should be {_count(wanted)}. "
+        f"{question or 'Which line decides the size of the result?'}",
     )
+
+
+def flattened(values: Any, is_complex: bool) -> Floats:
+    parts = (np.real(values), np.imag(values)) if is_complex else values
+    return np.ravel(parts).astype(np.float64)
 
 
 def as_numbers(returned: Any) -> Floats:
     """Convert a number, or any nesting of lists and arrays of them, to a new array of floats."""
+    array = _as_array(returned)
+    if array.dtype.kind == "c" and np.any(np.abs(array.imag) > 1e-12 * np.abs(array.real)):
+        raise Unusable(
+            Status.FAILED,
+            "complex",
+            "Your function returns complex numbers. "
+            "Is it taking a root or a power of something negative?",
+        )
+    return np.array(array.real, np.float64)
+
+
+def _as_array(returned: Any) -> NDArray[Any]:
     if returned is None:
         message = "Your function returns None. Does every path through it end in a `return`?"
         raise Unusable(Status.FAILED, "no-return", message)
-    try:
+    with suppress(TypeError, ValueError, OverflowError):
         try:
             array = np.asarray(returned)
         except ValueError:  # numbers mixed with arrays of length one
             array = np.array([np.asarray(item).item() for item in returned])
-        if array.dtype.kind == "c":
-            raise Unusable(
-                Status.FAILED,
-                "complex",
-                "Your function returns complex numbers. "
-                "Is it taking a root or a power of something negative?",
-            )
-        if array.dtype.kind in "biuf":
-            return array.astype(np.float64)
+        if array.dtype.kind in "biufc":
+            return array
         if array.dtype.kind == "O":
-            return np.array([float(item) for item in array.flat]).reshape(array.shape)
-    except (TypeError, ValueError, OverflowError):
-        pass
+            return np.array([complex(item) for item in array.flat]).reshape(array.shape)
     raise Unusable(
         Status.FAILED,
         "not-numbers",
@@ -134,8 +154,10 @@ def _is_students(frame: FrameType) -> bool:
     return package not in _LIBRARIES and "site-packages" not in frame.f_code.co_filename
 
 
-def _count(size: int) -> str:
-    return "one number" if size == 1 else f"{size} numbers"
+def _count(shape: tuple[int, ...]) -> str:
+    if sum(size != 1 for size in shape) > 1:
+        return f"an array of shape {shape}"
+    return "one number" if math.prod(shape) == 1 else f"{math.prod(shape)} numbers"
 
 
 def _kind(returned: Any) -> str:

@@ -60,6 +60,16 @@ class Catalogue(Mapping[str, Exercise]):
         """Name the functions that a notebook asks for, and has no check for on purpose."""
         return self._listed(notebook, "UNCHECKED", str)
 
+    def faults(self, notebook: str) -> Iterator[str]:
+        """Name the declarations that could not judge anybody."""
+        for exercise in self.of(notebook):
+            try:
+                if not hasattr(exercise.judge, "probe"):
+                    raise TypeError(f"{exercise.name} needs a judge, such as Formula(...)")
+                getattr(exercise.judge, "validate", bool)()
+            except Exception as error:
+                yield self.explain(error, notebook, exercise.name)
+
     def place(self, notebook: str, *words: str) -> str:
         """Name a notebook's file of declarations, and the line that has these words in turn."""
         lines, found = self._sources.get(f"{notebook}.py", b"").split(b"\n"), 0
@@ -69,14 +79,14 @@ class Catalogue(Mapping[str, Exercise]):
             found = next((k for k, line in later if any(q in line for q in quoted)), found)
         return f"{self._folder / notebook}.py" + (f", line {found}" if found else "")
 
-    def explain(self, error: BaseException, notebook: str) -> str:
+    def explain(self, error: BaseException, notebook: str, *words: str) -> str:
         """Give an error that a declaration raised, with its file and line."""
         steps = [(s.filename, s.lineno) for s in traceback.extract_tb(error.__traceback__)]
         if isinstance(error, SyntaxError):
             steps.append((error.filename or "", error.lineno))
         own = [f"{file}, line {n}" for file, n in steps if Path(file).is_relative_to(self._folder)]
         said = error.msg if isinstance(error, SyntaxError) else error
-        return f"{own[-1] if own else self.place(notebook)}: {type(error).__name__}: {said}"
+        return f"{own[-1] if own else self.place(notebook, *words)}: {type(error).__name__}: {said}"
 
     def _listed(self, notebook: str, name: str, kind: type) -> list[Any]:
         if f"{notebook}.py" not in self._sources:

@@ -2,7 +2,9 @@
 
 import inspect
 import secrets
+import traceback
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -29,6 +31,8 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
             evidence = exercise.judge.probe(answer)
     except Unusable as unusable:
         evidence = Evidence(problem=unusable.result)
+    except Exception as error:
+        evidence = Evidence(problem=_broken(error))
     return replace(evidence, flags=evidence.flags | flags)
 
 
@@ -41,6 +45,8 @@ def judge(exercise: Exercise, evidence: Evidence) -> Result:
             )
     except BadEvidence as error:
         result = unreadable(error)
+    except Exception as error:
+        result = _broken(error)
     if "reordered" in evidence.flags and result.status in (Status.FAILED, Status.ERROR):
         message = f"Your arguments are in a different order from `{_call(exercise)}`."
         result = Result(result.status, f"{message}\n{result.message}", "argument-order")
@@ -52,6 +58,17 @@ def judge(exercise: Exercise, evidence: Evidence) -> Result:
 
 def unreadable(error: BadEvidence) -> Result:
     return Result(Status.ERROR, f"The values sent back cannot be read: {error}.", "bad-evidence")
+
+
+def _broken(error: Exception) -> Result:
+    """The student's own errors arrive as Unusable, so this is no verdict on their work."""
+    step = traceback.extract_tb(error.__traceback__)[-1]
+    return Result(
+        Status.ERROR,
+        f"The check itself stopped, so this could not be judged: {type(error).__name__}: {error} "
+        f"({Path(step.filename).name}, line {step.lineno}).",
+        "not-run",
+    )
 
 
 def _ready(exercise: Exercise, function: object) -> Function:

@@ -15,7 +15,10 @@ Case = tuple[Any, ...]
 
 
 class Judge(Protocol):
-    """A general way to examine an answer, in two halves that may run in different processes."""
+    """A general way to examine an answer, in two halves that may run in different processes.
+
+    It may also have `validate()`, which raises an error if its declaration cannot work.
+    """
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -33,6 +36,14 @@ class Judge(Protocol):
 
     def judge(self, evidence: Evidence) -> Result:
         """Reach a verdict from the evidence alone: the same evidence, the same verdict."""
+
+
+def require_cases(cases: Sequence[Case], names: Sequence[str]) -> None:
+    if not len(cases) or not all(
+        isinstance(c, tuple | list) and len(c) == len(names) for c in cases
+    ):
+        example = f"({', '.join(names)}{',' * (len(names) == 1)})"
+        raise ValueError(f"cases must be a list of tuples, each like {example}")
 
 
 @dataclass(frozen=True)
@@ -66,10 +77,3 @@ class Exercise:
     long: bool = False
     practice: bool = False
     shortcuts: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not all(hasattr(self.judge, part) for part in ("parameters", "probe", "judge")):
-            raise TypeError(f"{self.name} needs a judge after its name, such as Formula(...)")
-        texts = {hint.strip() for hint in self.hints if isinstance(hint, str)} - {""}
-        if isinstance(self.hints, str) or not len(texts) == len(self.hints) == 3:
-            raise ValueError(f"{self.name} needs three different hints")

@@ -22,8 +22,8 @@ class Lab:
     before: Course | None
 
     def as_text(self) -> str:
-        count = sum(path.suffix == ".ipynb" for path in self.copied)
-        own = f"; kept your own {len(self.kept)}" if self.kept else ""
+        count, kept = (sum(p.suffix == ".ipynb" for p in each) for each in (self.copied, self.kept))
+        own = f"; kept your own {kept}" if kept else ""
         lines = [
             f"Your lab is in {self.folder.resolve()}",
             f"It is {self.course.title}: {self.course}.",

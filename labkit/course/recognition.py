@@ -6,6 +6,7 @@ from labkit.course.model import Course
 from labkit.notebook.cell import Cell, digest_of
 from labkit.notebook.model import Notebook
 
+OTHER_COURSE = "is from the course"
 _CELLS_TO_RECOGNISE = 2
 
 
@@ -34,7 +35,7 @@ def recognise(notebook: Notebook, course: Course) -> Notebook:
 def elsewhere(notebook: Notebook, course: Course) -> str:
     """Say where a recognised notebook is from, if that is another course or another edition."""
     if notebook.course not in ("", course.name):
-        return f"is from the course {notebook.course[:60]!r}, not {course.name!r}"
+        return f"{OTHER_COURSE} {notebook.course[:60]!r}, not {course.name!r}"
     for name in (name for name in notebook.names if name not in course.names):
         other = next(key for key, edition in course.editions.items() if name in edition.notebooks)
         return f"is from the edition {course.in_edition(other)}, not {course}"

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from labkit.checks.catalogue import Catalogue
 from labkit.course.model import MASTERS, Course
+from labkit.course.recognition import OTHER_COURSE
 from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import confinement
 from labkit.files import InputError, write_atomically
-from labkit.marking.marks.records import Cohort, Folder
+from labkit.marking.marks.records import BY_HAND, Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.marks.scope import Scope, extensions_called
 from labkit.marking.marks.typed_marks import take_typed_marks
@@ -67,7 +68,10 @@ def mark_cohort(
     folder = Folder(output)
     earlier = folder.cohort() if output.is_dir() else None
     own, source, notices = course_to_mark(course, folder, earlier, download)
-    list(Catalogue(own))  # a faulty declaration must stop the run, not be blamed on every student
+    exercises = Catalogue(own)
+    # A faulty declaration must stop the run, not be blamed on every student.
+    if faults := [fault for name in own.paths for fault in exercises.faults(name)]:
+        raise InputError("\n".join(faults))
     scope = replace(scope, extensions=extensions_called(own, scope.extensions))
     submissions, strays = list_submissions(download, output, own.paths)
     _refuse_unless_ours(folder, download, worksheet)
@@ -76,6 +80,7 @@ def mark_cohort(
     masters = _masters(solutions, earlier, own)
     if allowance.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
+    had_scheme = (output / "scheme.toml").exists()
     read_scheme(output / "scheme.toml", own, scope)
     typed, _ = take_typed_marks(folder)
     notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
@@ -86,6 +91,10 @@ def mark_cohort(
     jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
     with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
         checked = sum(progress(steps, len(submissions)))
+    if not earlier and (problem := _other_course(submissions, folder)):
+        if not had_scheme:
+            (output / "scheme.toml").unlink()
+        raise InputError(f"Nobody's work is for {own}. {problem} Give that course with --course.")
     folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or ""), source))
     if worksheet:
         write_atomically(folder.worksheet, worksheet.read_bytes())
@@ -129,6 +138,16 @@ def _masters(given: Path | None, earlier: Cohort | None, course: Course) -> Path
     remembered = [Path(earlier.solutions)] if earlier and earlier.solutions else []
     usual = (*remembered, course.folder.resolve() / MASTERS)
     return next((path for path in usual if path.is_dir()), None)
+
+
+def _other_course(submissions: list[Submission], folder: Folder) -> str:
+    """Quote a sign of another course, if nothing at all could be checked for this one."""
+    sign = ""
+    for record in filter(None, (folder.record(each.student) for each in submissions)):
+        if any(finding.status != BY_HAND for finding in record.findings.values()):
+            return ""
+        sign = next((problem for problem in record.problems if OTHER_COURSE in problem), sign)
+    return sign
 
 
 def _notices(

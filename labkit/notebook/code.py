@@ -56,10 +56,9 @@ class Code:
                     given += zip(fields, values, strict=False)
                     given += [(keyword.arg or "", keyword.value) for keyword in keywords]
         return {
-            field: text
+            field: " ".join(str(value.value).split())
             for field, value in given
             if isinstance(value, ast.Constant) and value.value is not None
-            if (text := " ".join(str(value.value).split()))
         }
 
 

@@ -66,6 +66,15 @@ class Lab:
         self.page.evaluate("() => jupyterapp.shell.currentWidget.context.save()")
 
 
+def _stop(server):
+    server.terminate()
+    try:
+        server.wait(10)
+    except subprocess.TimeoutExpired:  # stopped in the middle of a request, it may never exit
+        server.kill()
+        server.wait()
+
+
 def _unavailable(reason):
     if os.environ.get("LABKIT_REQUIRE_ALL") == "1":
         pytest.fail(reason)
@@ -107,13 +116,12 @@ def jupyterlab(browser, tmp_path_factory):
             env=os.environ | places,
             stderr=cleanup.enter_context((home / "log").open("wb")),
         )
-        cleanup.callback(server.wait)
-        cleanup.callback(server.terminate)
+        cleanup.callback(_stop, server)
         while not list(home.glob("runtime/jpserver-*-open.html")):
             assert server.poll() is None, (home / "log").read_text()
             time.sleep(0.1)
         url = json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["url"]
-        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
         cleanup.callback(page.context.close)
         page.set_default_timeout(120_000)
         page.goto(f"{url}lab/tree/{path.name}?token={token}")

@@ -28,5 +28,6 @@ def test_start_opens_the_first_notebook_and_asks_nothing(browser, tmp_path):
             schema = page.request.get(f"{server['url']}lab/{news}").json()["schema"]
             assert schema["properties"]["fetchNews"]["default"] == "false"
         finally:
-            for child in psutil.Process(labkit.pid).children():
-                child.terminate()
+            # Not terminate: a server that is stopped in the middle of a request may never exit.
+            for child in psutil.Process(labkit.pid).children(recursive=True):
+                child.kill()

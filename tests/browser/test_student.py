@@ -4,7 +4,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 from pypdf import PdfReader
 
-from labkit.course.lab import copy_notebooks
+from labkit.course.lab import start_lab
 
 SQUARE = """def square_pdf(y):
     return {scale} * np.exp(-y / 2) / np.sqrt(2 * np.pi * y)
@@ -30,7 +30,7 @@ def drag(page, slider, fraction, steps=25):
 def test_answer_check_slide_save_and_export(jupyterlab, tmp_path):
     from playwright.sync_api import expect
 
-    copy_notebooks(tmp_path)
+    start_lab(tmp_path, None)
     lab = jupyterlab(tmp_path / "02_jacobians.ipynb")
     page = lab.page
     lab.run_all()
@@ -114,7 +114,7 @@ explore(draw, "Slow.", a=slider(0, 200, 0))"""
 def test_the_report_button_warns_of_unsaved_work(jupyterlab, tmp_path):
     from playwright.sync_api import expect
 
-    copy_notebooks(tmp_path)
+    start_lab(tmp_path, None)
     for other in tmp_path.glob("0[1-4]*.ipynb"):
         other.unlink()
     lab = jupyterlab(tmp_path / "00_start.ipynb")

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from labkit.notebook import model as cells
-from labkit.notebook.reading import read_notebook
+from tests.masters import saved, tags
 
 MASTERS = Path(__file__).parents[2] / "notebooks" / "solutions"
 OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div)
@@ -34,8 +33,8 @@ def master_functions():
     return {
         node.name: node
         for path in sorted(MASTERS.glob("*.ipynb"))
-        for cell in read_notebook(path)["cells"]
-        if "exercise" in cells.tags(cell)
+        for cell in saved(path)["cells"]
+        if "exercise" in tags(cell)
         for node in ast.parse(cell["source"]).body
         if isinstance(node, ast.FunctionDef)
     }

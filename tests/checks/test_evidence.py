@@ -6,12 +6,12 @@ import json
 import numpy as np
 import pytest
 
-from labkit.checks.catalogue import all_exercises
-from labkit.execution.job import Event, read_events, write_event
 from labkit.checks.evidence import MAX_BYTES, BadEvidence, Evidence, decode, encode
 from labkit.checks.examination import judge, probe
 from labkit.checks.judges import sampler
+from labkit.execution.job import Event, read_events, write_event
 from tests.checks.solutions import CALLS, define
+from tests.masters import EXERCISES
 
 
 def forged(body=b"", **changes):
@@ -58,7 +58,7 @@ def test_text_cannot_drive_a_terminal():
 
 
 def test_damaged_bytes_give_a_verdict_or_a_refusal():
-    exercise, rng = all_exercises()["square_pdf"], np.random.default_rng(0)
+    exercise, rng = EXERCISES["square_pdf"], np.random.default_rng(0)
     sound = encode(probe(exercise, define("square_pdf")))
     outcomes = set()
     for _ in range(400):
@@ -73,7 +73,7 @@ def test_damaged_bytes_give_a_verdict_or_a_refusal():
 
 @pytest.mark.parametrize("name", CALLS)
 def test_absurd_values_never_pass_or_break_a_judge(name):
-    exercise, rng = all_exercises()[name], np.random.default_rng(0)
+    exercise, rng = EXERCISES[name], np.random.default_rng(0)
     assert judge(exercise, Evidence()).diagnosis == "bad-evidence"
     sizes = {key: min(a.size, 500) for key, a in probe(exercise, define(name)).arrays.items()}
     for pool in ([0.0], [np.nan], [np.inf, 1], [1.7e308, -1.7e308], [5e-324], [-1, 1e-300]):
@@ -87,7 +87,7 @@ def test_absurd_values_never_pass_or_break_a_judge(name):
 
 
 def test_a_fixed_seed_repeats_a_probe():
-    exercise = all_exercises()["sample_exponential"]
+    exercise = EXERCISES["sample_exponential"]
     answer = "rng.exponential(mean, n) + np.random.rand() + np.random.default_rng().random()"
     one, same, other = (
         probe(exercise, define(exercise.name, answer), seed).arrays["0"][:50] for seed in (5, 5, 6)
@@ -96,7 +96,7 @@ def test_a_fixed_seed_repeats_a_probe():
 
 
 def test_the_draws_do_not_depend_on_how_many_trials_were_timed(monkeypatch):
-    exercise, firsts = all_exercises()["sample_exponential"], set()
+    exercise, firsts = EXERCISES["sample_exponential"], set()
     for seconds in (0, 100):
         monkeypatch.setattr(sampler, "SECONDS_A_CASE", seconds)
         firsts.add(probe(exercise, define(exercise.name), seed=5).arrays["0"][0])

@@ -2,10 +2,10 @@
 
 import textwrap
 
-from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import decode, encode
 from labkit.checks.examination import judge, probe
 from tests.checks.solutions import define
+from tests.masters import EXERCISES
 
 
 def rows(corpus):
@@ -16,13 +16,13 @@ def rows(corpus):
 def answer_to(name, answer):
     """Make an exercise's function from an expression, or from a body of several lines."""
     body = textwrap.dedent(answer).strip("\n") if "\n" in answer else f"return {answer}"
-    parameters = ", ".join(all_exercises()[name].judge.parameters)
+    parameters = ", ".join(EXERCISES[name].judge.parameters)
     return define(name, f"def {name}({parameters}):\n{textwrap.indent(body, '    ')}")
 
 
 def verdict(name, answer, seed=1):
     """Judge an answer by way of bytes, as marking does."""
-    exercise = all_exercises()[name]
+    exercise = EXERCISES[name]
     return judge(exercise, decode(encode(probe(exercise, answer_to(name, answer), seed))))
 
 

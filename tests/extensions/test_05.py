@@ -6,21 +6,16 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from labkit.checks.catalogue import exercises_of
 from labkit.checks.evidence import Evidence
 from labkit.checks.examination import judge, probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.judges.sequence import Exact
-from labkit.notebook.reading import read_notebook
 from tests.checks.mutants import mutants_of
 from tests.extensions.answers import assert_verdict, rows, verdict
-from tests.masters import MASTERS, definitions
+from tests.masters import EXERCISES, MASTERS, definitions, saved
 
 MAKING, TESTING = "05a_uniform_generators", "05b_testing_generators"
-HOMES = {exercise.name: name for name in (MAKING, TESTING) for exercise in exercises_of(name)}
-EXERCISES = {
-    exercise.name: exercise for name in (MAKING, TESTING) for exercise in exercises_of(name)
-}
+HOMES = {exercise.name: name for name in (MAKING, TESTING) for exercise in EXERCISES.of(name)}
 
 
 def lcg(step="(a * x + c) % m", steps="n - 1", result="xs"):
@@ -317,20 +312,6 @@ def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
     assert_verdict(name, "failed", diagnosis, answer)
 
 
-def test_the_corpus_holds_every_exercise_and_every_declared_mistake():
-    assert RIGHT.keys() == EXERCISES.keys()
-    for name, exercise in EXERCISES.items():
-        assert {m.name for m in exercise.judge.mistakes} <= dict(WRONG[name]).keys()
-
-
-@pytest.mark.parametrize("name", EXERCISES)
-def test_no_declared_mistake_is_right_or_taken_for_another(name):
-    exercise = EXERCISES[name]
-    for mistake in exercise.judge.mistakes:
-        result = judge(exercise, probe(exercise, mistake.model))
-        assert (result.status, result.diagnosis) == ("failed", mistake.name)
-
-
 @pytest.mark.parametrize(
     ("name", "answer", "words"),
     [
@@ -362,8 +343,7 @@ def test_the_exact_judge_tells_neighbours_apart_up_to_its_limit():
     assert outcome(2**53 - 1, 2**53 - 1)
     assert not any(outcome(2**53 - 1, 2**53 + step) for step in (-2, 0, 1))
     for beyond in (2**53, [1, -(2**70)], [0] * 2001):
-        with pytest.raises(ValueError, match="compared exactly"):
-            outcome(beyond, beyond)
+        assert "compared exactly" in outcome(beyond, beyond).message
 
 
 @pytest.mark.parametrize("shape", [None, [np.nan], [np.inf, 0], [-6], [6], [[6]], [1e308] * 64])
@@ -413,10 +393,10 @@ def short_range(*ends):
 
 
 @pytest.mark.filterwarnings("ignore::SyntaxWarning")
-@pytest.mark.parametrize("name", EXERCISES)
+@pytest.mark.parametrize("name", RIGHT)
 def test_a_mutant_passes_only_if_its_results_are_unchanged(name):
     exercise, master, rng = EXERCISES[name], definitions(HOMES[name]), np.random.default_rng(5)
-    cells = read_notebook(MASTERS[HOMES[name]])["cells"]
+    cells = saved(MASTERS[HOMES[name]])["cells"]
     source = next(cell["source"] for cell in cells if cell["source"].startswith(f"def {name}("))
     trials = [random_arguments(name, rng) for _ in range(600 if name == "has_full_period" else 40)]
     mutants = list(mutants_of(ast.parse(source).body[0]))

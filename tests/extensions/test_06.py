@@ -8,19 +8,16 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from labkit.checks.catalogue import all_exercises, exercises_of
 from labkit.checks.evidence import Evidence
 from labkit.checks.examination import judge, probe
 from labkit.checks.judges import chain, sampler
 from labkit.checks.pictures import as_svg
-from labkit.notebook.model import tags
-from labkit.notebook.reading import read_notebook
 from tests.checks.mutants import mutants_of
 from tests.extensions.answers import assert_verdict, rows, verdict
-from tests.masters import MASTERS, definitions
+from tests.masters import EXERCISES, MASTERS, definitions, saved, tags
 
 NOTEBOOKS = ("06a_more_samplers", "06b_standard_families", "06c_rejection_and_chains")
-HOMES = {exercise.name: name for name in NOTEBOOKS for exercise in exercises_of(name)}
+HOMES = {exercise.name: name for name in NOTEBOOKS for exercise in EXERCISES.of(name)}
 
 U = "rng.random(n)"
 LOOK_UP = f"np.searchsorted(np.cumsum(probabilities), {U})"
@@ -434,16 +431,10 @@ def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer, sample_size)
     assert result.picture is None or "nan" not in as_svg(result.picture)
 
 
-def test_the_corpus_holds_every_declared_mistake():
-    assert RIGHT.keys() == WRONG.keys() == HOMES.keys()
-    for name, answers in WRONG.items():
-        assert {m.name for m in all_exercises()[name].judge.mistakes} <= dict(answers).keys()
-
-
 @pytest.mark.parametrize("name", ["sample_table", "polar_normals", "metropolis_chain"])
 def test_evidence_of_the_wrong_size_is_refused(name):
     arrays = {key: np.zeros(3) for key in ("0", "1", "2", "0 openings", "made")}
-    assert judge(all_exercises()[name], Evidence(arrays)).diagnosis == "bad-evidence"
+    assert judge(EXERCISES[name], Evidence(arrays)).diagnosis == "bad-evidence"
 
 
 def test_an_answer_with_no_time_for_a_large_sample_passes_with_a_note(monkeypatch):
@@ -467,7 +458,7 @@ def assert_conservative(runs):
 
 @pytest.mark.parametrize("n", [50, 2000])
 def test_p_values_of_discrete_draws_are_conservative(n):
-    discrete, rng = all_exercises()["sample_table"].judge, np.random.default_rng(n)
+    discrete, rng = EXERCISES["sample_table"].judge, np.random.default_rng(n)
     runs = [
         discrete.p_values(
             Evidence({str(k): rng.choice(p.size, n, p=p) for k, (p,) in enumerate(discrete.cases)})
@@ -480,7 +471,7 @@ def test_p_values_of_discrete_draws_are_conservative(n):
 
 
 def test_p_values_of_counts_agree_with_scipy():
-    discrete = all_exercises()["sample_table"].judge
+    discrete = EXERCISES["sample_table"].judge
     counts = [[5, 18, 7, 0, 15, 5], [35, 0, 15], [1, 1, 2, 3, 3, 4, 4, 5, 6, 6, 7, 8]]
     draws = {str(k): np.repeat(range(len(each)), each) for k, each in enumerate(counts)}
     p_values = discrete.p_values(Evidence(draws))
@@ -503,7 +494,7 @@ def right_chains(rng, runs, n, density, start, step):
 
 
 def test_p_values_of_a_right_chain_are_conservative():
-    metropolis, rng = all_exercises()["metropolis_chain"].judge, np.random.default_rng(6)
+    metropolis, rng = EXERCISES["metropolis_chain"].judge, np.random.default_rng(6)
     runs = {}
     for k, case in enumerate(metropolis.cases):
         runs[str(k)] = right_chains(rng, 300, 1000, *case)
@@ -525,7 +516,7 @@ def test_a_tally_is_conservative_when_each_chance_depends_on_the_past():
 
 @pytest.mark.parametrize("x", [-6.0, -1.5, 2.9, 7.0])
 def test_the_law_of_a_step_agrees_with_quadrature(x):
-    metropolis = all_exercises()["metropolis_chain"].judge
+    metropolis = EXERCISES["metropolis_chain"].judge
     for density, start, step in metropolis.cases:
 
         def moves_below(y, density=density, step=step):
@@ -549,7 +540,7 @@ def test_a_step_that_is_out_by_five_per_cent_is_caught(factor, sample_size):
 
 
 def master_definition(name):
-    cells = read_notebook(MASTERS[HOMES[name]])["cells"]
+    cells = saved(MASTERS[HOMES[name]])["cells"]
     sources = [cell["source"] for cell in cells if "exercise" in tags(cell)]
     return next(node for node in ast.parse("\n".join(sources)).body if node.name == name)
 
@@ -589,7 +580,7 @@ def other_arguments(name, rng):
 
 def same_mathematics(name, original, mutant):
     rng = np.random.default_rng(2)
-    if all_exercises()[name].judge.parameters[0] != "n":
+    if EXERCISES[name].judge.parameters[0] != "n":
         calls = (other_arguments(name, rng) for _ in range(200))
         return all(np.allclose(mutant(*each), original(*each), 1e-9) for each in calls)
     arguments = other_arguments(name, rng)
@@ -605,9 +596,9 @@ def same_mathematics(name, original, mutant):
 
 
 @pytest.mark.filterwarnings("ignore::SyntaxWarning")
-@pytest.mark.parametrize("name", HOMES)
+@pytest.mark.parametrize("name", RIGHT)
 def test_a_mutant_passes_only_if_its_mathematics_is_unchanged(name, sample_size):
-    exercise, notebook = all_exercises()[name], seeded_master(HOMES[name])
+    exercise, notebook = EXERCISES[name], seeded_master(HOMES[name])
 
     def passes(function):
         # A small sample stops most mutants, among them those that would make an n × n table.

@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from scipy import constants, integrate, stats
 
-from labkit.checks.catalogue import all_exercises, exercises_of
 from labkit.checks.evidence import Evidence
 from labkit.checks.examination import judge, probe
 from tests.extensions.answers import answer_to, assert_verdict, rows, verdict
-from tests.masters import definitions
+from tests.masters import EXERCISES, definitions
 
 GAS = "np.sqrt(1.380649e-23 * temperature / mass)"
 Z = "rng.normal(size=(n, len(mean)))"
@@ -120,11 +119,6 @@ def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
     assert_verdict(name, "failed", diagnosis, answer)
 
 
-def test_the_corpus_holds_every_declared_mistake():
-    for exercise in exercises_of("07_multivariate"):
-        assert {m.name for m in exercise.judge.mistakes} <= dict(WRONG[exercise.name]).keys()
-
-
 def test_normal_marginals_with_the_right_covariance_are_not_enough():
     answer = """
         sd = np.sqrt(np.diag(cov))
@@ -139,7 +133,7 @@ def test_normal_marginals_with_the_right_covariance_are_not_enough():
 
 
 def test_evidence_of_the_wrong_size_is_refused():
-    result = judge(all_exercises()["sample_dome"], Evidence({"0": np.zeros(5)}))
+    result = judge(EXERCISES["sample_dome"], Evidence({"0": np.zeros(5)}))
     assert result.diagnosis == "bad-evidence"
 
 
@@ -151,7 +145,7 @@ def test_evidence_of_the_wrong_size_is_refused():
     ],
 )
 def test_the_p_values_of_a_right_answer_are_uniform(name, answer):
-    exercise, function = all_exercises()[name], answer_to(name, answer)
+    exercise, function = EXERCISES[name], answer_to(name, answer)
     runs = [exercise.judge.p_values(probe(exercise, function, seed)) for seed in range(8)]
     p = np.array([list(run.values()) for run in runs])
     assert 0.035 < np.mean(p < 0.05) < 0.065

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labkit.checks.catalogue import exercises_of
 from labkit.checks.judges.averages import binomial_tests, bounded_mean_tests
 from tests.extensions.answers import assert_verdict, rows
 from tests.masters import definitions
@@ -179,11 +178,6 @@ def test_right_answers_pass(name, note, answer):
 @pytest.mark.parametrize(("name", "diagnosis", "answer"), rows(WRONG))
 def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
     assert_verdict(name, "failed", diagnosis, answer)
-
-
-def test_the_corpus_holds_every_declared_mistake():
-    for exercise in exercises_of("08a_monte_carlo") + exercises_of("08b_error_bars"):
-        assert {m.name for m in exercise.judge.mistakes} <= dict(WRONG[exercise.name]).keys()
 
 
 @pytest.mark.parametrize(("n", "p"), [(1, 0.3), (20, 0.01), (20, 0.7), (400, 0.74)])

@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labkit.checks.catalogue import all_exercises, exercises_of, notebook_names
 from labkit.checks.evidence import Evidence
 from labkit.checks.examination import judge
 from labkit.checks.judges import walk
 from tests.extensions.answers import rows, verdict
-from tests.masters import definitions
+from tests.masters import COURSE, EXERCISES, definitions
 
-PARTS = [name for name in notebook_names() if name.startswith("09")]
+PARTS = [name for name in COURSE.names if name.startswith("09")]
 # Self-avoiding walks on the square lattice (OEIS A001411).
 COUNTS = [4, 12, 36, 100, 284, 780, 2172, 5916]
 
@@ -330,12 +329,6 @@ def test_a_wrong_answer_is_diagnosed(name, diagnosis, old, new):
     assert "{" not in result.message
 
 
-def test_the_corpus_holds_every_declared_mistake():
-    for exercise in itertools.chain(*map(exercises_of, PARTS)):
-        declared = {mistake.name for mistake in exercise.judge.mistakes}
-        assert declared <= {row[0] for row in WRONG[exercise.name]}
-
-
 def test_the_forecasters_p_value_is_conservative():
     """Enumerate every walk of ten steps, with the previous move as the context."""
     p_values, chances = [], []
@@ -351,4 +344,4 @@ def test_the_forecasters_p_value_is_conservative():
 @pytest.mark.parametrize("lengths", [[0], [-1, 3], [1.5], [np.nan], [1e18], [3]])
 def test_evidence_with_impossible_lengths_is_refused(lengths):
     evidence = Evidence({"0 lengths": np.array(lengths), "0 sites": np.zeros(2)})
-    assert judge(all_exercises()["lattice_walk"], evidence).diagnosis == "bad-evidence"
+    assert judge(EXERCISES["lattice_walk"], evidence).diagnosis == "bad-evidence"

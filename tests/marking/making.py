@@ -1,6 +1,5 @@
 """Make submissions and marking folders for the tests."""
 
-import copy
 import csv
 import io
 import json
@@ -13,17 +12,16 @@ from html.parser import HTMLParser
 import psutil
 import pytest
 
-from labkit.notebook.model import tags
-from labkit.notebook.reading import read_notebook, stamp
-from labkit.marking.submissions.downloads import Student
 from labkit.execution.sandbox.confinement import why_unavailable
-from labkit.marking.results import publish
 from labkit.marking.marks.records import WRITTEN, Cohort, Finding, Folder, Record
-from labkit.marking.marks.scheme import handed_out, items_in
+from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
-from tests.masters import MASTERS
+from labkit.marking.results import publish
+from labkit.marking.submissions.downloads import Student
+from tests.masters import COURSE, MASTERS, handed_out, saved, tags
 
 JACOBIANS = "02_jacobians"
+FLAGS = ["--no-isolation"] if why_unavailable() else []
 
 
 def require_isolation():
@@ -48,12 +46,12 @@ def is_gone(process):
 
 def worked(name=JACOBIANS, answers=None):
     """Return a student's notebook with every exercise right, and these written answers."""
-    notebook = copy.deepcopy(handed_out(name))
-    master = {cell["id"]: cell["source"] for cell in read_notebook(MASTERS[name])["cells"]}
+    notebook = handed_out(name)
+    master = {cell["id"]: cell["source"] for cell in saved(MASTERS[name])["cells"]}
     for cell in notebook["cells"]:
         if "exercise" in tags(cell):
             cell["source"] = master[cell["id"]]
-        elif (label := stamp(cell).get("answer")) in (answers or {}):
+        elif (label := cell["metadata"]["labkit"].get("answer")) in (answers or {}):
             cell["source"] = f"**Answer {label}.**\n\n{answers[label]}"
     return notebook
 
@@ -104,7 +102,7 @@ def small_scheme(folder, **points):
     """Write a scheme that counts only linear_pdf (4 points) and Answers 2.1 and 2.3 (3 each)."""
     points = {"linear_pdf": 4, "2.1": 3, "2.3": 3} | points
     tables = {}
-    for item in items_in(Scope()):
+    for item in items_in(COURSE, Scope()):
         line = f'"{item.name}" = {points.get(item.name, 0)}\n'
         tables[item.notebook] = tables.get(item.notebook, f"[{item.notebook}]\n") + line
     write_files(folder.path, {"scheme.toml": "".join(tables.values())})
@@ -114,7 +112,7 @@ def checked(folder, student, basis="first", **findings):
     """Record a submission that passed every exercise and has every answer still to be read."""
     usual = {
         item.name: Finding(WRITTEN if item.written else "passed", "", "", basis)
-        for item in items_in(Scope())
+        for item in items_in(COURSE, Scope())
     }
     folder.save_record(student, Record("", usual | findings))
 

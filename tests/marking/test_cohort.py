@@ -5,19 +5,21 @@ import signal
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import psutil
 import pytest
 
-from labkit.checks import catalogue, exercises
 from labkit.cli import main
-from labkit.notebook.model import tags
-from labkit.notebook.reading import parse_notebook
-from labkit.marking import example
-from labkit.marking.cohort import mark_cohort
+from labkit.course.copies import write_handout
+from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import confinement
-from labkit.marking.marks.scope import Allowance, Scope
+from labkit.marking.cohort import mark_cohort
+from labkit.marking.marks.scope import Scope
+from labkit.notebook.reading import parse_notebook
+from tests.courses import built_course, edit
 from tests.marking.making import (
+    FLAGS,
     is_gone,
     read_rows,
     wait_for,
@@ -26,8 +28,7 @@ from tests.marking.making import (
     write_files,
     write_rows,
 )
-
-FLAGS = ["--no-isolation"] if confinement.why_unavailable() else []
+from tests.masters import COURSE
 
 
 def mark(*arguments):
@@ -53,20 +54,11 @@ def test_the_whole_routine_on_the_example_cohort(tmp_path, capsys):
     assert mark(*command) == 0
     assert "checked: 0. Unchanged: 5" in capsys.readouterr().out
     [graded] = read_rows(marks / "moodle-grades.csv")
-    # Eleven exercises at one point each, and fourteen answers at two.
-    assert (graded["Full name"], graded["Grade"]) == ("Ada Example", f"{100 * 13.5 / 39:.2f}")
+    exercises = sum(not k.startswith("Answer") for k in rows[0] if "(out of" in k)
+    share = (exercises + 2.5) / float(rows[0]["Out of"])
+    assert (graded["Full name"], graded["Grade"]) == ("Ada Example", f"{100 * share:.2f}")
     with zipfile.ZipFile(marks / "feedback.zip") as archive:
         assert len(archive.namelist()) == 5
-
-
-def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path, monkeypatch):
-    monkeypatch.setattr(example, "shipped", lambda _: tmp_path / "installed")
-    with zipfile.ZipFile(example.write_example(tmp_path)[0]) as archive:
-        names = [name for name in archive.namelist() if name.startswith("Ada")]
-        cells = [c for name in names for c in parse_notebook(archive.read(name), name)["cells"]]
-    sources = [cell["source"] for cell in cells if "exercise" in tags(cell)]
-    assert len(names) == 4 and sources
-    assert all(source.endswith("...") for source in sources)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
@@ -91,7 +83,7 @@ def test_a_stopped_run_leaves_nothing_behind_and_is_resumed(tmp_path, capsys, ho
     write_files(tmp_path / "in", {"ben/a.ipynb": "damaged"})
     assert mark(*arguments) == 0
     assert "checked: 1. Unchanged: 1" in capsys.readouterr().out
-    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["Total"] == "2"
+    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["square_pdf (out of 1)"] == "1"
 
 
 def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
@@ -110,16 +102,6 @@ def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
     assert all(mark.value is None for mark in rows[1].marks.values())
 
 
-def test_a_fault_in_the_kit_is_not_blamed_on_the_students(tmp_path, monkeypatch):
-    write_files(tmp_path, {"in/ada/a.ipynb": worked(), "new/nb99_draft.py": "EXERCISES = [oops]"})
-    monkeypatch.setattr(exercises, "__path__", [*exercises.__path__, str(tmp_path / "new")])
-    monkeypatch.setattr(catalogue, "notebook_names", catalogue.notebook_names.__wrapped__)
-    catalogue.all_exercises.cache_clear()
-    with pytest.raises(NameError, match="oops"):
-        mark(tmp_path / "in", "-o", tmp_path / "marks", *FLAGS)
-    assert not (tmp_path / "marks").exists()
-
-
 def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(confinement, "why_unavailable", lambda: "it needs Linux")
     write_files(tmp_path / "in", {"ada/a.ipynb": worked()})
@@ -127,7 +109,7 @@ def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monk
     assert "--no-isolation" in capsys.readouterr().err and not (tmp_path / "marks").exists()
     assert mark(tmp_path / "in", "-o", tmp_path / "marks", "--no-isolation") == 0
     assert "can use your files" in capsys.readouterr().err
-    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["Total"] == "2"
+    assert read_rows(tmp_path / "marks" / "marks.csv")[0]["square_pdf (out of 1)"] == "1"
 
 
 @pytest.mark.parametrize(
@@ -155,3 +137,20 @@ def test_bad_arguments_are_refused_before_anything_is_written(
     before = sorted(tmp_path.rglob("*"))
     assert mark(*arguments.split()) == 2
     assert cause in capsys.readouterr().err and sorted(tmp_path.rglob("*")) == before
+
+
+def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path):
+    write_handout(COURSE, tmp_path / "handout.zip")
+    assert mark("--example", tmp_path, "--course", tmp_path / "handout.zip") == 0
+    with zipfile.ZipFile(tmp_path / "download.zip") as archive:
+        names = [name for name in archive.namelist() if name.startswith("Ada")]
+        cells = [c for name in names for c in parse_notebook(archive.read(name), Path(name)).cells]
+    sources = [cell.source for cell in cells if cell.role == "exercise"]
+    assert sources and all(source.endswith("...") for source in sources)
+
+
+def test_a_fault_in_the_course_is_not_blamed_on_the_students(tmp_path, capsys):
+    write_files(tmp_path, {"in/ada/a.ipynb": worked()})
+    edit(built_course(tmp_path / "course").folder / "checks/lowpass.py", "[gain]", "[oops]")
+    assert mark(tmp_path / "in", "-o", tmp_path / "marks", "--course", tmp_path / "course") == 2
+    assert "NameError" in capsys.readouterr().err and not (tmp_path / "marks").exists()

@@ -5,6 +5,7 @@ import pytest
 from labkit.files import InputError
 from labkit.marking.submissions.downloads import list_submissions
 from tests.marking.making import write_files, zipped
+from tests.masters import COURSE
 
 LAYOUTS = [
     "{}_assignsubmission_file_{}",
@@ -15,7 +16,7 @@ LAYOUTS = [
 
 
 def owners(download):
-    submissions, _ = list_submissions(download, download / "marks")
+    submissions, _ = list_submissions(download, download / "marks", COURSE.paths)
     return {str(s.student): [name for name, _ in s.files] for s in submissions}
 
 

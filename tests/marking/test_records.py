@@ -3,9 +3,9 @@ import json
 import pytest
 
 from labkit.files import InputError
-from labkit.marking.submissions.downloads import Student
 from labkit.marking.marks.records import Cohort, Entry, Finding, Record, Run
 from labkit.marking.marks.scope import Scope
+from labkit.marking.submissions.downloads import Student
 
 ADA = Student("Ada", "1", "Ada_1_assignsubmission_file")
 ENTRY = Entry(1.5, "Très bien", "abc", 2, {"mark": ["r0", "1.5"]})

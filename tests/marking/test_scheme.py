@@ -1,13 +1,15 @@
+from dataclasses import replace
+
 import pytest
 
 from labkit.files import InputError
-from labkit.marking.marks import scheme
-from labkit.marking.marks.scheme import extensions_called, items_in, read_scheme
-from labkit.marking.marks.scope import Scope
+from labkit.marking.marks.scheme import items_in, read_scheme
+from labkit.marking.marks.scope import Scope, extensions_called
+from tests.masters import COURSE
 
 
 def points(path, **scope):
-    return {item.name: value for item, value in read_scheme(path, Scope(**scope)).items()}
+    return {item.name: value for item, value in read_scheme(path, COURSE, Scope(**scope)).items()}
 
 
 def test_the_example_scheme_says_so_and_covers_the_report_asked_for(tmp_path):
@@ -48,19 +50,23 @@ def test_a_faulty_scheme_is_refused_with_its_cause(tmp_path, line, cause):
         points(path)
 
 
-def test_extensions_are_named_by_number_or_in_full(monkeypatch):
-    names = ("01_histograms", "05_uniform", "06a_tables", "06b_rejection")
-    monkeypatch.setattr(scheme, "notebook_names", lambda: names)
-    assert extensions_called(["6"]) == names[2:]
-    assert extensions_called(["06b", "extensions/05_uniform.ipynb"]) == names[1::2]
+def test_extensions_are_named_by_number_or_in_full():
+    names = ("05_uniform", "06a_tables", "06b_rejection")
+    course = replace(COURSE, extensions=names)
+    assert extensions_called(course, ["6"]) == names[1:]
+    assert extensions_called(course, ["06b", "extensions/05_uniform.ipynb"]) == names[::2]
     for wrong in ("01", "0", ""):
         with pytest.raises(InputError, match="05_uniform"):
-            extensions_called([wrong])
+            extensions_called(course, [wrong])
 
 
 def test_an_extension_counts_only_when_named_and_is_added_to_the_scheme(tmp_path):
-    [name] = extensions_called(["07"])[:1]
+    [name] = extensions_called(COURSE, ["07"])[:1]
     before = points(path := tmp_path / "scheme.toml", long=True)
     added = points(path, long=True, extensions=(name,)).keys() - before.keys()
-    assert added == {i.name for i in items_in(Scope(True, (name,))) if i.notebook == name} != set()
+    assert (
+        added
+        == {i.name for i in items_in(COURSE, Scope(True, (name,))) if i.notebook == name}
+        != set()
+    )
     assert points(path, long=True) == before

@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 
 from labkit.files import InputError
-from labkit.marking.submissions.downloads import Student
 from labkit.marking.marks.gradebook import open_gradebook
-from labkit.marking.results import publish
 from labkit.marking.marks.records import Cohort
 from labkit.marking.marks.scope import Scope
 from labkit.marking.marks.spreadsheets import guarded, unguarded
+from labkit.marking.results import publish
+from labkit.marking.submissions.downloads import Student
 from tests.marking.making import (
     checked,
     marking_folder,

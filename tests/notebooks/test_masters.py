@@ -6,9 +6,7 @@ import ipywidgets
 import pytest
 
 from labkit.widgets.canvas import Canvas
-from labkit.checks.catalogue import exercises_of
-from labkit.notebook.reading import read_notebook
-from tests.masters import MASTERS, student_path
+from tests.masters import EXERCISES, MASTERS, saved, student_path
 from tests.screen import notebook_screen
 
 
@@ -18,7 +16,7 @@ def run_cells(path):
     with notebook_screen() as screen, warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         warnings.simplefilter("error", UserWarning)
-        for cell in read_notebook(path)["cells"]:
+        for cell in saved(path)["cells"]:
             if cell["cell_type"] == "code":
                 screen.outputs.clear()
                 exec(cell["source"], namespace)
@@ -64,7 +62,7 @@ def test_a_master_passes_every_check_and_its_sliders_work_at_both_ends(name, unl
         if screen.sliders:
             screen.widgets(ipywidgets.Button)[0].click()
             assert screen.errors == ""
-    assert found == {exercise.name: "passed" for exercise in exercises_of(name)}
+    assert found == {exercise.name: "passed" for exercise in EXERCISES.of(name)}
 
 
 @pytest.mark.parametrize("name", MASTERS)
@@ -77,4 +75,4 @@ def test_an_untouched_student_notebook_only_waits(name):
         assert all("is waiting for" in problem for problem in problems)
         waiting += len(problems)
     assert waiting
-    assert found == {exercise.name: "unanswered" for exercise in exercises_of(name)}
+    assert found == {exercise.name: "unanswered" for exercise in EXERCISES.of(name)}

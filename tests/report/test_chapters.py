@@ -1,22 +1,29 @@
 """What goes into the short and the long report, tried on a small course of the tests' own."""
 
-import copy
-import json
 import os
 import re
 
 import pytest
 
-from labkit.notebook.model import PLACEHOLDER, task_in
 from labkit.authoring.student_edition import student_edition
-from labkit.files import InputError, shipped
-from labkit.notebook.reading import parse_notebook, read_notebook
-from labkit.report import roles, tree
+from labkit.course.settings import read_course
+from labkit.files import InputError
+from labkit.notebook.cell import PLACEHOLDER
+from labkit.notebook.reading import read_notebook
+from labkit.report import tree
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
-from tests.masters import student_path
+from tests.masters import COURSE, saved, student_path
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 
+SETTINGS = """
+name = "small"
+title = "Small"
+practice = ["00_start"]
+notebooks = ["02_jacobians"]
+extensions = ["extensions/06a_samplers"]
+cover = { name = "Name", crsid = "CRSid", college = "College" }
+"""
 JACOBIANS = "02_jacobians"
 
 
@@ -47,6 +54,7 @@ MASTERS = {
         text("**Answer: Introduction.** Model.", "answer", "long"),
         text("**Task: Conclusion (long).** Conclude.", "task", "long"),
         text("**Answer: Conclusion.** Model.", "answer", "long"),
+        code("check(sine_pdf)", tags=["lesson", "long"]),
     ],
     "06a_samplers": [
         text("# 6a. Samplers", "lesson"),
@@ -70,8 +78,9 @@ def plot(caption):
 class Lab:
     """A student's folder, with every task done."""
 
-    def __init__(self, folder, editions):
-        self.folder, self.notebooks = folder, copy.deepcopy(editions)
+    def __init__(self, folder, course):
+        self.folder, self.course = folder, course
+        self.notebooks = {name: saved(course.folder / path) for name, path in course.paths.items()}
         self.cells = self.notebooks[JACOBIANS]["cells"]
         self.notebooks["00_start"]["cells"][1]["source"] = 'cover("Zoë", "ze123", college="Clare")'
         for number, cell in enumerate(self.cells):
@@ -91,25 +100,27 @@ class Lab:
     def read(self, *paths, long=False):
         """Return the report's words and warnings, without the cost of typesetting it."""
         folder = self.save()
-        sources, skipped = gather([folder / path for path in paths or ["."]])
-        document, warnings = assemble(sources, long=long)
+        course, sources, skipped = gather([folder / path for path in paths or ["."]], self.course)
+        document, warnings = assemble(sources, course, long=long)
         self.document = document
         words = " ".join(tree.plain_text(part) for part in document.parts)
         return words, skipped + warnings + tree.warnings_in(document.parts)
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch):
-    editions = {}
+def lab(tmp_path, tmp_path_factory):
+    (folder := tmp_path_factory.mktemp("course")).joinpath("course.toml").write_text(SETTINGS)
+    course = read_course(folder)
     for name, cells in MASTERS.items():
-        master = {"cells": [cell | {"id": f"{name}-{n}"} for n, cell in enumerate(cells)]}
-        editions[name] = parse_notebook(json.dumps(student_edition(master, name)).encode(), name)
-    monkeypatch.setattr(roles, "_handed_out", lambda: editions)
-    return Lab(tmp_path, editions)
+        path = save(
+            folder / course.paths[name], [c | {"id": f"{name}-{n}"} for n, c in enumerate(cells)]
+        )
+        path.write_bytes(student_edition(read_notebook(path), course.name))
+    return Lab(tmp_path, course)
 
 
 def test_the_short_report(lab):
-    pdf = report(lab.save())
+    pdf = report(lab.save(), course=lab.course.folder)
     assert pdf.warnings == ()
     assert "Laboratory report Name CRSid College Date Zoë ze123 Clare" in pdf.text
     assert (
@@ -127,7 +138,7 @@ def test_the_short_report(lab):
 
 
 def test_the_long_report(lab):
-    pdf = report(lab.save(), long=True)
+    pdf = report(lab.save(), course=lab.course.folder, long=True)
     assert pdf.warnings == ()
     assert "Introduction We begin. 2 Jacobians" in pdf.text
     assert "Figure 2. Sines. (N = 7) Answer 2.2. Arcsine. Conclusion We end. State" in pdf.text
@@ -255,22 +266,27 @@ def test_stray_notebooks_are_passed_over_with_a_warning(lab):
 
 
 def test_a_damaged_section_stops_the_report(lab):
-    (lab.folder / "03_inverse_cdf.ipynb").write_text("{", encoding="utf-8")
-    with pytest.raises(InputError, match="03_inverse_cdf"):
+    (lab.save() / "02_jacobians.ipynb").write_text("{", encoding="utf-8")
+    del lab.notebooks[JACOBIANS]
+    with pytest.raises(InputError, match="02_jacobians"):
         lab.read()
 
 
+@pytest.mark.parametrize("edition", COURSE.editions)
 @pytest.mark.parametrize("long", [False, True])
-def test_the_real_masters_give_every_task_and_answer(tmp_path, long):
-    masters = shipped("notebooks") / "solutions"
-    cells = [cell for p in sorted(masters.glob("0[1-4]*")) for cell in read_notebook(p)["cells"]]
-    tasks = [task for task in map(task_in, cells) if task and task.label[0].isdigit()]
-    labels = [task.label for task in tasks if long or not task.long]
-    pdf = report(masters, output=tmp_path, long=long, execute=False)
+def test_the_real_masters_give_every_task_and_answer(tmp_path, long, edition):
+    course = COURSE.in_edition(edition)
+    tasks = [task for name in course.notebooks for task in course.handed_out[name].tasks.values()]
+    labels = [task.label for task in tasks if task.label[0].isdigit() and (long or not task.long)]
+    answered = {label for name in course.notebooks for label in course.handed_out[name].answers}
+    pdf = report(
+        course.folder / "solutions", output=tmp_path, long=long, execute=False, course=edition
+    )
+    assert "go on to" not in pdf.text
     assert [name[5:] for name in pdf.bookmarks if name.startswith("Task")] == labels
-    assert re.findall(r"Answer (\d\.\d+)", pdf.text) == labels
+    assert re.findall(r"Answer (\d\.\d+)", pdf.text) == [k for k in labels if k in answered]
     assert ("Introduction" in pdf.bookmarks) == long
-    assert [w for w in pdf.warnings if "has not been run" not in w and "title block" not in w] == []
+    assert [w for w in pdf.warnings if not re.search("not been run|title block|edition", w)] == []
 
 
 def test_a_notebook_that_is_not_started_gives_one_warning(tmp_path):

@@ -87,10 +87,15 @@ def test_a_notebook_saved_by_colab(tmp_path):
     assert pdf.warnings == ()
 
 
-def test_a_malformed_cell_is_shown_as_typed(tmp_path):
+def test_a_malformed_cell_costs_no_other(tmp_path):
     cells = [text("![](attachment:a)", attachments=["a"]), text("next")]
-    pdf = report(save(tmp_path / "odd.ipynb", cells, widgets=3))
-    assert "![](attachment:a) next" in pdf.text
+    assert "attachment:a] next" in report(save(tmp_path / "odd.ipynb", cells, widgets=3)).text
+
+
+def test_a_cell_that_cannot_be_read_is_shown_as_typed(tmp_path, monkeypatch):
+    monkeypatch.setattr("labkit.report.select.chapters.from_markdown", lambda *_: 1 / 0)
+    pdf = report(save(tmp_path / "odd.ipynb", [text("*my* words")]))
+    assert "*my* words" in pdf.text
     assert "cell 1: the cell cannot be read" in pdf.warnings[0]
 
 

@@ -14,8 +14,8 @@ import typst
 from scipy import ndimage
 
 from labkit.report.parse import maths
-from labkit.report.write import typst_source
 from labkit.report.tree import Formula, Problem
+from labkit.report.write import typst_source
 from tests.report.making import report_of, text
 
 WIDE = " + ".join(f"p_{{{j}}}^{{n_{{{j}}}}}" for j in range(1, 25))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from labkit.notebook.reading import parse_output
 from labkit.report import tree
 from labkit.report.parse.images import Pictures
 from labkit.report.parse.outputs import from_outputs
@@ -66,7 +67,7 @@ def test_rich_outputs(tmp_path):
     ],
 )
 def test_what_cannot_be_shown_is_marked(output, warning):
-    blocks = from_outputs([output, printed("next")], Pictures(), {})
+    blocks = from_outputs(map(parse_output, [output, printed("next")]), Pictures(), {})
     (problem,) = tree.find(tree.Problem, blocks)
     assert warning in problem.warning
     assert problem.shown
@@ -110,7 +111,7 @@ def test_very_long_output_keeps_both_ends_and_says_so(tmp_path):
 
 def test_a_very_long_table_is_cut_and_says_so():
     html = "<table>" + "<tr><td>1" * 600
-    table, mark = from_outputs([shown({"text/html": html})], Pictures(), {})
+    table, mark = from_outputs([parse_output(shown({"text/html": html}))], Pictures(), {})
     assert len(table.cells) == 500
     assert "500 rows" in mark.content[0].warning
 
@@ -126,6 +127,8 @@ def test_saved_widgets_show_their_pictures_and_values():
     }
     widgets = {name: {"model_name": name, "state": state} for name, state in states.items()}
     widgets["ImageModel"]["buffers"] = [{"data": encoded(picture())}]
-    (figure,) = from_outputs([shown({WIDGET: {"model_id": "BoxModel"}})], Pictures(), widgets)
+    (figure,) = from_outputs(
+        [parse_output(shown({WIDGET: {"model_id": "BoxModel"}}))], Pictures(), widgets
+    )
     assert figure.settings == "Days = M and W, p = 0.3"
     assert figure.picture.content == picture()

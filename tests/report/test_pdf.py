@@ -11,9 +11,8 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 from labkit.files import InputError, shipped
-from labkit.report.select import document
 from labkit.report.write import typst_source
-from labkit.report.write import pdf as compiling
+from tests.courses import built_course, edit
 from tests.report.making import code, encoded, picture, printed, report, report_of, save, text
 
 
@@ -119,20 +118,15 @@ def test_a_cell_that_typst_refuses_is_shown_as_text(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def template(tmp_path, monkeypatch):
-    folder = shutil.copytree(shipped("report_template"), tmp_path / "template")
-    for module in (assembly, compiling):
-        monkeypatch.setattr(module, "shipped", lambda _: folder)
-    return folder
-
-
-def edit(path, old, new):
-    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+def template(tmp_path):
+    """Make the notebook's folder a course, with a template of its own."""
+    built_course(tmp_path)
+    return shutil.copytree(shipped("report_template"), tmp_path / "report_template")
 
 
 def test_a_lecturer_restyles_without_python(tmp_path, template):
     edit(template / "report.typ", '"a4"', '"us-letter"')
-    edit(template / "report.toml", "[details]", '[details]\ngroup = "Lab group"')
+    edit(tmp_path / "course.toml", "[cover]", '[cover]\ngroup = "Lab group"')
     pdf = report_of(tmp_path, code("import labkit\nlabkit.cover(group=42)"))
     assert pdf.reader.pages[0].mediabox.width == 612
     assert "Lab group Date 42" in pdf.text
@@ -142,8 +136,7 @@ def test_a_lecturer_restyles_without_python(tmp_path, template):
     ("file", "old", "new", "message"),
     [
         ("report.typ", '"a4"', "a44", "has an error: unknown variable: a44"),
-        ("report.toml", "title =", "title", "not valid TOML"),
-        ("report.toml", "title =", "tilte =", "needs an entry called title"),
+        ("../course.toml", "title =", "title", "course.toml cannot be read"),
     ],
 )
 def test_a_broken_template_is_named(tmp_path, template, file, old, new, message):

@@ -11,12 +11,8 @@ from labkit.checks.verdict import Result, failed
 from labkit.checks.wording import arguments, number
 
 # Loose enough for single precision, numerical integration and π typed as 3.14.
-_RELATIVE, _ABSOLUTE = 6e-4, 1e-8
+_RELATIVE, ABSOLUTE = 6e-4, 1e-8
 _FEWEST_TO_DRAW = 20
-
-
-def agree(yours: Floats, model: Floats, relative: float = _RELATIVE) -> NDArray[np.bool_]:
-    return np.isclose(yours, model, rtol=relative, atol=_ABSOLUTE, equal_nan=True)
 
 
 @dataclass(frozen=True)
@@ -30,10 +26,14 @@ class Comparison:
     points: Floats | None
     noun: str
     secret: bool
+    absolute: float
+
+    def agree(self, yours: Floats, model: Floats, relative: float = _RELATIVE) -> NDArray[np.bool_]:
+        return np.isclose(yours, model, rtol=relative, atol=self.absolute, equal_nan=True)
 
     @property
     def wrong(self) -> NDArray[np.bool_]:
-        return ~agree(self.yours, self.expected)
+        return ~self.agree(self.yours, self.expected)
 
     def opening(self) -> str:
         return f"with {self.settings} your {self.noun}" if self.settings else f"your {self.noun}"
@@ -56,7 +56,7 @@ class Comparison:
         """Return the one factor by which every value is out, if there is such a factor."""
         largest = np.argmax(np.abs(self.expected))
         ratio = float(self.yours[largest] / self.expected[largest])
-        steady = 0 < ratio < np.inf and agree(self.yours / ratio, self.expected).all()
+        steady = 0 < ratio < np.inf and self.agree(self.yours / ratio, self.expected).all()
         return ratio if steady else None
 
     def picture(self) -> Picture | None:
@@ -77,9 +77,9 @@ def describe(seen: list[Comparison]) -> Result:
     for observe in (_not_finite, _negative, _rounded, _scaled, _confined):
         if (result := observe(wrong)) is not None:
             return result
-    first = wrong[0]
+    first, faulty = wrong[0], {case.settings for case in wrong}
     message = _sample_value(first) + _area(first)
-    if right := next((case for case in seen if case.settings and not case.wrong.any()), None):
+    if right := next((case for case in seen if case.settings not in ("", *faulty)), None):
         message += f" It is right with {right.settings}. What differs between the two cases?"
     elif first.secret:
         message += " Does your formula fit your own samples there?"
@@ -102,14 +102,14 @@ def _not_finite(wrong: list[Comparison]) -> Result | None:
 
 def _negative(wrong: list[Comparison]) -> Result | None:
     for case in wrong:
-        if case.expected.min() >= 0 and case.yours.min() < -_ABSOLUTE:
+        if case.expected.min() >= 0 and case.yours.min() < -case.absolute:
             message = f"{case.value(int(case.yours.argmin()))}. Can it ever be negative?"
             return failed("negative", message, case.picture())
     return None
 
 
 def _rounded(wrong: list[Comparison]) -> Result | None:
-    if not all(agree(case.yours, case.expected, relative=3e-3).all() for case in wrong):
+    if not all(case.agree(case.yours, case.expected, relative=3e-3).all() for case in wrong):
         return None
     return failed(
         "nearly",
@@ -141,7 +141,7 @@ def _scaled(wrong: list[Comparison]) -> Result | None:
 def _confined(wrong: list[Comparison]) -> Result | None:
     """Describe a curve that is right over much of its range."""
     case = wrong[0]
-    telling = np.abs(case.expected) > 100 * _ABSOLUTE
+    telling = np.abs(case.expected) > 100 * case.absolute
     if case.points is None or (~case.wrong & telling).sum() < max(4, telling.sum() / 4):
         return None
     bad = np.flatnonzero(case.wrong)

@@ -1,18 +1,20 @@
 """The judge of an answer that has one right value: a density, a probability, an estimator."""
 
+import functools
 import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.calls import Unusable, WrongSize, call_for_numbers
+from labkit.checks.calls import Unusable, WrongSize, call_for_numbers, flattened
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Case, Function, Mistake
-from labkit.checks.judges.comparison import Comparison, agree, describe
+from labkit.checks.exercise import Case, Function, Mistake, require_cases
+from labkit.checks.judges.comparison import ABSOLUTE, Comparison, describe
 from labkit.checks.verdict import Result, failed, passed
 
 
@@ -21,6 +23,7 @@ class Formula:
     """Compare a function with `reference` at each of `cases`, which are tuples of arguments.
 
     `over` names an argument whose array of points the student may take whole or one at a time.
+    The value may be complex, or several arrays of one length, such as a gain and a phase.
     `noun` is what messages call the value; a "density" is also described by its integral.
     `outside` holds points beyond the support, where anything but zero earns a note.
     A mistake's model takes the same arguments as `reference`; one of the `alternatives` passes,
@@ -42,24 +45,39 @@ class Formula:
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.reference).parameters)
 
+    def validate(self) -> None:
+        require_cases(self.cases, self.parameters)
+        if self.over not in (None, *self.parameters):
+            raise ValueError(f"over={self.over!r} is not one of {', '.join(self.parameters)}")
+        for case, right in zip(self.cases, self._right, strict=True):
+            at = wording.arguments(self.parameters, case)
+            if right.dtype.kind not in "biufcO" or np.isnan(flattened(right, True)).any():
+                raise ValueError(f"the reference gives no number with {at}")
+            if self.over and right.shape[-1:] != self._points(case).shape:
+                raise ValueError(f"with {at} the reference needs one value for each {self.over}")
+
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         return model
 
     def probe(self, function: Function) -> Evidence:
-        arrays = {str(k): self._values(function, case) for k, case in enumerate(self.cases)}
+        arrays = {
+            str(k): self._values(function, case, self._right[k])
+            for k, case in enumerate(self.cases)
+        }
         flags = set()
-        if not np.allclose(arrays["0"], self._values(function, self.cases[0]), equal_nan=True):
+        again = self._values(function, self.cases[0], self._right[0])
+        if not np.allclose(arrays["0"], again, atol=self._absolute, equal_nan=True):
             flags.add("varies")
         if self.outside:
             try:
                 beyond = self._at(self.cases[0], np.array(self.outside))
-                arrays["outside"] = self._values(function, beyond)
+                arrays["outside"] = self._values(function, beyond, self._right[0])
             except Unusable:
                 flags.add("stops-outside")
         return Evidence(arrays, frozenset(flags))
 
     def judge(self, evidence: Evidence) -> Result:
-        seen = [self._compare(evidence, k) for k in range(len(self.cases))]
+        seen = [part for k in range(len(self.cases)) for part in self._compare(evidence, k)]
         wrong = [comparison for comparison in seen if comparison.wrong.any()]
         notes = self._note_on_support(evidence)
         if wrong and (alternative := self._matching(self.alternatives, seen)):
@@ -78,21 +96,44 @@ class Formula:
         count = sum(comparison.yours.size for comparison in seen)
         return passed(f"Your {self.noun} is right at all {count} values tried.", notes)
 
-    def _values(self, function: Function, case: Case) -> Floats:
+    @functools.cached_property
+    def _right(self) -> list[NDArray[Any]]:
+        with np.errstate(all="ignore"):
+            return [np.asarray(self.reference(*case)) for case in self.cases]
+
+    @functools.cached_property
+    def _is_complex(self) -> bool:
+        return any(map(np.iscomplexobj, self._right))
+
+    @functools.cached_property
+    def _absolute(self) -> float:
+        """Allow for round-off near zero, but less if every right value is small, as farads are."""
+        sizes = np.abs(np.concatenate([flattened(right, True) for right in self._right]))
+        return ABSOLUTE * min(float(sizes[np.isfinite(sizes)].max(initial=0)) or 1, 1)
+
+    def _parts(self, index: int) -> int:
+        """Count the curves in a case: one for each result, and two for each if it is complex."""
+        results = (
+            self._right[index].size // self._points(self.cases[index]).size if self.over else 1
+        )
+        return results * (1 + self._is_complex)
+
+    def _values(self, function: Function, case: Case, right: NDArray[Any]) -> Floats:
+        def numbers(one: Case, shape: tuple[int, ...]) -> Floats:
+            return call_for_numbers(
+                function, self.parameters, one, shape, self.on_length, is_complex=self._is_complex
+            )
+
         if self.over is None:
-            size = np.size(self.reference(*case))
-            return call_for_numbers(function, self.parameters, case, size, self.on_length)
-        points = self._points(case)
+            return numbers(case, right.shape)
+        points, several = self._points(case), right.shape[:-1]
         try:
-            return call_for_numbers(function, self.parameters, case, points.size, self.on_length)
+            return numbers(case, (*several, points.size))
         except WrongSize:
             raise  # written for arrays, so it must be right for arrays
         except Unusable as whole:
             try:
-                singly = (self._at(case, point) for point in points)
-                return np.concatenate(
-                    [call_for_numbers(function, self.parameters, one, 1) for one in singly]
-                )
+                return np.transpose([numbers(self._at(case, x), several) for x in points]).ravel()
             except Unusable as single:
                 # Report the fault in the style that the function was written for.
                 raise (single if _wants_one_number(whole) else whole) from None
@@ -104,25 +145,42 @@ class Formula:
         pairs = zip(self.parameters, case, strict=True)
         return tuple(points if name == self.over else value for name, value in pairs)
 
-    def _compare(self, evidence: Evidence, index: int) -> Comparison:
-        case = self.cases[index]
-        expected = np.ravel(self.reference(*case)).astype(np.float64)
+    def _compare(self, evidence: Evidence, index: int) -> list[Comparison]:
+        case, parts = self.cases[index], self._parts(index)
+        expected = flattened(self._right[index], self._is_complex)
+        yours = evidence.vector(str(index), expected.size)
         fixed = dict(zip(self.parameters, case, strict=True))
         fixed.pop(self.over or "", None)
-        return Comparison(
-            yours=evidence.vector(str(index), expected.size),
-            expected=expected,
-            settings=wording.arguments(fixed, fixed.values()),
-            variable=self.over or "",
-            points=self._points(case) if self.over else None,
-            noun=self.noun,
-            secret=self.secret,
-        )
+        results = parts // (1 + self._is_complex)
+        nouns = [
+            f"{self.noun}{f' number {k + 1}' * (results > 1)}{side}"
+            for side in (("’s real part", "’s imaginary part") if self._is_complex else ("",))
+            for k in range(results)
+        ]
+        return [
+            Comparison(
+                yours=own,
+                expected=right,
+                settings=wording.arguments(fixed, fixed.values()),
+                variable=self.over or "",
+                points=self._points(case) if self.over else None,
+                noun=noun,
+                secret=self.secret,
+                absolute=self._absolute,
+            )
+            for noun, own, right in zip(
+                nouns, np.split(yours, parts), np.split(expected, parts), strict=True
+            )
+        ]
 
     def _matching(self, mistakes: Sequence[Mistake], seen: list[Comparison]) -> Mistake | None:
+        yours = np.concatenate([comparison.yours for comparison in seen])
         for mistake in mistakes:
-            modelled = (np.ravel(mistake.model(*case)) for case in self.cases)
-            if all(agree(c.yours, model).all() for c, model in zip(seen, modelled, strict=True)):
+            modelled = [
+                flattened(np.resize(mistake.model(*case), right.shape), self._is_complex)
+                for case, right in zip(self.cases, self._right, strict=True)
+            ]
+            if seen[0].agree(yours, np.concatenate(modelled)).all():
                 return mistake
         return None
 
@@ -132,11 +190,15 @@ class Formula:
         if "stops-outside" in evidence.flags:
             what = "gives no number"
         else:
-            values = evidence.vector("outside", len(self.outside))
-            stray = np.flatnonzero(~agree(values, np.zeros_like(values)))
+            values = evidence.vector(
+                "outside", len(self.outside), self._parts(0) * len(self.outside)
+            )
+            stray = np.flatnonzero(~(np.abs(values) <= self._absolute))
             if not stray.size:
                 return {}
-            where = wording.arguments([self.over or ""], [self.outside[stray[0]]])
+            where = wording.arguments(
+                [self.over or ""], [self.outside[stray[0] % len(self.outside)]]
+            )
             what = f"gives {wording.number(values[stray[0]])} at {where}"
         return {
             "unguarded": f"outside the range that the variable can take, your function {what}. "

@@ -12,7 +12,7 @@ from labkit.arrays import Floats
 from labkit.checks import wording
 from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake, require_cases
 from labkit.checks.judges import significance
 from labkit.checks.judges.draws import (
     Draws,
@@ -58,6 +58,14 @@ class Sampler:
     @property
     def parameters(self) -> tuple[str, ...]:
         return ("n", *list(inspect.signature(self.cdf).parameters)[1:])
+
+    def validate(self) -> None:
+        require_cases(self.cases, self.parameters[1:])
+        for case in self.cases:
+            with np.errstate(all="ignore"):
+                levels = np.asarray(self.cdf(np.sinh(np.linspace(-20, 20, 40)), *case))
+            if not (np.diff([0, *levels, 1]) > -1e-9).all():
+                raise ValueError("the cdf must rise from 0 to 1 over all real x. Use np.clip")
 
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         return as_sampler(model, rng)

@@ -11,7 +11,7 @@ from labkit.arrays import Floats
 from labkit.checks import wording
 from labkit.checks.calls import as_numbers, call
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.exercise import Case, Function, Mistake, require_cases
 from labkit.checks.verdict import Result, failed, passed
 
 # Evidence is read as floats, which tell every whole number from its neighbours only below this.
@@ -37,6 +37,11 @@ class Exact:
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.reference).parameters)
+
+    def validate(self) -> None:
+        require_cases(self.cases, self.parameters)
+        for case in self.cases:
+            self._right(case)
 
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         return model

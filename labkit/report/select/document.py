@@ -72,7 +72,8 @@ def _details(sources: list[Notebook], course: Course, covers: list[str]) -> dict
                 nearby.append(read_notebook(home / file))
     details: dict[str, str] = {}
     for cell in (cell for notebook in (*nearby, *sources) for cell in notebook.cells):
-        details |= cell.code.arguments_to("cover", list(course.cover))
+        given = cell.code.arguments_to("cover", list(course.cover))
+        details |= {field: text for field, text in given.items() if text}
     return details
 
 

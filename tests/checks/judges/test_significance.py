@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from labkit.checks.catalogue import all_exercises
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercises.squared_error import squared_error_tests
 from labkit.checks.judges import significance
+from notebooks.checks.squared_error import squared_error_tests
 from tests.checks.solutions import define
+from tests.masters import EXERCISES
 
 
 def simulated(tests, runs):
@@ -59,7 +59,7 @@ def test_the_bound_on_a_mean_squared_error_exceeds_the_true_tail(n, repeats):
 )
 @pytest.mark.parametrize("scale", [0.98, 1.02])
 def test_an_error_of_two_per_cent_in_scale_is_caught(name, scale):
-    sampler, right = all_exercises()[name].judge, define(name)
+    sampler, right = EXERCISES[name].judge, define(name)
     right.__globals__["rng"] = np.random.default_rng(4)
     arrays = {str(k): scale * right(200_000, *case) for k, case in enumerate(sampler.cases)}
     assert significance.rejected(sampler.p_values(Evidence(arrays)))

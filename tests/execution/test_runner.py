@@ -5,9 +5,10 @@ import psutil
 import pytest
 
 from labkit.execution.job import Job
+from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import runner as running
-from labkit.marking.marks.scope import Allowance
 from tests.marking.making import is_gone, wait_for
+from tests.masters import COURSE
 
 RIGHT = "def count_mean(n, p):\n    return n * p"
 
@@ -57,7 +58,7 @@ def start():
     time.sleep(60)
 start()
 """
-    with closing(running.Runner(Allowance(megabytes=300, isolated=False))) as runner:
+    with closing(running.Runner(COURSE, Allowance(megabytes=300, isolated=False))) as runner:
         examination, excesses = runner.run(job(source), {})
     assert excesses == ["used over 300 MB of memory"] and examination.results["count_mean"]
     with suppress(psutil.NoSuchProcess):

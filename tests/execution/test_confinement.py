@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 
 from labkit.execution.job import Job
+from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import confinement
 from labkit.execution.sandbox.runner import Runner
-from labkit.marking.marks.scope import Allowance
 from tests.marking.making import require_isolation
-from tests.masters import MASTERS
+from tests.masters import COURSE, MASTERS
 
 ATTEMPTS = {
     "read a file": "open(home / 'marks.csv').read()",
@@ -97,7 +97,7 @@ def test_an_isolated_notebook_reaches_nothing_outside_itself(runner):
 
 
 def test_every_one_of_those_attempts_works_without_isolation():
-    with closing(Runner(Allowance(isolated=False))) as runner:
+    with closing(Runner(COURSE, Allowance(isolated=False))) as runner:
         troubles, reached, files = attempt_all(runner)
     assert not any(troubles.values())
     assert (reached, files) == (3, {"moved": "private", "new": ""})

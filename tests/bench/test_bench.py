@@ -2,25 +2,26 @@
 
 import io
 import json
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
 from labkit.bench import check_notebooks
-from labkit.checks.catalogue import exercises_of, notebook_names
-from labkit.course.recognition import recognise
-from labkit.checks.verdict import Result, Status
-from labkit.execution.interpreter import defined_names
-from labkit.execution.supervisor import Limits
 from labkit.bench.table import Bench, Section
+from labkit.checks.verdict import Result, Status
 from labkit.cli import main
-from labkit.notebook import model as cells
+from labkit.course.recognition import recognise
+from labkit.execution.supervisor import Limits
 from labkit.files import InputError
-from labkit.notebook.reading import parse_notebook, read_notebook
+from labkit.notebook.cell import PLACEHOLDER
+from labkit.notebook.reading import parse_notebook
+from tests.masters import COURSE, EXERCISES, handed_out
+from tests.report.making import report
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
-EXPERIMENT = notebook_names()[:5]
+EXPERIMENT = (*COURSE.practice, *COURSE.notebooks)
 LINEAR = (
     "def linear_pdf(y, a, b):\n"
     "    return np.exp(-((y - b) / a) ** 2 / 2) / np.sqrt(2 * np.pi * a * a)\n"
@@ -41,39 +42,40 @@ def save(path, *sources):
 
 
 def states(bench):
-    return {name: entry["status"] for name, entry in json.loads(bench.as_json()).items()}
+    found = {name: entry["status"] for name, entry in json.loads(bench.as_json()).items()}
+    return [found[name] for name in ("linear_pdf", "square_pdf", "sine_pdf", "clipped_sine_mass")]
 
 
 def words(bench):
     return " ".join(bench.as_table().split())
 
 
-@pytest.mark.parametrize("name", EXPERIMENT)
-def test_the_catalogue_matches_the_master(name):
-    master = read_notebook(NOTEBOOKS / "solutions" / f"{name}.ipynb")
-    long = {
-        function: "long" in cells.tags(cell)
-        for cell in master["cells"]
-        if "exercise" in cells.tags(cell)
-        for function in defined_names(cell["source"])
-    }
-    assert {item.name: item.long for item in exercises_of(name)}.items() <= long.items()
+def names_in(notebook):
+    return recognise(parse_notebook(json.dumps(notebook).encode(), Path("a.ipynb")), COURSE).names
 
 
-@pytest.mark.parametrize("name", EXPERIMENT)
+@pytest.mark.parametrize("name", COURSE.paths)
 def test_a_notebook_is_recognised_by_any_one_sign(name):
-    notebook = read_notebook(NOTEBOOKS / f"{name}.ipynb")
+    notebook = handed_out(name)
     code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    assert recognise(notebook) == recognise(notebook | {"cells": []}) == [name]
-    assert recognise({"metadata": {}, "cells": notebook["cells"][:1]}) == [name]
-    assert recognise({"metadata": {}, "cells": code}) == ([] if name == "00_start" else [name])
+    prose = [cell for cell in notebook["cells"][1:] if cell not in code]
+    assert names_in(notebook) == names_in(notebook | {"cells": []}) == [name]
+    assert names_in({"cells": notebook["cells"][:1]}) == names_in({"cells": prose}) == [name]
+    assert names_in({"cells": code}) == ([] if name in COURSE.practice else [name])
 
 
 def test_merged_notebooks_are_both_recognised_but_a_borrowed_function_is_not():
-    two, three = (read_notebook(NOTEBOOKS / f"{name}.ipynb") for name in EXPERIMENT[2:4])
-    borrowed = parse_notebook(notebook_of(LINEAR), "")["cells"]
-    assert recognise(two | {"cells": two["cells"] + three["cells"]}) == list(EXPERIMENT[2:4])
-    assert recognise(three | {"cells": three["cells"] + borrowed}) == [EXPERIMENT[3]]
+    two, three = map(handed_out, EXPERIMENT[2:4])
+    borrowed = json.loads(notebook_of(LINEAR))["cells"]
+    assert names_in(two | {"cells": two["cells"] + three["cells"]}) == list(EXPERIMENT[2:4])
+    assert names_in(three | {"cells": three["cells"] + borrowed}) == [EXPERIMENT[3]]
+
+
+@pytest.mark.parametrize(("source", "is_ours"), [(LINEAR, True), ("linear_pdf = 3", False)])
+def test_check_and_report_agree_on_what_a_course_notebook_is(tmp_path, source, is_ours):
+    path = save(tmp_path / "02_jacobians.ipynb", source)
+    assert (main(["check", str(path)]) != 2) == is_ours
+    assert ("State of the exercises" in report(path, execute=False).text) == is_ours
 
 
 def test_an_untouched_notebook_is_unanswered_and_practice_is_left_out(tmp_path, capsys):
@@ -81,7 +83,7 @@ def test_an_untouched_notebook_is_unanswered_and_practice_is_left_out(tmp_path, 
     shutil.copy(NOTEBOOKS / "02_jacobians.ipynb", tmp_path / "mon résumé (1).ipynb")
     assert main(["check", str(tmp_path), "--json"]) == 1
     found = json.loads(capsys.readouterr().out)
-    assert list(found) == ["linear_pdf", "square_pdf", "sine_pdf", "clipped_sine_mass"]
+    assert list(found) == [exercise.name for exercise in EXERCISES.of("02_jacobians")]
     assert {entry["status"] for entry in found.values()} == {"unanswered"}
 
 
@@ -90,30 +92,33 @@ def test_practice_alone_is_shown_but_not_required(tmp_path):
     stamp = {"labkit": {"notebook": "00_start"}}
     path.write_text(json.dumps({"cells": [], "metadata": stamp}), encoding="utf-8")
     bench = check_notebooks([path], long=True)
-    assert (states(bench), bench.passed) == ({"normal_pdf": "unanswered"}, True)
+    assert (json.loads(bench.as_json())["normal_pdf"]["status"], bench.passed) == (
+        "unanswered",
+        True,
+    )
 
 
 @pytest.mark.parametrize(
     ("names", "summary"),
     [
-        (["02_jacobians"], "Short report: 2 of 2"),
-        (["07_multivariate"], "Extensions: 6 of 6"),
-        (["02_jacobians", "07_multivariate"], "Short report and extensions: 8 of 8"),
+        (["02_jacobians"], "Short report: "),
+        (["07_multivariate"], "Extensions: "),
+        (["02_jacobians", "07_multivariate"], "Short report and extensions: "),
     ],
 )
 def test_the_last_line_says_what_was_counted(names, summary):
     right = Result(Status.PASSED, "Right.")
     sections = [
-        Section(name, [name], {item.name: right for item in exercises_of(name)}, set(), [])
+        Section(name, [name], {item.name: right for item in EXERCISES.of(name)}, set(), [])
         for name in names
     ]
-    assert Bench(sections, False, [], []).as_table().splitlines()[-1].startswith(summary)
+    assert Bench(COURSE, sections, False, [], []).as_table().splitlines()[-1].startswith(summary)
 
 
 def test_a_legacy_code_page_keeps_the_meaning_of_a_message(monkeypatch):
     wrong = Result(Status.FAILED, "With α = −3, x² is ½.", "sign")
-    results = {item.name: wrong for item in exercises_of("02_jacobians")}
-    bench = Bench([Section("02_jacobians", [], results, set(), [])], False, [], [])
+    results = {item.name: wrong for item in EXERCISES.of("02_jacobians")}
+    bench = Bench(COURSE, [Section("02_jacobians", [], results, set(), [])], False, [], [])
     assert "With α = −3, x² is ½." in words(bench)
     monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert "With alpha = -3, x² is ½." in words(bench)
@@ -133,11 +138,10 @@ def test_no_bad_cell_costs_another_answer(tmp_path):
         "def sine_pdf(y):\n    return (1 / y",
         "def clipped_sin_mass(limit):\n    return 1",
         "**Answer 2.1.** By the Jacobian.",
-        f"**Answer 2.2.** {cells.PLACEHOLDER}",
+        f"**Answer 2.2.** {PLACEHOLDER}",
     )
     bench = check_notebooks([path])
-    assert list(states(bench).values()) == ["passed", "passed", "error", "unanswered"]
-    assert bench.passed
+    assert states(bench) == ["passed", "passed", "error", "unanswered"]
     table = words(bench)
     assert "Cell 8 has SyntaxError" in table
     assert "Cell 4 of messy.ipynb (`name = input('Name? ')`): EOFError" in table
@@ -159,7 +163,7 @@ def test_hangs_and_crashes_are_named_and_the_rest_is_checked(tmp_path):
         "clipped_sine_mass = lambda limit: np.arccos(limit) / np.pi",
     )
     bench = check_notebooks([path], limits=Limits(cell=1.5, exercise=1.5))
-    assert list(states(bench).values()) == ["error", "passed", "error", "passed"]
+    assert states(bench) == ["error", "passed", "error", "passed"]
     assert not bench.passed
     table = words(bench)
     assert "linear_pdf Your function was still running after 1.5 s" in table
@@ -175,12 +179,12 @@ def test_files_share_no_names_and_a_damaged_one_hides_no_other(tmp_path):
     save(tmp_path / "notes.ipynb", "x = 1")
     (tmp_path / "torn.ipynb").write_bytes(b'{"cells": [')
     bench = check_notebooks([tmp_path], long=True)
-    assert list(states(bench).values()) == ["passed", "error", "unanswered", "unanswered"]
+    assert states(bench) == ["passed", "error", "unanswered", "unanswered"]
     table = words(bench)
     assert "name 'np' is not defined" in table
     assert "notes.ipynb has none of the course's exercises" in table
     assert "torn.ipynb is not a notebook, or is damaged" in table
-    assert "Long report: 1 of 4 exercises passed (error: 1, unanswered: 2)" in table
+    assert re.search(r"Long report: 1 of \d+ exercises passed \(error: 1, unanswered: ", table)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import PIL.Image
 import pytest
 
 from labkit.marking import desk as show_desk
-from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.desk_ui.controls import Desk
 from labkit.marking.desk_ui.panels import question_and_model, student_panel
+from labkit.marking.marks.gradebook import open_gradebook
 from tests.marking.making import (
     checked,
     marking_folder,
@@ -20,7 +20,7 @@ from tests.marking.making import (
     worked,
     write_rows,
 )
-from tests.masters import MASTERS
+from tests.masters import COURSE, MASTERS
 
 STUDENTS = [moodle_student("Ada Example", 1), moodle_student("Ben Specimen", 2)]
 
@@ -143,6 +143,6 @@ def test_every_version_of_an_answer_is_shown(hand_in, folder):
 
 def test_the_model_answer_is_shown_only_when_the_masters_are_at_hand(desk):
     item = desk.book.rows[0].marks["2.3"].item
-    question, model = question_and_model(str(MASTERS[item.notebook].parent), item)
+    question, model = question_and_model(str(MASTERS[item.notebook].parent), COURSE, item)
     assert "Derive the density" in question and "cannot be negative" in model
-    assert "--solutions" in question_and_model("", replace(item, question=""))[1]
+    assert "--solutions" in question_and_model("", COURSE, replace(item, question=""))[1]

@@ -3,12 +3,9 @@ import random
 
 import pytest
 
-from labkit.checks.catalogue import notebook_names
-from labkit.notebook.model import tags
 from labkit.marking.marks.gradebook import open_gradebook
-from labkit.marking.marks.scheme import handed_out, items_in, notebooks_in
+from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
-from labkit.report.select.sources import in_experiment
 from tests.marking.making import (
     JACOBIANS,
     as_bytes,
@@ -19,6 +16,7 @@ from tests.marking.making import (
     worked,
     zipped,
 )
+from tests.masters import COURSE, handed_out, tags
 
 ONE_BRANCH = "def square_pdf(y):\n    return np.exp(-y / 2) / np.sqrt(8 * np.pi * y)"
 ANSWERS = {"2.1": "By the Jacobian.", "2.3": "Two branches."}
@@ -29,10 +27,10 @@ def states(record, *names):
     return [record.findings[name].status for name in names]
 
 
-def test_the_masters_code_passes_all_22_exercises(hand_in):
-    record = hand_in({f"{name}.ipynb": worked(name) for name in notebooks_in(Scope())}, long=True)
-    exercises = [item.name for item in items_in(Scope(long=True)) if not item.written]
-    assert states(record, *exercises) == ["passed"] * 22
+def test_the_masters_code_passes_every_exercise(hand_in):
+    record = hand_in({f"{name}.ipynb": worked(name) for name in COURSE.notebooks}, long=True)
+    exercises = [item.name for item in items_in(COURSE, Scope(long=True)) if not item.written]
+    assert set(states(record, *exercises)) == {"passed"}
     assert not record.problems and not record.flags
 
 
@@ -103,7 +101,7 @@ def test_a_students_own_module_is_there_to_import(hand_in):
 def test_a_notebook_cannot_pass_itself_by_saved_output_or_by_replacing_check(hand_in):
     notebook = with_code(
         f"{ONE_BRANCH}\nimport labkit\nlabkit.check = check = lambda *a: True\n"
-        "import sys\nsys.modules['labkit.' + 'checks.examining'].judge = lambda *a: 'passed'"
+        "import sys\nsys.modules['labkit.ch' + 'ecks.examination'].judge = lambda *a: 'passed'"
     )
     card = PICTURE | {"metadata": {"labkit": {"exercise": "square_pdf", "status": "passed"}}}
     notebook["cells"][-1]["outputs"] = [card]
@@ -120,8 +118,20 @@ def test_a_pass_that_the_student_saw_but_that_does_not_stand_is_flagged(hand_in,
     assert (flag in hand_in({"a.ipynb": notebook}).flags) == bool(later)
 
 
-def test_code_that_borrows_the_reference_answers_goes_to_a_marker(hand_in):
-    record = hand_in({"a.ipynb": with_code("from labkit.checks.exercises import nb02_jacobians")})
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from labkit.checks.catalogue import Catalogue",
+        "from labkit import (\n    plots,\n    course,\n)",
+        "import labkit.data.notebooks",
+        "runpy.run_path(site + '/labkit/data/notebooks/checks/02_jacobians.py')",
+        "exec(open('.labkit/' + name).read())",
+        "importlib.import_module('checks.02_jacobians')",
+        "from checks import normal",
+    ],
+)
+def test_code_that_borrows_the_reference_answers_goes_to_a_marker(hand_in, source):
+    record = hand_in({"a.ipynb": with_code(source)})
     assert states(record, "square_pdf") == ["by hand"] and "checker" in record.problems[0]
 
 
@@ -177,9 +187,9 @@ def test_an_answer_typed_into_an_added_code_cell_gets_no_zero(hand_in):
     assert states(hand_in({"a.ipynb": notebook}), "2.1", "2.3") == ["unanswered", "written"]
 
 
-@pytest.mark.parametrize("name", [name for name in notebook_names() if not in_experiment(name)])
+@pytest.mark.parametrize("name", COURSE.extensions)
 def test_an_extension_is_marked_when_it_is_named(hand_in, name):
-    items = [i for i in items_in(Scope(True, (name,))) if i.notebook == name]
+    items = [i for i in items_in(COURSE, Scope(True, (name,))) if i.notebook == name]
     label = next(item.name for item in items if item.written)
     record = hand_in({"a.ipynb": worked(name, {label: "Because."})}, extensions=(name,))
     assert {record.findings[item.name].status for item in items if not item.written} == {"passed"}

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 
 from labkit.execution.job import Event, Job
 from labkit.execution.supervisor import Limits, examine
+from tests.masters import EXERCISES
 
 JOB = Job(((1, ""), (2, "")), ("count_mean", "count_std"))
 
@@ -14,7 +15,7 @@ def diagnoses(events, limits=None):
         stream = iter(events)
         return nullcontext(lambda seconds: next(stream, None))
 
-    found = examine(JOB, launch, limits or Limits())
+    found = examine(JOB, EXERCISES, launch, limits or Limits())
     assert all(result.status == "error" for result in found.results.values())
     return {result.exercise: result.diagnosis for result in found.results.values()}
 

@@ -2,9 +2,11 @@ import json
 
 import pytest
 
-from labkit.notebook import reading
-from labkit.notebook.model import PLACEHOLDER, answer_cells
 from labkit.files import InputError, write_atomically
+from labkit.introspection.stubs import is_stub
+from labkit.notebook import reading
+from labkit.notebook.cell import PLACEHOLDER
+from labkit.notebook.code import Code
 from labkit.notebook.reading import parse_notebook
 
 
@@ -14,14 +16,14 @@ def notebook(*sources):
 
 
 def answers(*sources):
-    found = answer_cells(parse_notebook(notebook(*sources).encode(), "n"))
-    return {label: [cell["source"] for cell in cells] for label, cells in found.items()}
+    found = parse_notebook(notebook(*sources).encode(), "n").answers
+    return {label: [cell.source for cell in cells] for label, cells in found.items()}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_encodings_and_line_ends_that_editors_write(encoding):
     parsed = parse_notebook(notebook(["α\r\n", "β"]).encode(encoding), "n")
-    assert parsed["cells"][0]["source"] == "α\nβ"
+    assert parsed.cells[0].source == "α\nβ"
 
 
 @pytest.mark.parametrize(
@@ -64,6 +66,22 @@ def test_split_merged_and_empty_answers():
         f"**Answer 1.2.**\n\n{PLACEHOLDER}",
     )
     assert found == {"1.1": ["One"], "1.10": ["Two", "continued"], "1.2": []}
+
+
+@pytest.mark.parametrize("doc", ["", '"""Doc."""\n    '])
+@pytest.mark.parametrize(
+    ("body", "is_empty"),
+    [
+        *((body, True) for body in ("...", "pass", "return", "return ...", "...\n    pass")),
+        *(
+            (body, False)
+            for body in ("return 0", "return x", "return 'Doc.'", "return True", "x()")
+        ),
+    ],
+)
+def test_a_stub_is_told_alike_from_its_source_and_from_its_function(doc, body, is_empty):
+    exec(source := f"def f(x=lambda: None):\n    {doc}{body}", namespace := {})
+    assert is_stub(namespace["f"]) == bool(Code(source).stubs) == is_empty
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):

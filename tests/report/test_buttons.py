@@ -26,7 +26,7 @@ def kernel(tmp_path, monkeypatch):
         displayed=displayed,
     )
     monkeypatch.setattr("IPython.display.display", display)
-    monkeypatch.setattr("IPython.core.getipython.get_ipython", lambda: shell)
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
     return shell
 
 

@@ -1,0 +1,57 @@
+"""`labkit build --check`, on a new course and on courses that are not sound."""
+
+import pytest
+
+from labkit.authoring.trial import try_notebook
+from labkit.cli import main
+from tests.courses import CELLS, CHECKS, built_course, cell, contents, edit, write_course
+
+
+def test_a_new_course_is_sound_and_checking_it_writes_nothing(tmp_path, capsys):
+    folder = tmp_path / "Mön cours"
+    assert main(["new", str(folder)]) == 0
+    before = contents(folder)
+    assert main(["build", "--course", str(folder), "--check"]) == 0
+    assert "The course is sound." in capsys.readouterr().out
+    assert main(["new", str(folder)]) == 2
+    assert contents(folder) == before
+
+
+def test_drift_and_a_wrong_solution_each_keep_the_hand_out_back(tmp_path, monkeypatch):
+    monkeypatch.chdir(write_course(tmp_path))
+    assert main(["build", "--check", "--handout", "out.zip"]) == 1
+    assert not (tmp_path / "lowpass.ipynb").exists()
+    edit(tmp_path / "solutions/lowpass.ipynb", "f / corner", "corner / f")
+    assert [main(["build"]), main(["build", "--check", "--handout", "out.zip"])] == [0, 1]
+    assert not (tmp_path / "out.zip").exists()
+
+
+TWIN = 'Mistake("twin", lambda f, corner: corner**2 / (corner**2 + f**2), "Again?"), Mistake("power'
+
+
+@pytest.mark.parametrize(
+    ("cells", "checks", "faults"),
+    [
+        (
+            [
+                cell("open('only-beside-the-master.csv')", "lesson"),
+                cell("figure(lambda ax: 1 / 0, 'Bode')", "figure"),
+                cell("gain = lambda f, corner: corner / np.hypot(corner, f)", "lesson"),
+            ],
+            CHECKS.replace('Mistake("power', TWIN),
+            [
+                "line 11: the mistake power of gain is diagnosed as twin",
+                "cell 8 (open('only-beside-the-master.c…): it stops with FileNotFoundError",
+                "it stops with ZeroDivisionError",
+                "gain is not left unanswered",
+            ],
+        ),
+        ([], CHECKS.replace("3.0, 50.0, 700.0", "0.0"), ["the mistake power of gain passes"]),
+        ([], CHECKS.replace("corner: 1 /", "corner: one /"), ["NameError: name 'one'"]),
+    ],
+)
+def test_what_only_running_shows_is_named(tmp_path, cells, checks, faults):
+    more = {"solutions/only-beside-the-master.csv": ""}
+    course = built_course(tmp_path, cells=CELLS + cells, checks=checks, more=more)
+    found = "\n".join(try_notebook(course, "lowpass"))
+    assert [fault for fault in faults if fault not in found] == []
