@@ -46,12 +46,18 @@ _STYLE: Any = {
 class Canvas:
     """A figure that pyplot knows nothing of, so it is freed like any other object."""
 
-    def __init__(self, panels: Panels) -> None:
+    def __init__(self, panels: Panels, *, narrow: bool = False) -> None:
         self._rows, self._columns = (1, panels) if isinstance(panels, int) else panels
         height = 3.2 if self._rows == 1 else 0.6 + 2.1 * self._rows
-        self.size = {"width": round(_WIDTH * _SCREEN_DPI), "height": round(height * _SCREEN_DPI)}
+        self._width = _WIDTH
+        if narrow and self._rows == self._columns == 1:
+            self._width, height = _WIDTH / 2, 2.6
+        self.size = {
+            "width": round(self._width * _SCREEN_DPI),
+            "height": round(height * _SCREEN_DPI),
+        }
         with matplotlib.rc_context(_STYLE):
-            self._figure = Figure((_WIDTH, height), dpi=_DPI, facecolor="white")
+            self._figure = Figure((self._width, height), dpi=_DPI, facecolor="white")
         self._agg = FigureCanvasAgg(self._figure)
         self._axes: list[Axes] = []
         self._backdrops: dict[Hashable, Any] = {}
@@ -127,12 +133,12 @@ class Canvas:
         titles = 0.2 * any(ax.get_title() for ax in self._axes)
         height = self._figure.get_figheight()
         top = 0.18 + 0.2 * legend_rows + titles
-        across = (_WIDTH - 0.9 - 0.68 * (self._columns - 1)) / self._columns
+        across = (self._width - 0.9 - 0.68 * (self._columns - 1)) / self._columns
         down = (height - 0.5 - top - (0.55 + titles) * (self._rows - 1)) / self._rows
         self._figure.subplots_adjust(
-            0.72 / _WIDTH,
+            0.72 / self._width,
             0.5 / height,
-            1 - 0.18 / _WIDTH,
+            1 - 0.18 / self._width,
             1 - top / height,
             wspace=0.68 / across,
             hspace=(0.55 + titles) / down,
