@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labkit.checks import Exercise, Formula, Mistake
+from labkit.checks import Exercise, Formula, Mistake, Prediction
 
 from .normal import phi
 
@@ -41,4 +41,16 @@ EXERCISES = [
             "Write the shape with `np.exp`, then the constant with `np.sqrt` and `np.pi`.",
         ),
     )
+]
+
+PREDICTIONS = [
+    Prediction(
+        "samples_to_match_curve",
+        "The number of samples needed is",
+        "With 30 bins, the worst bar is typically out by an eighth of the peak's height at 1000 "
+        "samples, by 4% of it at 10,000, and by 1% at 100,000. Smoothness is expensive, and "
+        "notebook 1 shows why.",
+        choices=("a few hundred", "about a thousand", "ten thousand or more"),
+        answer="ten thousand or more",
+    ),
 ]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake
+from labkit.checks import Exercise, Formula, Mistake, Prediction
 
 from .normal import normal_cdf, phi
 
@@ -400,3 +400,44 @@ EXERCISES = [
     normal_bin_probabilities,
 ]
 UNCHECKED = ["sample_normal", "sample_uniform", "count_scale"]
+
+PREDICTIONS = [
+    Prediction(
+        "peaks_of_five_bumps",
+        "Peaks at the smallest width",
+        "At width 0.1 each sample has a peak of its own, even the two that are only 0.3 apart. At "
+        "0.4 there are three peaks, and at 2 everything has merged into one.",
+        choices=("one", "three", "four", "five"),
+        answer="five",
+    ),
+    Prediction(
+        "kernel_at_the_edge",
+        "The estimate at x = 0",
+        "It is about 0.5, however many samples you take. A smaller width makes the climb steeper "
+        "and the curve noisier, but it still passes through about 0.5 at the edge.",
+        answer=(0.4, 0.6),
+    ),
+    Prediction(
+        "scatter_of_a_count",
+        "The standard deviation of a count",
+        "In this plot the band becomes 10 times narrower. But the counts have been divided by a "
+        "number 100 times larger, so their own scatter is 10 times what it was.",
+        choices=("shrinks 10 times", "stays the same", "grows 10 times", "grows 100 times"),
+        answer="grows 10 times",
+    ),
+    Prediction(
+        "histograms_with_a_stray_bar",
+        "Percentage with a bar outside",
+        "It is between 5% and 6% at N = 1000 and at N = 10,000, and about 8% at N = 100. That is "
+        "a good deal more than the 0.27% for a single bar.",
+        answer=(4, 9),
+    ),
+    Prediction(
+        "count_variance_shape",
+        "As the bin grows, the variance",
+        "The graph is a symmetric arch, highest in the middle and zero at both ends. The scatter "
+        "relative to the mean, on the right, falls all the way.",
+        choices=("rises all the way", "rises, then falls", "falls, then rises", "stays level"),
+        answer="rises, then falls",
+    ),
+]

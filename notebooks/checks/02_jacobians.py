@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake
+from labkit.checks import Exercise, Formula, Mistake, Prediction
 
 from .normal import phi
 
@@ -336,3 +336,62 @@ clipped_sine_mass = Exercise(
 
 EXERCISES = [linear_pdf, square_pdf, sine_pdf, clipped_sine_mass]
 UNCHECKED = ["sample_linear", "sample_square", "sample_sine", "sample_clipped_sine"]
+
+PREDICTIONS = [
+    Prediction(
+        "widest_strips_of_cubic",
+        "The strips of x are widest near",
+        "One strip feeds it below y = −2, three between −2 and 2, and one again above that. They "
+        "are widest near ±2, where the curve turns round and two strips merge.",
+        choices=("y = 0", "y = ±2", "y = ±3"),
+        answer="y = ±2",
+    ),
+    Prediction(
+        "peak_when_gain_doubles",
+        "Doubling a makes the peak",
+        "The peak drops to half its height as the histogram spreads. Changing the sign of a "
+        "leaves the curve as it was, and at a = 0 every sample lands on a single value.",
+        choices=("twice as high", "no different", "half as high", "a quarter as high"),
+        answer="half as high",
+    ),
+    Prediction(
+        "likeliest_square",
+        "Y is most likely to fall",
+        "The two strips of x widen as the strip of y comes down, and at zero they join into one "
+        "broad band. That is also where X itself is likeliest, so Y crowds towards zero.",
+        choices=("just above 0", "near ½", "near 1", "near 2"),
+        answer="just above 0",
+    ),
+    Prediction(
+        "first_bar_of_square",
+        "At its centre, the first bar",
+        "It stands well above the curve, and a million samples do not bring it down. It does "
+        "agree with the dot that marks the average over its bin.",
+        choices=("falls short of the curve", "meets the curve", "overshoots the curve"),
+        answer="overshoots the curve",
+    ),
+    Prediction(
+        "likeliest_sine_reading",
+        "The reading is more likely to be",
+        "The strips of x are narrowest at y = 0, and grow much wider as y nears 1 or −1. The wave "
+        "hurries through zero and lingers at its crests.",
+        choices=("near 0", "near 1", "equally near either"),
+        answer="near 1",
+    ),
+    Prediction(
+        "stray_bars_of_sine",
+        "The bars furthest from the curve are",
+        "The two end bars stand well above the curve at their centres, while the rest lie almost "
+        "on it. All of them agree with the dots.",
+        choices=("those in the middle", "the two at the ends", "different ones each time"),
+        answer="the two at the ends",
+    ),
+    Prediction(
+        "histogram_below_the_clip",
+        "Below the limit, the bars",
+        "They still follow the density of the unclipped sine. Nothing lies above the limit, and "
+        "the arrow shows that all the missing samples are at the limit itself.",
+        choices=("stay as they were", "all rise in proportion", "rise only near the limit"),
+        answer="stay as they were",
+    ),
+]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Estimate, Exercise, Formula, Mistake, Sampler
+from labkit.checks import Estimate, Exercise, Formula, Mistake, Prediction, Sampler
 
 from .squared_error import squared_error_tests
 
@@ -395,4 +395,35 @@ EXERCISES = [
     monte_carlo_mean,
     monte_carlo_variance,
     mean_squared_error,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "samples_when_mean_doubles",
+        "When the mean doubles, each sample",
+        "The heights stay where they are, and every path lands twice as far out. The largest "
+        "values come from the heights nearest 1, where the cdf is almost flat.",
+        choices=("moves by the same amount", "doubles", "grows √2 times", "halves"),
+        answer="doubles",
+    ),
+    Prediction(
+        "stray_exponential_estimate",
+        "The one that disagrees is the",
+        "The kernel estimate is much too low at y = 0, and spills over to negative y. The "
+        "histogram follows the density all the way along.",
+        choices=(
+            "histogram, near 0",
+            "histogram, in the tail",
+            "kernel estimate, near 0",
+            "kernel estimate, far out",
+        ),
+        answer="kernel estimate, near 0",
+    ),
+    Prediction(
+        "slope_of_squared_error",
+        "The slope on logarithmic axes",
+        "The dots fall by one decade for each decade of N, which is a slope of −1. More repeats "
+        "line them up, but do not lower them.",
+        answer=(-1.1, -0.9),
+    ),
 ]

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Sampler
+from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Prediction, Sampler
 from labkit.checks.exercise import Function
 
 from .normal import phi
@@ -473,3 +473,63 @@ EXERCISES = [
     gamma_mixture_pdf,
 ]
 UNCHECKED = ["sample_gamma"]
+
+PREDICTIONS = [
+    Prediction(
+        "bursts_against_normal",
+        "Beside the normal, the mixture has",
+        "Its peak is higher, and the log scale shows that its tails are far higher too. The area "
+        "is made up in the shoulders between them, where the mixture is the lower.",
+        choices=("a higher peak only", "higher tails only", "both", "neither"),
+        answer="both",
+    ),
+    Prediction(
+        "mixture_at_larger_alpha",
+        "A larger α makes the distribution",
+        "It becomes narrower and taller, and keeps its shape. Watch the sample variance to find "
+        "out by how much.",
+        choices=("wider", "narrower", "no different in width"),
+        answer="narrower",
+    ),
+    Prediction(
+        "wider_kernel_on_log_plot",
+        "A wider kernel changes the shape most",
+        "The top becomes rounder and lower, and the noise far out is smoothed away. Further down, "
+        "the sides keep their slope, though a wide kernel lifts them.",
+        choices=("at the peak", "halfway down the sides", "equally everywhere"),
+        answer="at the peak",
+    ),
+    Prediction(
+        "gamma_infinite_at_zero",
+        "The density is infinite at zero for",
+        "At a = 0.5 the first bar towers over the rest, while at a = 4 the histogram rises from "
+        "nothing. The borderline is a = 1, whose shape you sampled in notebook 3.",
+        choices=("every a", "a below 1", "a above 1", "no a"),
+        answer="a below 1",
+    ),
+    Prediction(
+        "mixture_at_large_theta",
+        "At θ = 100, the histogram of X is",
+        "At θ = 100 the bars follow the curve that is drawn over them, and as θ falls the peak "
+        "sinks and wild values appear. The sample variance hardly changes between fresh samples "
+        "at θ = 5, but at θ = 0.5 it leaps about.",
+        choices=("a narrow spike at 0", "very wide and flat", "close to the curve drawn"),
+        answer="close to the curve drawn",
+    ),
+    Prediction(
+        "warning_from_tail_error",
+        "The uncertainty warns of a start",
+        "Start near the centre, and β comes out too small, yet with a tiny uncertainty. Start far "
+        "out, and β changes from one fresh sample to the next, with an uncertainty to match.",
+        choices=("too near the centre", "too far out", "of either kind", "of neither kind"),
+        answer="too far out",
+    ),
+    Prediction(
+        "onset_of_power_law",
+        "As θ grows, the power law takes over",
+        "At θ = 0.1 the curve has nearly joined the dotted line by |x| = 1, and at θ = 1.5 by "
+        "about 8. At θ = 10 the samples run out long before the two meet.",
+        choices=("nearer the centre", "at the same place", "further out"),
+        answer="further out",
+    ),
+]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Sampler
+from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Prediction, Sampler
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Function
 from labkit.checks.verdict import Result
@@ -374,3 +374,55 @@ stable_tail_exponent = Exercise(
 )
 
 EXERCISES = [sample_stable, tail_probability, gaussian_tail_probability, stable_tail_exponent]
+
+PREDICTIONS = [
+    Prediction(
+        "average_of_flashes",
+        "Beside one flash, the average of 50 is",
+        "The histogram of the averages follows the density of a single flash, whatever k is. "
+        "Averaging 50 has gained nothing.",
+        choices=("about 7 times narrower", "a little narrower", "just as wide", "wider"),
+        answer="just as wide",
+    ),
+    Prediction(
+        "whole_range_with_more_samples",
+        "With more samples, the left-hand picture",
+        "It is still one bar, or two if an edge happens to fall near zero. Its axis tends to grow "
+        "with N, and can change by powers of ten from one fresh sample to the next.",
+        choices=("shows more of the shape", "is no better"),
+        answer="is no better",
+    ),
+    Prediction(
+        "stable_at_smaller_alpha",
+        "As α falls, with β = 0, what grows?",
+        "The peak grows taller and narrower, and the tails rise too, at the expense of the "
+        "shoulders. At α = 0.5, the histogram for β = −1 lies wholly to the left of zero.",
+        choices=("the peak", "the tails", "both", "neither"),
+        answer="both",
+    ),
+    Prediction(
+        "fit_from_the_bend",
+        "Starting in the bend, the standard error is",
+        "The standard error is tiny, yet γ shifts by many times that much as you move the start "
+        "through the bend. Where the samples are running out, the error is large and γ changes "
+        "with every fresh sample.",
+        choices=("small", "large"),
+        answer="small",
+    ),
+    Prediction(
+        "running_stable_means",
+        "The running mean settles",
+        "At α = 0.5 the runs make enormous jumps, and the vertical scale changes wildly between "
+        "fresh samples. At α = 1.5 they creep towards zero, with a jolt now and then.",
+        choices=("at both", "at α = 0.5 only", "at α = 1.5 only", "at neither"),
+        answer="at α = 1.5 only",
+    ),
+    Prediction(
+        "tails_at_top_of_range",
+        "As α nears 2, the bars far out",
+        "On the log scale they sink, until hardly any are left beyond ±8, while the centre "
+        "changes very little. What curve remains is for you and the ruler to find.",
+        choices=("stay about as high", "rise", "all but vanish"),
+        answer="all but vanish",
+    ),
+]
