@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exact, Exercise, Mistake
+from labkit.checks import Exact, Exercise, Mistake, Prediction
 from labkit.checks.exercise import Function
 
 
@@ -458,4 +458,69 @@ EXERCISES = [
     states_to_integers,
     successive_tuples,
     shuffle_stream,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "spotting_a_small_generator",
+        "You can tell the two streams apart",
+        "With 100 numbers there is little to choose between them. With 2000, yours shows the same "
+        "pattern again and again, every 256 numbers, while NumPy's never repeats.",
+        choices=("at 100 already", "at 2000, but not at 100", "at neither"),
+        answer="at 2000, but not at 100",
+    ),
+    Prediction(
+        "even_constants_on_the_wheel",
+        "All 16 states can be visited with",
+        "An even multiplier soon sticks at one state, and an even increment always leaves some "
+        "out. The pairs that work have c odd, and a = 1, 5, 9 or 13.",
+        choices=("an even multiplier", "an even increment", "either", "neither"),
+        answer="neither",
+    ),
+    Prediction(
+        "multipliers_for_a_prime",
+        "For m = 31, the multipliers that work are",
+        "For 31, and for 30 too, the only column of marks is at a = 1. For 27 every third "
+        "multiplier works: 1, 4, 7 and so on.",
+        choices=("all of them", "the odd ones", "only a = 1", "none"),
+        answer="only a = 1",
+    ),
+    Prediction(
+        "coin_from_the_low_bit",
+        "The tosses made by x % 2 will",
+        "Even and odd states take turns, so the coin alternates and the left-hand picture is all "
+        "stripes. The same states give no such pattern on the right.",
+        choices=("look random", "all be the same", "alternate", "come in long runs"),
+        answer="alternate",
+    ),
+    Prediction(
+        "pairs_from_multiplier_five",
+        "With a = 5, the points lie",
+        "They lie on a handful of steep parallel lines, and with a = 1 on just two pieces of a "
+        "diagonal. A large multiplier is no cure: 253 is dreadful too.",
+        choices=(
+            "all over the square",
+            "on a single line",
+            "on a few parallel lines",
+            "on a curve",
+        ),
+        answer="on a few parallel lines",
+    ),
+    Prediction(
+        "turning_the_randu_cube",
+        "As you turn it, RANDU's cloud",
+        "Within a degree or two of one angle, the cloud falls into thin sheets with nothing "
+        "between them. From most other sides it looks just like NumPy's.",
+        choices=("never shows a pattern", "shows gaps at one angle", "shows gaps at most angles"),
+        answer="shows gaps at one angle",
+    ),
+    Prediction(
+        "values_after_shuffling",
+        "Different values among the 3000 shuffled",
+        "There are still 256 values, whatever the table. It is the pairs that multiply: hardly at "
+        "all with three slots, but to more than 2000 with eight, when they begin to fill the "
+        "square.",
+        choices=("fewer than 100", "256", "about 1000", "nearly 3000"),
+        answer="256",
+    ),
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labkit.arrays import Floats
-from labkit.checks import Exact, Exercise, Formula, Mistake
+from labkit.checks import Exact, Exercise, Formula, Mistake, Prediction
 
 Digits = NDArray[np.int64]
 
@@ -464,4 +464,62 @@ EXERCISES = [
     autocorrelation,
     serial_counts,
     coupon_lengths,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "numbers_to_convict",
+        "To convict suspect 2 reliably takes",
+        "Its p-value is below 0.05 in about a quarter of runs at N = 1000, in three quarters at "
+        "3000, and almost always at 10,000. For suspect 3, χ² sinks towards zero as N grows.",
+        choices=("a few hundred numbers", "several thousand", "about 100,000"),
+        answer="several thousand",
+    ),
+    Prediction(
+        "ks_critical_value_shrinks",
+        "The critical value becomes about",
+        "It falls from about 0.56 at N = 5 to about 0.06 at N = 500. The right-hand histogram, "
+        "whose axis allows for N, hardly moves.",
+        choices=("10 times larger", "the same", "10 times smaller", "100 times smaller"),
+        answer="10 times smaller",
+    ),
+    Prediction(
+        "lags_outside_the_band",
+        "Lags outside the band, out of 40",
+        "A good generator puts about two outside, though anything from none to four is ordinary. "
+        "Suspect 4 stands out at lag 1, with a correlation near 0.2.",
+        answer=(1, 3),
+    ),
+    Prediction(
+        "randu_in_the_serial_test",
+        "With 16 digits, RANDU fails on",
+        "Its pairs pass, but its triples leave whole stripes of cells empty. The number of digits "
+        "matters: with only a few the stripes vanish, and it escapes in some runs.",
+        choices=("pairs only", "triples only", "both", "neither"),
+        answer="triples only",
+    ),
+    Prediction(
+        "commonest_collection",
+        "The commonest length is",
+        "Length 8 is the likeliest, at 10.8%, with 9 and 7 close behind, so a sample may put one "
+        "of those on top. Suspect 3 shows only about a dozen of the 21 bars.",
+        choices=("5", "about 8", "about 12", "about 15"),
+        answer="about 8",
+    ),
+    Prediction(
+        "one_test_for_all_suspects",
+        "At N = 30,000, one test catches all four",
+        "The test on triples comes nearest. It always catches suspects 3, 4 and 5, but at this "
+        "size its cell for suspect 2 is more often unshaded than shaded.",
+        choices=("every time", "only sometimes", "never"),
+        answer="only sometimes",
+    ),
+    Prediction(
+        "p_values_of_a_good_generator",
+        "The p-values of a good generator",
+        "NumPy's histogram is flat, apart from noise, and about 5% of its p-values are below "
+        "0.05. Those of suspect 2 lean towards 0, and those of suspect 3 pile up at 1.",
+        choices=("gather near 1", "gather near ½", "gather near 0", "spread evenly"),
+        answer="spread evenly",
+    ),
 ]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Discrete, Exercise, Formula, Mistake, Sampler
+from labkit.checks import Discrete, Exercise, Formula, Mistake, Prediction, Sampler
 from labkit.checks.calls import Unusable
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Function
@@ -513,4 +513,46 @@ EXERCISES = [
     sample_binomial,
     is_distribution,
     grid_inverse_cdf,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "height_of_a_stretched_uniform",
+        "The height of the density",
+        "The bars stand at about 0.25. They rise as the interval shrinks, and reach 1 at b = 0, "
+        "so that their area is always 1.",
+        answer=(0.24, 0.26),
+    ),
+    Prediction(
+        "value_at_a_missing_step",
+        "At exactly u = 0.6, the value is",
+        "The staircase has no step at 3. The value jumps from 2 at u = 0.59 straight to 4 at u = "
+        "0.6, so 3 is never drawn.",
+        choices=("2", "3", "4"),
+        answer="4",
+    ),
+    Prediction(
+        "peak_of_the_binomial",
+        "With 10 trials, the peak is at",
+        "The peak is at 3, and the longer tail is on the right. With 30 trials the peak is at 9, "
+        "and the lean is much slighter.",
+        choices=("2", "3", "4", "5"),
+        answer="3",
+    ),
+    Prediction(
+        "sampler_on_a_faulty_table",
+        "With the faulty table, the sampler will",
+        "A search like the one described raises no error. Nine bars meet their dots, and the "
+        "digit 9 comes up about a tenth as often as the table says.",
+        choices=("stop with an error", "get every digit wrong", "get just one digit wrong"),
+        answer="get just one digit wrong",
+    ),
+    Prediction(
+        "shape_from_a_coarse_grid",
+        "With 8 points, the histogram is",
+        "It is made of flat steps, one for each gap in the grid. With 30 points a longer reach "
+        "takes in more of the tails, but the spike is then badly drawn.",
+        choices=("a smooth curve", "a row of flat steps", "a row of sloping lines", "eight spikes"),
+        answer="a row of flat steps",
+    ),
 ]

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, FromUniforms, Mistake, Sampler
+from labkit.checks import Exercise, FromUniforms, Mistake, Prediction, Sampler
 from labkit.checks.exercise import Function
 from labkit.checks.judges.uniforms import Made
 
@@ -342,3 +342,54 @@ polar_normals = Exercise(
 )
 
 EXERCISES = [sample_gamma_by_sums, sample_chi_squared, sample_beta, box_muller, polar_normals]
+
+PREDICTIONS = [
+    Prediction(
+        "peak_of_chi_squared",
+        "For k = 2, the peak is at",
+        "For k = 2 the histogram is highest at zero, and falls all the way. At k = 20 it is a "
+        "slightly lopsided bell, with its peak at 18 and its mean at 20.",
+        choices=("v = 0", "v = 1", "v = 2"),
+        answer="v = 0",
+    ),
+    Prediction(
+        "simplest_beta",
+        "For a = b = 1, the density is",
+        "It is flat: this beta is the uniform. Swapping a and b gives the mirror image, and "
+        "raising both together makes an ever narrower bell about ½.",
+        choices=("a bell", "a triangle", "flat", "U-shaped"),
+        answer="flat",
+    ),
+    Prediction(
+        "strip_through_box_muller",
+        "A vertical strip becomes",
+        "It becomes a ring about the origin. The strip at one end of the square becomes the "
+        "central disc, and that at the other end spreads over the whole outer fringe, where the "
+        "rare values are.",
+        choices=("a straight band", "a wedge", "a ring", "a spiral"),
+        answer="a ring",
+    ),
+    Prediction(
+        "lines_through_box_muller",
+        "The parallel lines become",
+        "They join into one spiral, whose turns are far apart on the outside. With a large a, "
+        "taking bits away makes the histogram ragged and cuts off its tails.",
+        choices=("spokes", "circles", "a spiral", "a shapeless cloud"),
+        answer="a spiral",
+    ),
+    Prediction(
+        "pairs_kept_by_polar",
+        "The percentage of pairs kept",
+        "About 78.5% are kept. With 20,000 pairs, that moves by only a few tenths from one fresh "
+        "sample to the next.",
+        answer=(75, 82),
+    ),
+    Prediction(
+        "most_draws_off_the_plot",
+        "The most draws off the plot belong to",
+        "The Cauchy loses about 8%, the F 5% and the log-normal 4%. The symmetric ones are the "
+        "normal, the logistic, the Cauchy and this hypergeometric.",
+        choices=("the logistic", "the Cauchy", "the log-normal", "the F"),
+        answer="the Cauchy",
+    ),
+]

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Chain, Exercise, Formula, FromUniforms, Mistake, Sampler
+from labkit.checks import Chain, Exercise, Formula, FromUniforms, Mistake, Prediction, Sampler
 from labkit.checks.exercise import Function
 from labkit.checks.judges.uniforms import Made
 
@@ -460,4 +460,53 @@ EXERCISES = [
     ratio_normals,
     hastings_acceptance,
     metropolis_chain,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "histogram_from_a_tall_box",
+        "With too tall a box, the histogram is",
+        "It still follows the curve, and only the share of darts kept goes down. With too short a "
+        "box, the peak is sliced flat and the rest stands too high.",
+        choices=("still right", "flatter", "more peaked", "half as high"),
+        answer="still right",
+    ),
+    Prediction(
+        "acceptance_of_a_wider_box",
+        "From ±3 to ±6, the acceptance rate",
+        "It falls from 0.417 to 0.209. In return, the probability that is cut off falls from "
+        "0.27% to two parts in a thousand million.",
+        choices=("hardly changes", "halves", "falls to a quarter", "rises a little"),
+        answer="halves",
+    ),
+    Prediction(
+        "darts_kept_by_ratio",
+        "Beside the box to ±3, the ratio method keeps",
+        "It keeps about 73% of its darts, against 42% for the box. And it cuts nothing off the "
+        "tails.",
+        choices=("more", "about as many", "fewer"),
+        answer="more",
+    ),
+    Prediction(
+        "walker_with_biased_proposals",
+        "With your rule, the walker settles",
+        "The dots settle on the bars, however lopsided the proposals. The crosses do not: "
+        "ignoring q smears the main peak upwards, from state 2 into state 3.",
+        choices=(
+            "on the target",
+            "above the target's peaks",
+            "below the target's peaks",
+            "nowhere",
+        ),
+        answer="on the target",
+    ),
+    Prediction(
+        "best_metropolis_step",
+        "The best histogram comes from a step of",
+        "At the starting gap, a step of 3 gives the best histogram, though 0.05 has by far the "
+        "most moves accepted. With a step of 1 and a gap of 10 or more, the chain hardly ever "
+        "finds the second hump.",
+        choices=("0.05", "3", "100"),
+        answer="3",
+    ),
 ]

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Elliptical, Exercise, Formula, Mistake, Vectors
+from labkit.checks import Elliptical, Exercise, Formula, Mistake, Prediction, Vectors
 from labkit.checks.exercise import Function
 
 from .balls import ball_share
@@ -308,4 +308,60 @@ EXERCISES = [
     variance_along,
     sample_dome,
     dome_acceptance,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "heat_to_double_the_speeds",
+        "The temperature must be multiplied by",
+        "It takes four times the temperature: compare 150 K with 600 K. Lowering the mass from 28 "
+        "to 7 does the same.",
+        answer=(3.8, 4.2),
+    ),
+    Prediction(
+        "share_inside_the_ellipse",
+        "The percentage inside the ellipse",
+        "It holds about 86.5%, give or take 1, however you set the sliders. As you change ρ, only "
+        "a stays put.",
+        answer=(85, 88),
+    ),
+    Prediction(
+        "largest_variance_of_a_shadow",
+        "With ρ = 0.7, the largest variance is",
+        "The curve reaches 4.55, and rises above 4 for every ρ but zero. Its maximum and its "
+        "minimum are always 90° apart.",
+        choices=("below 4", "exactly 4", "between 4 and 5", "above 5"),
+        answer="between 4 and 5",
+    ),
+    Prediction(
+        "three_opposed_variables",
+        "For three variables, ρ can go down to",
+        "The factorisation works at ρ = −0.49, where the last entry of its diagonal has become "
+        "small. At −0.51 and at −0.9 it fails.",
+        choices=("−1", "−⅔", "−½", "−⅓"),
+        answer="−½",
+    ),
+    Prediction(
+        "risk_from_a_gaussian_model",
+        "At level 2, the Gaussian model's risk is",
+        "The model gives about 0.55%, while the switching loads fail about 1.8% of the time. The "
+        "ratio between them gets worse as you raise the level.",
+        choices=("too low", "about right", "too high"),
+        answer="too low",
+    ),
+    Prediction(
+        "shuffled_dome",
+        "Shuffling one column will",
+        "Both correlations are close to zero. But the shuffled cloud is a little squarer, and one "
+        "or two per cent of its points lie outside the circle.",
+        choices=("change nothing visible", "make ρ much larger", "put points outside the rim"),
+        answer="put points outside the rim",
+    ),
+    Prediction(
+        "distance_of_a_proposal",
+        "The typical distance when d = 12",
+        "The proposals gather near r = 2, twice the radius of the ball. Only about three in ten "
+        "thousand fall inside it.",
+        answer=(1.8, 2.2),
+    ),
 ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Estimate, Exercise, Formula, Mistake
+from labkit.checks import Estimate, Exercise, Formula, Mistake, Prediction
 from labkit.checks.exercise import Function
 from labkit.checks.judges import significance
 from labkit.checks.judges.averages import binomial_tests, bounded_mean_tests
@@ -350,4 +350,54 @@ EXERCISES = [
     estimate_ball_volume,
     decay_probability,
     count_survivors,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "gamblers_who_approve",
+        "Gamblers who think it good, out of 20",
+        "On average five or six win more than half their games, and anything from two to nine is "
+        "ordinary. All of them are misled, since the line for p lies just below evens.",
+        answer=(3, 8),
+    ),
+    Prediction(
+        "lead_after_a_streak",
+        "After 1000 tosses, the average lead is",
+        "The average lead stays near 30, while single runs wander far to either side. Even so, "
+        "the fraction of heads closes in on ½.",
+        choices=("about 0", "about 15", "about 30", "about 60"),
+        answer="about 30",
+    ),
+    Prediction(
+        "dots_above_a_spiky_integral",
+        "At k = 0.9, the dots above the truth are",
+        "About nine in ten of the estimates are too low. The few that are too high include some "
+        "that are far too high.",
+        choices=("about one in ten", "about half", "about nine in ten"),
+        answer="about one in ten",
+    ),
+    Prediction(
+        "ball_in_eighteen_dimensions",
+        "For d = 18, it will usually return",
+        "It returns exactly 0 more than 99 times in 100. On the rare occasion that it does not, "
+        "it gives 13 or more.",
+        choices=("about 0.082", "a few times too much", "a few times too little", "exactly 0"),
+        answer="exactly 0",
+    ),
+    Prediction(
+        "last_few_nuclei",
+        "With more nuclei, the last few are",
+        "The runs hug the curve for longer, and on the left you can hardly tell them from it. But "
+        "on the right, the last ten or so nuclei are as ragged as ever.",
+        choices=("much closer to the curve", "as ragged as before", "more ragged"),
+        answer="as ragged as before",
+    ),
+    Prediction(
+        "shortcut_with_a_long_step",
+        "Percentage left after one such step",
+        "None are left: the crosses drop to the bottom axis in a single step. The dots for the "
+        "exact p stay on the line, with about 37% left.",
+        choices=("0", "37", "50", "63"),
+        answer="0",
+    ),
 ]

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Sampler
+from labkit.checks import Exercise, Formula, Mistake, Prediction, Sampler
 
 _READINGS = np.array([0.5, 4.0, 1.5, 9.0, 2.0])
 _NEGATIVE = np.array([-3.0, 0.25, -7.5, 2.0])
@@ -284,4 +284,53 @@ EXERCISES = [
     confidence_interval,
     interval_coverage,
     coefficient_of_variation,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "precision_of_the_gap",
+        "Beside the slot, the gap's spread is",
+        "The histogram is narrowest when the spacers are perfect, and then it has the slot's own "
+        "spread. Any error in the spacers widens it.",
+        choices=("always smaller", "sometimes smaller", "never smaller"),
+        answer="never smaller",
+    ),
+    Prediction(
+        "last_to_look_normal",
+        "The last to look normal is the",
+        "The uniform looks normal by N = 5, and the exponential roughly so by 30. The lognormal "
+        "needs hundreds, and the rare event makes only a rough bell at 1000.",
+        choices=("uniform", "exponential", "lognormal", "rare event"),
+        answer="rare event",
+    ),
+    Prediction(
+        "middle_half_of_cauchy_means",
+        "The middle half lies within ±",
+        "It still runs from about −1 to 1, however many flashes you average. In the long run on "
+        "the right, the median settles and the mean keeps jumping.",
+        answer=(0.9, 1.1),
+    ),
+    Prediction(
+        "misses_with_more_samples",
+        "Intervals that miss, out of 100",
+        "About five still miss, and anything from one to nine is ordinary. The intervals are "
+        "about a third as long as before.",
+        answer=(4, 6),
+    ),
+    Prediction(
+        "interval_for_a_rare_event",
+        "The most likely interval is",
+        "It is 0 ± 0, which misses the true 0.01. That is what lies behind the rare event's "
+        "coverage of only about 18% at N = 20.",
+        choices=("0 ± 0", "0.01 ± 0.04", "0.05 ± 0.10"),
+        answer="0 ± 0",
+    ),
+    Prediction(
+        "cv_near_freezing",
+        "As the room cools to 0 °C, the dots",
+        "The dots for °C climb, and at zero they scatter over a decade or more. The crosses for "
+        "kelvin hardly move.",
+        choices=("fall towards zero", "stay where they are", "climb and scatter"),
+        answer="climb and scatter",
+    ),
 ]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Walk
+from labkit.checks import Exercise, Formula, Mistake, Prediction, Walk
 
 from .lattices import (
     CHANCES_IGNORED,
@@ -259,3 +259,64 @@ column_walk = Exercise(
 )
 
 EXERCISES = [lattice_walk, walk_moments, walk_statistics, plane_walk, persistent_walk, column_walk]
+
+PREDICTIONS = [
+    Prediction(
+        "widest_crowd_of_walkers",
+        "The crowd is widest at p =",
+        "It is widest at p = 0.5, and at p = 1 every walker takes the same straight path. After "
+        "31 steps only odd places are occupied, so nobody is at home.",
+        answer=(0.45, 0.55),
+    ),
+    Prediction(
+        "statistic_that_keeps_moving",
+        "The curve that keeps moving is the",
+        "The record creeps upwards as you add walks. The other three settle down, the mean end on "
+        "zero and the rms end on the √N curve.",
+        choices=("mean end", "rms end", "average reach", "record"),
+        answer="record",
+    ),
+    Prediction(
+        "cloud_of_end_points",
+        "The cloud of end points is",
+        "It is round, with no sign of the lattice. The second slider squashes it into an ellipse, "
+        "and the rms distance stays about the same.",
+        choices=("a square", "a diamond", "a disc"),
+        answer="a disc",
+    ),
+    Prediction(
+        "slope_of_long_flights",
+        "As α falls from 4, the slope",
+        "It stays close to ½ until α is nearly down to 2. Then it steepens, to about 0.7 at α = "
+        "1.5 and about 1 at α = 1.",
+        choices=(
+            "rises steadily",
+            "holds, and then rises",
+            "holds, and then falls",
+            "never changes",
+        ),
+        answer="holds, and then rises",
+    ),
+    Prediction(
+        "shape_of_a_tiring_walk",
+        "At λ = 0.5, the histogram is",
+        "It is flat, with sharp ends. Below 0.5 it breaks into separate clumps, and only near λ = "
+        "1 is it a bell.",
+        choices=("a bell", "a triangle", "flat", "two spikes"),
+        answer="flat",
+    ),
+    Prediction(
+        "late_slope_with_momentum",
+        "The slope over the last few hundred steps",
+        "It is about 0.9 over the first ten steps, close to the line for never turning. By the "
+        "last few hundred it is about 0.5, parallel to the line for no memory but well above it.",
+        answer=(0.4, 0.6),
+    ),
+    Prediction(
+        "centre_of_band_a",
+        "A's distance, as a fraction of the solvent's",
+        "A is centred on 0.60, and B, at its starting setting, on 0.43. The bands overlap a good "
+        "deal after 50 ticks, and hardly at all after 600.",
+        answer=(0.55, 0.65),
+    ),
+]

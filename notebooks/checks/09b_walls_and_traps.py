@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Walk
+from labkit.checks import Exercise, Formula, Mistake, Prediction, Walk
 
 from .lattices import (
     CHANCES_IGNORED,
@@ -264,4 +264,46 @@ EXERCISES = [
     raindrop_path,
     trap_survival,
     annihilate_pairs,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "update_with_too_large_a_hop",
+        "At h = 0.52, your update will",
+        "It zigzags between positive and negative values, which pass 20 after 80 ticks. At h = "
+        "0.5 every second site is empty, and the rest stand at twice the smooth curve.",
+        choices=("spread a little faster", "stop with an error", "zigzag and grow", "fade to zero"),
+        answer="zigzag and grow",
+    ),
+    Prediction(
+        "crowd_at_a_reflecting_wall",
+        "At a reflecting wall, the end site holds",
+        "Each end site holds about half as much as the others, which are level. Only the periodic "
+        "box is uniform: the absorbing and the random walls both leave an arch.",
+        choices=("more than the others", "the same as the others", "less than the others"),
+        answer="less than the others",
+    ),
+    Prediction(
+        "time_of_a_raindrop",
+        "The mean time of fall, in steps",
+        "The drops take about 100 steps, whatever the wind, and at the starting settings land "
+        "near x = 20. As fall nears zero, more and more have not landed when the simulation "
+        "stops.",
+        answer=(90, 110),
+    ),
+    Prediction(
+        "survivors_among_traps",
+        "The percentage that survive 100 steps",
+        "About 20% survive, which is thousands of times what the tempting argument says. The "
+        "curve bends upwards, away from that straight line.",
+        answer=(14, 28),
+    ),
+    Prediction(
+        "decline_of_colliding_walkers",
+        "Without stirring, the density falls",
+        "It follows the line of slope −½, far above the chemist's. Stirring steepens it towards "
+        "−1.",
+        choices=("faster than 1/t", "as 1/t", "more slowly than 1/t"),
+        answer="more slowly than 1/t",
+    ),
 ]

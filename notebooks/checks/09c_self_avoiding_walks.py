@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Walk
+from labkit.checks import Exercise, Formula, Mistake, Prediction, Walk
 
 from .lattices import PLANE, lasting
 
@@ -295,4 +295,44 @@ EXERCISES = [
     chain_weight,
     polymer_size,
     enrichment_copies,
+]
+
+PREDICTIONS = [
+    Prediction(
+        "luckiest_of_a_hundred_walks",
+        "Steps lasted by the luckiest of 100",
+        "It typically lasts about 14 steps, and seldom fewer than 10 or more than 21. With 200 "
+        "times as many tries, the luckiest lasts only about twice as long.",
+        answer=(10, 20),
+    ),
+    Prediction(
+        "chains_that_last",
+        "The percentage that manage 200 steps",
+        "Only about 3% get that far. The rest end in pockets of their own making, after about 70 "
+        "steps on average.",
+        answer=(1, 6),
+    ),
+    Prediction(
+        "exact_mean_weight",
+        "The mean weight is always exact for",
+        "The first three points lie exactly on the line, with no error bars at all. From N = 4 "
+        "they scatter, and the bars tend to widen with every step.",
+        choices=("no N", "N = 1 only", "N up to 3", "every N"),
+        answer="N up to 3",
+    ),
+    Prediction(
+        "effect_of_the_weights",
+        "At N = 32, the weights will",
+        "The weighted curve lies above the unweighted one, though its last point jumps about. At "
+        "N = 128 some 60 of the 500 chains survive, and only a handful effectively count.",
+        choices=("raise the estimate", "lower the estimate", "make no difference"),
+        answer="raise the estimate",
+    ),
+    Prediction(
+        "exponent_of_a_polymer",
+        "The polymer's exponent ν",
+        "Single runs mostly give between 0.6 and 0.85, so average several. The final chains are "
+        "far from independent: they share a few early stems, and branch later.",
+        answer=(0.68, 0.82),
+    ),
 ]
