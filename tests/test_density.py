@@ -79,3 +79,80 @@ def test_infinite_and_huge_values_count_but_are_near_no_other_point(copies):
 def test_bad_input_is_named(data, width, message):
     with pytest.raises(ValueError, match=message):
         ksdensity(data, width)
+
+
+def assert_matches_the_direct_sum(data, width, x):
+    truth, estimate = exact(data, width, x), ksdensity(data, width)(x)
+    visible = truth > 1e-3 * stats.norm.pdf(0, 0, width) / data.size
+    assert visible.any()
+    np.testing.assert_allclose(estimate[visible], truth[visible], rtol=0.01)
+    assert np.abs(estimate - truth).max() < 1e-4 * stats.norm.pdf(0, 0, width)
+    assert estimate.min() >= 0
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_wide_grids_are_accurate_wherever_the_data_lie_and_in_any_order(seed):
+    rng = np.random.default_rng(seed)
+    width, shift = rng.choice([0.05, 0.1, 0.3]), rng.choice([0, -40, 1e3, 1e9])
+    data = shift + rng.standard_t(rng.choice([0.3, 1]), 40_000)
+    data = [data, np.sort(data), np.sort(data)[::-1]][seed % 3]
+    reach = width * 10 ** rng.uniform(2.7, 3.7)
+    x = [
+        np.linspace(-reach, reach, 151),
+        np.geomspace(0.01, 1e6, 150),
+        -np.geomspace(0.01, reach, 150),
+        np.linspace(20, 20 + reach, 150),
+    ][seed % 4]
+    assert_matches_the_direct_sum(data, width, shift + x)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_samples_where_the_centre_meets_the_tails_are_counted_once(seed):
+    rng = np.random.default_rng(seed)
+    width, middle = 10 ** rng.uniform(-2, 1), rng.uniform(-100, 100)
+    seams = np.array([[-200], [200]])  # in widths: the ends of one grid around the median
+    data = np.append(rng.normal(size=40_000), seams + rng.uniform(-12, 12, (2, 4 ** (seed + 1))))
+    x = np.append([-900, 0, 900], seams + rng.uniform(-15, 15, (2, 60)))
+    assert_matches_the_direct_sum(middle + width * rng.permutation(data), width, middle + width * x)
+
+
+@pytest.mark.parametrize("bulk", [0, 500, 1000, 5000])
+def test_samples_just_beyond_the_ends_of_a_wide_grid_still_reach_it(bulk):
+    data = np.append(np.random.default_rng(bulk).normal(bulk, 1, 40_000), [-3.5, 1003.5])
+    assert_matches_the_direct_sum(data, 1, np.linspace(0, 1000, 41))
+
+
+@pytest.mark.parametrize("share", [0, 0.25, 0.35, 0.5, 0.75, 1])
+def test_data_need_not_have_one_centre(share):
+    rng = np.random.default_rng(2)
+    data = rng.standard_cauchy(40_000) + np.where(rng.random(40_000) < share, 200, -200)
+    assert_matches_the_direct_sum(data, 0.3, np.linspace(-300, 300, 121))
+
+
+@pytest.mark.parametrize("decoy", [250, 1e6, np.inf])
+def test_a_misleading_poll_costs_no_accuracy(decoy):
+    data = np.random.default_rng(3).standard_cauchy(40_000)
+    data[::10] = decoy
+    assert_matches_the_direct_sum(data, 0.3, np.linspace(-300, 300, 121))
+
+
+def test_a_wide_grid_may_skip_the_centre_or_miss_the_data():
+    data = np.random.default_rng(4).standard_cauchy(40_000)
+    assert_matches_the_direct_sum(data, 0.3, np.array([-101, -100, 100, 101]))
+    assert ksdensity(data)([1e12, 2e12]).tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("reach", [50, 3000])
+@pytest.mark.parametrize("step", [3, 40, 400])
+def test_the_estimate_does_not_depend_on_how_many_points_are_asked_for(reach, step):
+    data = np.random.default_rng(step).standard_t(0.5, 40_000)
+    estimate, x = ksdensity(data), np.linspace(-reach, reach, 4001)
+    floor = 1e-5 * stats.norm.pdf(0, 0, 0.3) / data.size
+    np.testing.assert_allclose(estimate(x[::step]), estimate(x)[::step], rtol=0.01, atol=floor)
+
+
+@pytest.mark.parametrize("width", [0.2, 0.5, 1, 3])
+def test_a_wide_grid_survives_numbers_too_large_to_resolve_a_width(width):
+    rng = np.random.default_rng(5)
+    data = 1e18 + 128 * rng.standard_cauchy(40_000).round()  # floats here are 128 apart
+    assert_matches_the_direct_sum(data, width, 1e18 + 128 * np.arange(-20, 21))
