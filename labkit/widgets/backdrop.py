@@ -1,0 +1,110 @@
+"""Keep the slow parts of a picture, and paint the rest over them. Internal.
+
+Lettering is kept as pixels. Ticks, grid and spines are kept as calls to the renderer, so that
+they can be repeated at their proper depth among the data.
+"""
+
+import copy
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.offsetbox import DrawingArea
+from matplotlib.path import Path
+from matplotlib.transforms import Transform
+from numpy.typing import NDArray
+
+from labkit.widgets.layout import Sheet
+
+
+class Backdrop:
+    """A figure without its data, its titles and the swatches in its legend."""
+
+    def __init__(self, sheet: Sheet, renderer: Any, legend: Legend | None) -> None:
+        self._sheet, self._renderer, self._legend = sheet, renderer, legend
+        self._strokes: dict[Artist, list[Callable[[], None]]] = {}
+        renderer.clear()
+        sheet.patch.draw(renderer)
+        words = _words(renderer)
+        grounds = {words[0, 0]}
+        for ax in sheet.panels:
+            if ax.get_frame_on():
+                ax.patch.draw(renderer)
+            inside = words[_region(ax, len(words))]
+            grounds.add(inside[len(inside) // 2, inside.shape[1] // 2])
+            for part in (*ax.spines.values(), ax.xaxis, ax.yaxis):
+                self._strokes[part] = _strokes(part, renderer)
+        self._slots: list[Any] = legend.findobj(DrawingArea) if legend else []
+        if legend:
+            for slot in self._slots:
+                for swatch in slot.get_children():
+                    swatch.set_visible(False)
+            legend.draw(renderer)
+        self._kept = words.copy()
+        self._inked = np.flatnonzero(np.logical_and.reduce([words != each for each in grounds]))
+        self._ink = words.take(self._inked)
+
+    def paint(self, handles: list[Artist]) -> bool:
+        """Paint the whole picture. Fail if anything strayed over what might belong above it."""
+        words = _words(self._renderer)
+        words[:] = self._kept
+        for ax in self._sheet.panels:
+            region = _region(ax, len(words))
+            if ax is not self._sheet.panels[0] and (words[region] != self._kept[region]).any():
+                return False
+            for artist in sorted(ax.get_children(), key=Artist.get_zorder):
+                if artist in self._strokes:
+                    for stroke in self._strokes[artist]:
+                        stroke()
+                elif artist is not ax.patch and not artist.get_animated():
+                    artist.draw(self._renderer)
+        if self._legend:
+            for slot, handle in zip(self._slots, handles, strict=True):
+                self._swatch(self._legend, slot, handle).draw(self._renderer)
+        return np.array_equal(words.take(self._inked), self._ink)
+
+    def _swatch(self, legend: Legend, slot: Any, handle: Artist) -> DrawingArea:
+        area = DrawingArea(slot.width, slot.height, slot.xdescent, slot.ydescent)
+        area.set_figure(self._sheet)
+        area.set_offset(slot.get_offset())
+        handler: Any = legend.get_legend_handler(legend.get_legend_handler_map(), handle)
+        handler.legend_artist(legend, handle, legend.prop.get_size_in_points(), area)
+        return area
+
+
+def _strokes(artist: Artist, renderer: Any) -> list[Callable[[], None]]:
+    """Draw an artist's lettering now, and return the calls that will draw its lines."""
+    strokes: list[Callable[[], None]] = []
+
+    def hold(method: Callable[..., None], *args: Any, **kwargs: Any) -> None:
+        strokes.append(functools.partial(method, *map(_frozen, args), **kwargs))
+
+    methods = {name: getattr(renderer, name) for name in ("draw_path", "draw_markers")}
+    try:
+        for name, method in methods.items():
+            setattr(renderer, name, functools.partial(hold, method))
+        artist.draw(renderer)
+    finally:
+        for name, method in methods.items():
+            setattr(renderer, name, method)
+    return strokes
+
+
+def _frozen(argument: object) -> object:
+    if isinstance(argument, Path):
+        return Path(np.array(argument.vertices), copy.copy(argument.codes))
+    return argument.frozen() if isinstance(argument, Transform) else argument
+
+
+def _words(renderer: Any) -> NDArray[np.uint32]:
+    """The renderer's own memory, with one number for each pixel."""
+    return np.asarray(renderer.buffer_rgba()).view(np.uint32)[..., 0]
+
+
+def _region(ax: Axes, height: int) -> tuple[slice, slice]:
+    left, bottom, right, top = map(int, ax.bbox.extents)
+    return slice(max(height - top - 2, 0), height - bottom + 1), slice(max(left - 1, 0), right + 2)

@@ -1,0 +1,169 @@
+"""Make pyplot act on a canvas for the length of one drawing. Internal.
+
+Nearly all of pyplot reaches a figure through `gcf` or `figure`, so only a few functions need
+standing in for. The real list of open figures is never touched, and no backend is loaded: the
+inline one sets rcParams as it loads, and would stop working when ours were put back.
+"""
+
+import functools
+import importlib.util
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+from matplotlib.figure import FigureBase
+
+from labkit.widgets.layout import Sheet
+
+_PYPLOT = "matplotlib.pyplot"
+_REPLACED = "close", "figure", "fignum_exists", "gcf", "get_fignums", "savefig", "show"
+_IGNORED = (
+    *("draw", "draw_if_interactive", "pause", "switch_backend"),
+    *("install_repl_displayhook", "uninstall_repl_displayhook"),
+)
+
+
+class Desk:
+    """The figures of one drawing, with pyplot's functions for choosing among them.
+
+    As in a notebook, whatever follows `show` or `close` goes on a new figure, which `spare`
+    provides. Unlike there, a closed figure is still part of the picture.
+    """
+
+    def __init__(self, first: Sheet, spare: Callable[[], Sheet]) -> None:
+        self.sheets = [first]
+        self._open = [first]  # the last is current
+        self._latest = first
+        self._spare = spare
+
+    def gcf(self) -> Sheet:
+        return self._select(self._open[-1] if self._open else self._spare())
+
+    def figure(
+        self,
+        num: Any = None,
+        figsize: Any = None,
+        dpi: Any = None,
+        *,
+        clear: bool = False,
+        **options: Any,
+    ) -> Sheet:
+        sheet = self._find(num)
+        if sheet is None:
+            if isinstance(num, FigureBase):
+                raise ValueError(
+                    "That figure was made elsewhere. Draw on the axes that you are given, "
+                    "or call plt.figure() inside your function."
+                )
+            options.pop("FigureClass", None)
+            sheet = Sheet(figsize, **{k: v for k, v in options.items() if v is not None})
+            if isinstance(num, str):
+                sheet.set_label(num)
+            elif num is not None:
+                sheet.number = int(num)
+        elif clear:
+            sheet.clear()
+        return self._select(sheet)
+
+    def close(self, fig: Any = None) -> None:
+        if fig is None:
+            del self._open[-1:]
+        elif fig == "all":
+            self._open.clear()
+        elif (sheet := self._find(fig)) in self._open:
+            self._open.remove(sheet)
+
+    def show(self, *_: object, **__: object) -> None:
+        self._open.clear()
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        (self._open[-1] if self._open else self._latest).savefig(*args, **options)
+
+    def get_fignums(self) -> list[int]:
+        return sorted(sheet.number for sheet in self._open)
+
+    def fignum_exists(self, num: Any) -> bool:
+        return self._find(num) in self._open
+
+    def _find(self, num: Any) -> Sheet | None:
+        if isinstance(num, FigureBase):
+            root = num if num in self.sheets else num.get_figure(root=True)
+            return next((sheet for sheet in self.sheets if sheet is root), None)
+        if isinstance(num, str):
+            return next((sheet for sheet in self._open if sheet.get_label() == num), None)
+        return next((sheet for sheet in self._open if sheet.number == num), None)
+
+    def _select(self, sheet: Sheet) -> Sheet:
+        if sheet not in self.sheets:
+            sheet.number = sheet.number or 1 + max(each.number for each in self.sheets)
+            self.sheets.append(sheet)
+        self._open = [*(each for each in self._open if each is not sheet), sheet]
+        self._latest = sheet
+        return sheet
+
+
+@contextmanager
+def redirected(desk: Desk) -> Iterator[None]:
+    """Send pyplot's work to `desk`, whether it is imported already or only meanwhile."""
+    with ExitStack() as undo:
+        if pyplot := sys.modules.get(_PYPLOT):
+            _stand_in(pyplot, desk, undo)
+        else:
+            finder = _OnImport(lambda pyplot: _stand_in(pyplot, desk, undo))
+            sys.meta_path.insert(0, finder)
+            undo.callback(sys.meta_path.remove, finder)
+        yield
+
+
+def _stand_in(pyplot: ModuleType, desk: Desk, undo: ExitStack) -> None:
+    targets: dict[str, Callable[..., Any]] = {name: getattr(desk, name) for name in _REPLACED}
+    targets |= dict.fromkeys(_IGNORED, lambda *_, **__: None)
+    undo.callback(targets.clear)
+    # `from matplotlib.pyplot import show` leaves a second name for it, in the notebook.
+    homes = [vars(sys.modules[name]) for name in ("__main__", "pylab") if name in sys.modules]
+    homes.append(vars(pyplot))
+
+    def replace(name: str, old: object, new: object) -> None:
+        for home in homes:
+            if home.get(name) is old:
+                home[name] = new
+
+    def stand_in(name: str, real: Callable[..., Any]) -> Callable[..., Any]:
+        # A name imported during the drawing outlives it, and must then be the real thing.
+        return lambda *args, **kwargs: targets.get(name, real)(*args, **kwargs)
+
+    for name in targets:
+        real = getattr(pyplot, name)
+        ours = stand_in(name, real)
+        undo.callback(replace, name, ours, real)
+        replace(name, real, ours)
+
+
+class _OnImport:
+    """Calls a function as soon as pyplot is loaded. Loading it to be safe would delay a lab."""
+
+    def __init__(self, then: Callable[[ModuleType], None]) -> None:
+        self._then = then
+        self._searching = False
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name != _PYPLOT or self._searching:
+            return None
+        self._searching = True
+        try:
+            spec = importlib.util.find_spec(name)
+        finally:
+            self._searching = False
+        if spec:
+            loader: Any = spec.loader
+            loader.exec_module = functools.partial(self._load, loader, loader.exec_module)
+        return spec
+
+    def _load(self, loader: Any, execute: Callable[[ModuleType], None], module: ModuleType) -> None:
+        vars(loader).pop("exec_module", None)
+        execute(module)
+        if self in sys.meta_path:
+            self._then(module)

@@ -1,0 +1,271 @@
+"""Tell whether a drawing did only what a backdrop can account for, and undo it. Internal.
+
+Every attribute that a drawing reads or writes on the figure or its axes passes through here.
+Those listed below add data, which is painted afresh, or dress the axes in a way that is noted
+and can be undone. Anything else spoils the figure: it is put in the state that a new one would
+be in, the drawing carries on, and the figure is then drawn in full and never used again.
+"""
+
+import functools
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+
+from labkit.widgets.layout import Sheet
+
+_HARMLESS = {
+    *("__class__", "axes", "axison", "dpi", "figure", "number"),
+    *("transAxes", "transData", "transFigure"),
+}
+# These change nothing but data, limits and the current axes, or else do so through those below.
+_DATA = {
+    *("add_artist", "add_collection", "add_line", "add_patch", "annotate", "arrow", "axhline"),
+    *("axhspan", "axline", "axvline", "axvspan", "bar", "bar_label", "barh", "errorbar", "fill"),
+    *("fill_between", "fill_betweenx", "hist", "hlines", "legend", "loglog", "plot", "scatter"),
+    *("semilogx", "semilogy", "stairs", "stem", "step", "table", "text", "vlines"),
+    *("invert_xaxis", "invert_yaxis", "set_xlim", "set_ylim", "update_datalim"),
+    *("get_title", "get_xlabel", "get_xlim", "get_xscale", "get_xaxis_transform", "has_data"),
+    *("get_ylabel", "get_ylim", "get_yscale", "get_yaxis_transform"),
+    *("gca", "get_figure", "sca", "show"),
+}
+_WORDING = {"set_title", "set_xlabel", "set_ylabel"}
+_SCALES = {"set_xscale", "set_yscale", "set_xticks", "set_yticks", "ticklabel_format"}
+_DRESSING = _WORDING | _SCALES | {"grid"}
+_METHODS = _DATA | _DRESSING | {"autoscale_view", "set"}
+_LINK = "_labkit_notes"
+
+Call = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any], str]
+
+
+class Notes:
+    """What has been done to a figure since it was last wiped."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.spoilt = False
+        self._sheet = sheet
+        self._settings, self._rc = _settings(), matplotlib.rcParams.copy()
+        self._depth = 0
+        self._panels = {ax: _Panel(ax) for ax in sheet.panels}
+        texts = [text for panel in self._panels.values() for text in panel.texts]
+        self._classes: dict[Artist, type] = {
+            each: type(each) for each in (sheet, *sheet.panels, *texts)
+        }
+        for artist in self._classes:
+            setattr(artist, _LINK, self)
+        self._watch(True)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._watch(False)
+        try:
+            yield
+        finally:
+            self._watch(not self.spoilt)
+
+    def reusable(self) -> bool:
+        return not self.spoilt and self._settings == _settings()
+
+    def wipe(self) -> None:
+        with self.paused():
+            for panel in self._panels.values():
+                panel.wipe()
+            self._sheet.subplots_adjust(**self._sheet.margins)
+            self._sheet.sca(self._sheet.panels[0])
+
+    def dressing(self) -> Hashable | None:
+        """Everything that decides how the axes look without their data, if that is known."""
+        if not self.reusable() or not all(panel.is_ordinary() for panel in self._panels.values()):
+            self.spoil()
+            return None
+        return tuple(panel.dressing() for panel in self._panels.values())
+
+    def spoil(self) -> None:
+        if self.spoilt:
+            return
+        self.spoilt = True
+        self._watch(False)
+        for artist in self._classes:
+            delattr(artist, _LINK)
+        # Ticks left by earlier frames would not follow a change as newly made ones do.
+        with matplotlib.rc_context():
+            for name in self._rc:
+                if name != "backend" and matplotlib.rcParams[name] != self._rc[name]:
+                    matplotlib.rcParams[name] = self._rc[name]
+            for panel in self._panels.values():
+                panel.renew_ticks()
+
+    def read(self, artist: Artist, name: str) -> Any:
+        if name in _DRESSING or (not self._depth and name in _METHODS):
+            method = object.__getattribute__(artist, name)
+            return functools.wraps(method)(functools.partial(self._call, artist, name, method))
+        if self._depth:
+            return object.__getattribute__(artist, name)
+        if name not in _HARMLESS:
+            self.spoil()
+        return self._trusting(object.__getattribute__, artist, name)
+
+    def write(self, artist: Artist, name: str, value: object) -> None:
+        if not self._depth and name != "stale":  # which any change to the data sets
+            self.spoil()
+        self._trusting(object.__setattr__, artist, name, value)
+
+    def _call(
+        self, artist: Any, name: str, method: Callable[..., Any], /, *args: Any, **kwargs: Any
+    ) -> Any:
+        panel = self._panels.get(artist)
+        known = _is_known(name, args, kwargs) if panel else name in ("gca", "sca", "show")
+        if not (known and self.reusable()):
+            self.spoil()
+        if self.spoilt or not panel or (name not in _SCALES and name != "grid"):
+            return self._trusting(method, *args, **kwargs)
+        call = method, args, kwargs, f"{name}{_plain([args, [*kwargs.items()]])}"
+        try:
+            return self._trusting(panel.grid if name == "grid" else panel.scale, call)
+        except BaseException:
+            self.spoil()  # it may be half done, and the drawing may carry on
+            raise
+
+    def _trusting(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+        self._depth += 1
+        try:
+            return function(*args, **kwargs)
+        finally:
+            self._depth -= 1
+
+    def _watch(self, on: bool) -> None:
+        for artist, plain in self._classes.items():
+            object.__setattr__(artist, "__class__", _watched(plain) if on else plain)
+
+
+class _Panel:
+    def __init__(self, ax: Axes) -> None:
+        self._ax = ax
+        self._axes = ax.xaxis, ax.yaxis
+        self._furniture = set(ax.get_children())
+        titles = [child for child in self._furniture if isinstance(child, Text)]
+        self.texts = [*titles, ax.xaxis.label, ax.yaxis.label]
+        self._tick_styles: list[Any] = [
+            (axis, which, axis.get_tick_params(which))
+            for axis in self._axes
+            for which in ("major", "minor")
+        ]
+        self._scales: list[str] = []
+        self._grids: list[Call] = []
+        self._grids_in_force: list[str] = []
+
+    def scale(self, call: Call) -> Any:
+        method, args, kwargs, text = call
+        self._scales.append(text)
+        return method(*args, **kwargs)
+
+    def grid(self, call: Call) -> None:
+        """A grid is slow to take away, so it stays for as long as each frame asks for it."""
+        asked = [text for *_, text in (*self._grids, call)]
+        if asked != self._grids_in_force[: len(asked)]:
+            self._settle_grid()
+            method, args, kwargs, _ = call
+            method(*args, **kwargs)
+            self._grids_in_force = asked
+        self._grids.append(call)
+
+    def renew_ticks(self) -> None:
+        for axis, which, style in self._tick_styles:
+            axis.set_tick_params(which, reset=True, **style)
+        for method, args, kwargs, _ in self._grids:
+            method(*args, **kwargs)
+        self._grids_in_force = [text for *_, text in self._grids]
+
+    def is_ordinary(self) -> bool:
+        # Units bring their own ticks, and a class of the student's could do anything when drawn.
+        return not any(axis.have_units() for axis in self._axes) and all(
+            type(artist).__module__.startswith("matplotlib.") for artist in self._data()
+        )
+
+    def dressing(self) -> Hashable:
+        self._settle_grid()
+        ax = self._ax
+        wording = ax.get_xlabel(), ax.get_ylabel()
+        return ax.get_xlim(), ax.get_ylim(), wording, *self._scales, *self._grids_in_force
+
+    def wipe(self) -> None:
+        """Do as Axes.clear does, but spare the ticks, which take as long as the rest of a frame."""
+        ax = self._ax
+        for artist in self._data():
+            artist.remove()
+        for text in self.texts:
+            text.set_text("")
+        ax.containers.clear()
+        ax.set_prop_cycle(None)
+        # Otherwise the least positive value is remembered, and bounds a later log scale.
+        ax.dataLim.update_from_data_xy([(-1, -1)], ignore=True)
+        ax.relim()
+        if self._scales:
+            ax.set_autoscale_on(False)
+            ax.set_xscale("linear")  # which also restores the automatic ticks and their format
+            ax.set_yscale("linear")
+        ax.set_xlim(0, 1, auto=True)
+        ax.set_ylim(0, 1, auto=True)
+        self._scales, self._grids = [], []
+
+    def _settle_grid(self) -> None:
+        if len(self._grids) != len(self._grids_in_force):
+            self.renew_ticks()
+
+    def _data(self) -> list[Artist]:
+        return [child for child in self._ax.get_children() if child not in self._furniture]
+
+
+def _is_known(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+    given = {key for key, value in kwargs.items() if value is not None}
+    if name == "set":
+        return all(f"set_{key}" in _METHODS for key in kwargs)
+    if name == "autoscale_view":
+        return not args and "tight" not in given
+    if name in _WORDING:
+        return len(args) == 1 and given <= ({"loc"} if name == "set_title" else set())
+    if name in ("set_xticks", "set_yticks") and not given <= {"ticks", "labels", "minor"}:
+        return False
+    if name in _DRESSING:
+        return _plain([args, [*kwargs.values()]]) is not None
+    return "tick_label" not in given
+
+
+def _plain(value: object) -> str | None:
+    """Write out a value in full, unless it holds more than numbers and text."""
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biufU":
+        return f"{value.dtype}{value.tolist()!r}"
+    if isinstance(value, list | tuple | range):
+        parts = [_plain(each) for each in value]
+        return None if None in parts else repr(parts)
+    return repr(value) if value is None or type(value) in (bool, int, float, str) else None
+
+
+def _settings() -> list[object]:
+    # Going through rcParams' own methods is slow, and would make Matplotlib choose a backend.
+    return list(dict.values(matplotlib.rcParams))
+
+
+@functools.cache
+def _watched(plain: type) -> type:
+    def notes(artist: Artist) -> Notes:
+        found: Notes = object.__getattribute__(artist, _LINK)
+        return found
+
+    def read(artist: Artist, name: str) -> Any:
+        return notes(artist).read(artist, name)
+
+    def write(artist: Artist, name: str, value: object) -> None:
+        notes(artist).write(artist, name, value)
+
+    # Given a `set` of its own, Matplotlib spends no time on documenting the subclass.
+    def set_properties(artist: Artist, **properties: Any) -> Any:
+        return Artist.set(artist, **properties)
+
+    members = {"__getattribute__": read, "__setattr__": write, "set": set_properties}
+    return type(plain.__name__, (plain,), members)
