@@ -7,26 +7,35 @@ they can be repeated at their proper depth among the data.
 import copy
 import functools
 from collections.abc import Callable
+from enum import Enum
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.offsetbox import DrawingArea
+from matplotlib.patches import Polygon, Rectangle
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
 from numpy.typing import NDArray
 
 from labkit.widgets.layout import Sheet
 
+_LONGEST_STYLE = 32  # any longer sequence is data, not a colour or a pattern of dashes
+
 
 class Backdrop:
-    """A figure without its data, its titles and the swatches in its legend."""
+    """A figure without its data, the swatches in its legend and, if need be, its titles."""
 
-    def __init__(self, sheet: Sheet, renderer: Any, legend: Legend | None) -> None:
+    def __init__(
+        self, sheet: Sheet, renderer: Any, legend: Legend | None, titles: list[Artist]
+    ) -> None:
         self._sheet, self._renderer, self._legend = sheet, renderer, legend
         self._strokes: dict[Artist, list[Callable[[], None]]] = {}
+        self._swatches: dict[DrawingArea, tuple[str, list[Callable[[], None]]]] = {}
         renderer.clear()
         sheet.patch.draw(renderer)
         words = _words(renderer)
@@ -38,6 +47,9 @@ class Backdrop:
             grounds.add(inside[len(inside) // 2, inside.shape[1] // 2])
             for part in (*ax.spines.values(), ax.xaxis, ax.yaxis):
                 self._strokes[part] = _strokes(part, renderer)
+            for title in ax.get_children():
+                if title in titles:
+                    self._strokes[title] = _strokes(title, renderer)
         self._slots: list[Any] = legend.findobj(DrawingArea) if legend else []
         if legend:
             for slot in self._slots:
@@ -45,7 +57,9 @@ class Backdrop:
                     swatch.set_visible(False)
             legend.draw(renderer)
         self._kept = words.copy()
-        self._inked = np.flatnonzero(np.logical_and.reduce([words != each for each in grounds]))
+        self._inked = np.flatnonzero(
+            functools.reduce(np.bitwise_and, (words != each for each in grounds))
+        )
         self._ink = words.take(self._inked)
 
     def paint(self, handles: list[Artist]) -> bool:
@@ -64,8 +78,19 @@ class Backdrop:
                     artist.draw(self._renderer)
         if self._legend:
             for slot, handle in zip(self._slots, handles, strict=True):
-                self._swatch(self._legend, slot, handle).draw(self._renderer)
+                self._paint_swatch(self._legend, slot, handle)
         return np.array_equal(words.take(self._inked), self._ink)
+
+    def _paint_swatch(self, legend: Legend, slot: DrawingArea, handle: Artist) -> None:
+        style = _style(handle)
+        if style is None:
+            self._swatch(legend, slot, handle).draw(self._renderer)
+            return
+        if slot not in self._swatches or self._swatches[slot][0] != style:
+            swatch = self._swatch(legend, slot, handle)
+            self._swatches[slot] = style, _strokes(swatch, self._renderer)
+        for stroke in self._swatches[slot][1]:
+            stroke()
 
     def _swatch(self, legend: Legend, slot: Any, handle: Artist) -> DrawingArea:
         area = DrawingArea(slot.width, slot.height, slot.xdescent, slot.ydescent)
@@ -74,6 +99,27 @@ class Backdrop:
         handler: Any = legend.get_legend_handler(legend.get_legend_handler_map(), handle)
         handler.legend_artist(legend, handle, legend.prop.get_size_in_points(), area)
         return area
+
+
+def _style(handle: Artist) -> str | None:
+    """Write out how a plain line or patch looks. No getter gives its dashes, so take everything."""
+    if type(handle) not in (Line2D, Polygon, Rectangle) or handle.get_path_effects():
+        return None
+    found: list[object] = [type(handle)]
+    for value in vars(handle).values():
+        if isinstance(value, str | int | float | np.generic | Enum | None):
+            found.append(value)
+        elif isinstance(value, tuple | list):
+            found.append(len(value) <= _LONGEST_STYLE and value)
+        elif isinstance(value, np.ndarray):
+            found.append(value.size <= 4 and value.tolist())
+        elif isinstance(value, MarkerStyle) and value:
+            if value.get_fillstyle() != "full":
+                return None
+            shape = np.asarray(value.get_path().vertices), value.get_transform().get_matrix()
+            found += [each.tobytes() for each in shape]
+            found += value.get_marker(), value.get_joinstyle(), value.get_capstyle()
+    return repr(found)
 
 
 def _strokes(artist: Artist, renderer: Any) -> list[Callable[[], None]]:

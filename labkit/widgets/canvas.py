@@ -8,7 +8,6 @@ that keeps to the whitelist. Any other is drawn in full, and the next starts on 
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.legend import Legend
@@ -58,7 +57,7 @@ class Canvas:
         """
         easel, self._easel = self._easel, None  # a frame that fails leaves nothing behind
         # log 0 is an ordinary event on a log plot.
-        with matplotlib.rc_context(layout.STYLE), np.errstate(all="ignore"):
+        with layout.using(layout.STYLE), np.errstate(all="ignore"):
             if easel and easel.notes.reusable():
                 easel.notes.wipe()
             else:
@@ -100,6 +99,7 @@ class _Easel:
         self._renderer: Any = FigureCanvasAgg(sheet).get_renderer()
         self._backdrops: dict[Hashable, Backdrop] = {}
         self._legend: tuple[layout.Key, Legend | None] = layout.Key(), None
+        self._titles: set[tuple[str, ...]] = set()
         self.notes = Notes(sheet)
 
     def render(self) -> Pixels:
@@ -108,17 +108,21 @@ class _Easel:
             return _in_full(self.sheet)
         handles, key = layout.legend_entries(self.sheet)
         margins = layout.fitting_margins(self.sheet, key.height)
-        self.sheet.subplots_adjust(**margins)
-        look = dressing, key, *margins.values()
+        self.sheet.keep_margins(margins)
+        if len(self._titles) < 2:
+            self._titles.add(layout.titles(self.sheet))
+        # Titles that have once changed are likely to follow a slider.
+        still = self.notes.titles if len(self._titles) == 1 else []
+        look = dressing, key, len(still), *margins.values()
         backdrop = self._backdrops.pop(look, None)
         if backdrop is None:
-            backdrop = Backdrop(self.sheet, self._renderer, self._legend_for(handles, key))
+            backdrop = Backdrop(self.sheet, self._renderer, self._legend_for(handles, key), still)
         self._backdrops[look] = backdrop
         if len(self._backdrops) > _BACKDROPS_KEPT:
             del self._backdrops[next(iter(self._backdrops))]
         if backdrop.paint(handles):
             return np.asarray(self._renderer.buffer_rgba())
-        self.sheet.subplots_adjust(**self.sheet.margins)
+        self.sheet.keep_margins(self.sheet.margins)
         pixels = _in_full(self.sheet)
         self.sheet.legends.clear()
         return pixels

@@ -2,6 +2,8 @@
 
 import functools
 import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +23,7 @@ from matplotlib.textpath import text_to_path
 from labkit.plots import BLUE, GREEN, INK, PURPLE, RED
 
 DPI = 180
-STYLE: Any = {
+_STYLE: Any = {
     # The dashes tell the lines apart where colour cannot.
     "axes.prop_cycle": cycler(color=[RED, BLUE, GREEN, INK, PURPLE])
     + cycler(linestyle=["-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5))]),
@@ -36,8 +38,28 @@ STYLE: Any = {
     "lines.markersize": 4,
     "text.hinting": "none",  # slow, and of no use to a picture that is shown scaled down
 }
+STYLE: Any = dict(matplotlib.RcParams(_STYLE))  # validated once
 _TITLE_PLACES: Any = ("left", "center", "right")
 _ROW, _LINE = 0.2, 0.15  # inches for a row of text, and for each further line in it
+
+
+def settings() -> dict[str, Any]:
+    """Copy rcParams. Its own methods are slow, and would make Matplotlib choose a backend."""
+    found = dict(dict.items(matplotlib.rcParams))
+    del found["backend"]
+    return found
+
+
+@contextmanager
+def using(changes: Mapping[str, Any]) -> Iterator[None]:
+    """Do as `matplotlib.rc_context` does, which takes a tenth of a frame, for valid settings."""
+    rc: Any = matplotlib.rcParams
+    before = settings()
+    try:
+        dict.update(rc, changes)
+        yield
+    finally:
+        dict.update(rc, before)
 
 
 class Sheet(Figure):
@@ -59,6 +81,10 @@ class Sheet(Figure):
         self.subplots_adjust(**self.margins)
         self.panels = list(self.subplots(rows, columns, squeeze=False).flat)
         self.sca(self.panels[0])
+
+    def keep_margins(self, margins: dict[str, float]) -> None:
+        if margins != _margins_of(self):
+            self.subplots_adjust(**margins)
 
     def is_blank(self) -> bool:
         extras = self.texts, self.images, self.lines, self.patches, self.artists, self.legends
@@ -129,10 +155,14 @@ def fitting_margins(sheet: Sheet, above: float) -> dict[str, float]:
     if len(sheet.axes) == 1 and (title := sheet.axes[0].title).get_text():
         room = 72 * (sheet.get_figwidth() - 0.6)
         title.set_text(_wrapped(title.get_text(), title.get_fontproperties().copy(), room))
-    titles = [_height(ax.get_title(place)) for ax in sheet.axes for place in _TITLE_PLACES]
+    tallest = max(map(_height, titles(sheet)), default=0)
     # Twin axes and colour bars have their labels on the right.
-    beside = 0.5 * any(ax.yaxis.get_label_position() == "right" for ax in sheet.axes)
-    return _margins(sheet, rows, columns, above, max(titles, default=0), beside)
+    beside = 0.5 * ("right" in [str(ax.yaxis.get_label_position()) for ax in sheet.axes])
+    return _margins(sheet, rows, columns, above, tallest, beside)
+
+
+def titles(sheet: Sheet) -> tuple[str, ...]:
+    return tuple(ax.get_title(place) for ax in sheet.axes for place in _TITLE_PLACES)
 
 
 def _margins(

@@ -19,7 +19,7 @@ from matplotlib.figure import FigureBase
 from labkit.widgets.layout import Sheet
 
 _PYPLOT = "matplotlib.pyplot"
-_REPLACED = "close", "figure", "fignum_exists", "gcf", "get_fignums", "savefig", "show"
+_REPLACED = "close", "figure", "fignum_exists", "gcf", "get_fignums", "polar", "savefig", "show"
 _IGNORED = (
     *("draw", "draw_if_interactive", "pause", "switch_backend"),
     *("install_repl_displayhook", "uninstall_repl_displayhook"),
@@ -81,6 +81,14 @@ class Desk:
 
     def savefig(self, *args: Any, **options: Any) -> None:
         (self._open[-1] if self._open else self._latest).savefig(*args, **options)
+
+    def polar(self, *args: Any, **options: Any) -> Any:
+        """Pyplot's own makes polar axes only in a figure that has no axes yet."""
+        sheet = self.gcf()
+        if not sheet.axes or sheet.gca().name != "polar":
+            place = sheet.gca().get_subplotspec() if sheet.axes else None
+            sheet.add_subplot(place or 111, projection="polar")
+        return sheet.gca().plot(*args, **options)
 
     def get_fignums(self) -> list[int]:
         return sorted(sheet.number for sheet in self._open)

@@ -11,13 +11,12 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from labkit.widgets.layout import Sheet
+from labkit.widgets.layout import Sheet, settings, using
 
 _HARMLESS = {
     *("__class__", "axes", "axison", "dpi", "figure", "number"),
@@ -37,7 +36,7 @@ _DATA = {
 _WORDING = {"set_title", "set_xlabel", "set_ylabel"}
 _SCALES = {"set_xscale", "set_yscale", "set_xticks", "set_yticks", "ticklabel_format"}
 _DRESSING = _WORDING | _SCALES | {"grid"}
-_METHODS = _DATA | _DRESSING | {"autoscale_view", "set"}
+_METHODS = _DATA | _DRESSING | {"autoscale", "autoscale_view", "set"}
 _LINK = "_labkit_notes"
 
 Call = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any], str]
@@ -49,9 +48,12 @@ class Notes:
     def __init__(self, sheet: Sheet) -> None:
         self.spoilt = False
         self._sheet = sheet
-        self._settings, self._rc = _settings(), matplotlib.rcParams.copy()
-        self._depth = 0
+        self._settings = settings()
+        self.depth = 0  # of calls that are on the list, whose own doings are trusted
         self._panels = {ax: _Panel(ax) for ax in sheet.panels}
+        self.titles: list[Artist] = [
+            title for panel in self._panels.values() for title in panel.titles
+        ]
         texts = [text for panel in self._panels.values() for text in panel.texts]
         self._classes: dict[Artist, type] = {
             each: type(each) for each in (sheet, *sheet.panels, *texts)
@@ -69,13 +71,13 @@ class Notes:
             self._watch(not self.spoilt)
 
     def reusable(self) -> bool:
-        return not self.spoilt and self._settings == _settings()
+        return not self.spoilt and self._settings == settings()
 
     def wipe(self) -> None:
         with self.paused():
             for panel in self._panels.values():
                 panel.wipe()
-            self._sheet.subplots_adjust(**self._sheet.margins)
+            self._sheet.keep_margins(self._sheet.margins)  # a table, for one, is sized by them
             self._sheet.sca(self._sheet.panels[0])
 
     def dressing(self) -> Hashable | None:
@@ -93,37 +95,34 @@ class Notes:
         for artist in self._classes:
             delattr(artist, _LINK)
         # Ticks left by earlier frames would not follow a change as newly made ones do.
-        with matplotlib.rc_context():
-            for name in self._rc:
-                if name != "backend" and matplotlib.rcParams[name] != self._rc[name]:
-                    matplotlib.rcParams[name] = self._rc[name]
+        with using(self._settings):
             for panel in self._panels.values():
                 panel.renew_ticks()
 
     def read(self, artist: Artist, name: str) -> Any:
-        if name in _DRESSING or (not self._depth and name in _METHODS):
+        if name in _METHODS:
             method = object.__getattribute__(artist, name)
-            return functools.wraps(method)(functools.partial(self._call, artist, name, method))
-        if self._depth:
-            return object.__getattribute__(artist, name)
+            return functools.partial(self.call, artist, name, method)
         if name not in _HARMLESS:
             self.spoil()
         return self._trusting(object.__getattribute__, artist, name)
 
     def write(self, artist: Artist, name: str, value: object) -> None:
-        if not self._depth and name != "stale":  # which any change to the data sets
+        if name != "stale":  # which any change to the data sets
             self.spoil()
         self._trusting(object.__setattr__, artist, name, value)
 
-    def _call(
+    def call(
         self, artist: Any, name: str, method: Callable[..., Any], /, *args: Any, **kwargs: Any
     ) -> Any:
         panel = self._panels.get(artist)
         known = _is_known(name, args, kwargs) if panel else name in ("gca", "sca", "show")
         if not (known and self.reusable()):
             self.spoil()
-        if self.spoilt or not panel or (name not in _SCALES and name != "grid"):
+        if self.spoilt or not panel:
             return self._trusting(method, *args, **kwargs)
+        if name not in _SCALES and name != "grid":
+            return self._within(artist, method, *args, **kwargs)
         call = method, args, kwargs, f"{name}{_plain([args, [*kwargs.items()]])}"
         try:
             return self._trusting(panel.grid if name == "grid" else panel.scale, call)
@@ -131,12 +130,22 @@ class Notes:
             self.spoil()  # it may be half done, and the drawing may carry on
             raise
 
+    def _within(self, ax: Axes, method: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+        """Matplotlib reads hundreds of attributes in a call, and only the dressing matters."""
+        before = type(ax)
+        object.__setattr__(ax, "__class__", _lightly_watched(self._classes[ax]))
+        try:
+            return self._trusting(method, *args, **kwargs)
+        finally:
+            if not self.spoilt:
+                object.__setattr__(ax, "__class__", before)
+
     def _trusting(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
-        self._depth += 1
+        self.depth += 1
         try:
             return function(*args, **kwargs)
         finally:
-            self._depth -= 1
+            self.depth -= 1
 
     def _watch(self, on: bool) -> None:
         for artist, plain in self._classes.items():
@@ -148,8 +157,8 @@ class _Panel:
         self._ax = ax
         self._axes = ax.xaxis, ax.yaxis
         self._furniture = set(ax.get_children())
-        titles = [child for child in self._furniture if isinstance(child, Text)]
-        self.texts = [*titles, ax.xaxis.label, ax.yaxis.label]
+        self.titles = [child for child in self._furniture if isinstance(child, Text)]
+        self.texts = [*self.titles, ax.xaxis.label, ax.yaxis.label]
         self._tick_styles: list[Any] = [
             (axis, which, axis.get_tick_params(which))
             for axis in self._axes
@@ -196,6 +205,7 @@ class _Panel:
     def wipe(self) -> None:
         """Do as Axes.clear does, but spare the ticks, which take as long as the rest of a frame."""
         ax = self._ax
+        ax.set_autoscale_on(False)
         for artist in self._data():
             artist.remove()
         for text in self.texts:
@@ -205,10 +215,9 @@ class _Panel:
         # Otherwise the least positive value is remembered, and bounds a later log scale.
         ax.dataLim.update_from_data_xy([(-1, -1)], ignore=True)
         ax.relim()
-        if self._scales:
-            ax.set_autoscale_on(False)
-            ax.set_xscale("linear")  # which also restores the automatic ticks and their format
-            ax.set_yscale("linear")
+        for other, set_scale in (("set_y", ax.set_xscale), ("set_x", ax.set_yscale)):
+            if any(not call.startswith(other) for call in self._scales):
+                set_scale("linear")  # which also restores the automatic ticks and their format
         ax.set_xlim(0, 1, auto=True)
         ax.set_ylim(0, 1, auto=True)
         self._scales, self._grids = [], []
@@ -225,8 +234,8 @@ def _is_known(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
     given = {key for key, value in kwargs.items() if value is not None}
     if name == "set":
         return all(f"set_{key}" in _METHODS for key in kwargs)
-    if name == "autoscale_view":
-        return not args and "tight" not in given
+    if name in ("autoscale", "autoscale_view"):
+        return len(args) <= (name == "autoscale") and "tight" not in given
     if name in _WORDING:
         return len(args) == 1 and given <= ({"loc"} if name == "set_title" else set())
     if name in ("set_xticks", "set_yticks") and not given <= {"ticks", "labels", "minor"}:
@@ -246,26 +255,36 @@ def _plain(value: object) -> str | None:
     return repr(value) if value is None or type(value) in (bool, int, float, str) else None
 
 
-def _settings() -> list[object]:
-    # Going through rcParams' own methods is slow, and would make Matplotlib choose a backend.
-    return list(dict.values(matplotlib.rcParams))
+@functools.cache
+def _watched(plain: type) -> type:
+    fetch = object.__getattribute__
+
+    def read(artist: Artist, name: str) -> Any:
+        notes = fetch(artist, _LINK)
+        if notes.depth and name not in _DRESSING:
+            return fetch(artist, name)
+        return notes.read(artist, name)
+
+    def write(artist: Artist, name: str, value: object) -> None:
+        notes = fetch(artist, _LINK)
+        (object.__setattr__ if notes.depth else notes.write)(artist, name, value)
+
+    return _subclass(plain, {"__getattribute__": read, "__setattr__": write})
 
 
 @functools.cache
-def _watched(plain: type) -> type:
-    def notes(artist: Artist) -> Notes:
-        found: Notes = object.__getattribute__(artist, _LINK)
-        return found
+def _lightly_watched(plain: type) -> type:
+    def noted(name: str) -> Callable[..., Any]:
+        return lambda ax, /, *args, **kwargs: getattr(ax, _LINK).call(
+            ax, name, getattr(plain, name).__get__(ax), *args, **kwargs
+        )
 
-    def read(artist: Artist, name: str) -> Any:
-        return notes(artist).read(artist, name)
+    return _subclass(plain, {name: noted(name) for name in _DRESSING})
 
-    def write(artist: Artist, name: str, value: object) -> None:
-        notes(artist).write(artist, name, value)
 
+def _subclass(plain: type, members: dict[str, Any]) -> type:
     # Given a `set` of its own, Matplotlib spends no time on documenting the subclass.
     def set_properties(artist: Artist, **properties: Any) -> Any:
         return Artist.set(artist, **properties)
 
-    members = {"__getattribute__": read, "__setattr__": write, "set": set_properties}
-    return type(plain.__name__, (plain,), members)
+    return type(plain.__name__, (plain,), {**members, "set": set_properties})

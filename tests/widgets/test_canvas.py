@@ -27,8 +27,8 @@ SAMPLES = np.random.default_rng(0).gamma(3, size=300)
 COLOURS = "tab:red", "gold", "navy"
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)))
+def pixels(picture):
+    return np.asarray(Image.open(io.BytesIO(picture)))
 
 
 def painted(draw, panels=1, **options):
@@ -73,6 +73,10 @@ QUICK = {
     "line": lambda ax, k: ax.plot(X, X**k, label="line"),
     "coloured": lambda ax, k: ax.plot(X, X, color=COLOURS[k], label="coloured"),
     "dashes": lambda ax, k: ax.plot(X, 5 - X, dashes=(1 + k, 2), label="dashes"),
+    "markers": lambda ax, k: ax.plot(X, 1 / X, marker="os^"[k], label="markers"),
+    "halves": lambda ax, k: ax.plot(X, 2 / X, "o", fillstyle=("full", "left", "top")[k], label="o"),
+    "rgb": lambda ax, k: ax.plot(X, 3 / X, color=np.array([k / 2, 0, 0]), label="rgb"),
+    "hatched": lambda ax, k: ax.fill([1, 2, 2], [1, 1, 2], hatch="/x."[k], label="hatched"),
     "restyled": lambda ax, k: ax.plot(X, X / 2, label="restyled")[0].set_linewidth(1 + k),
     "small": lambda ax, k: ax.plot(X / 10 ** (k + 1), X / 1000),
     "histogram": lambda ax, k: plots.histogram(SAMPLES, 5 + k, density=True, ax=ax),
@@ -100,6 +104,8 @@ QUICK = {
     "base": lambda ax, k: ax.semilogx(X, X, base=(2, 10, 4)[k]),
     "ticks": lambda ax, k: ax.set_xticks([1, 2 + k], minor=k == 2),
     "named ticks": lambda ax, k: ax.set_yticks([1, 2], ["a", str(k)]),
+    "autoscale": lambda ax, k: ax.autoscale((None, True, False)[k]),
+    "pixels": lambda ax, k: ax.text(0.5, 0.2, ax.transAxes.transform((k, 1))[1].round()),
     "format": lambda ax, k: (
         ax.set_xscale("linear"),
         ax.ticklabel_format(axis="x", scilimits=(k, k)),
@@ -218,14 +224,14 @@ def test_ordinary_frames_are_never_drawn_in_full(full_draws):
     assert not full_draws
 
 
-def test_the_axes_are_drawn_once_while_only_data_and_titles_change(monkeypatch):
+def test_the_axes_are_not_redrawn_while_only_data_and_titles_change(monkeypatch):
     calls, draw = [], matplotlib.axis.XAxis.draw
     monkeypatch.setattr(matplotlib.axis.XAxis, "draw", lambda *a: calls.append(1) or draw(*a))
     canvas = Canvas(1)
-    for k in range(3):
+    for k in (0, 1, 2, 0, 1):
         changing = [(name, 0, k) for name in ("line", "coloured", "title")]
         canvas.paint(frame([*changing, ("grid", 0, 1), ("scale", 0, 0), ("limits", 0, 0)]))
-    assert len(calls) == 1
+    assert len(calls) == 2  # with the first title, and with none
 
 
 def test_changes_between_frames_are_noticed():
@@ -296,6 +302,12 @@ def test_subplot_replaces_the_empty_axes(other_figures):
             plt.subplot(1, 2, k).plot(X**k)
 
     assert np.array_equal(painted(draw), painted(lambda a, b: (a.plot(X), b.plot(X**2)), 2))
+
+
+def test_polar_replaces_the_empty_axes(other_figures):
+    lines = []
+    painted(lambda ax: lines.extend(plt.polar(X, X)))
+    assert [ax.name for ax in lines[0].figure.axes] == ["polar"]
 
 
 def test_savefig_saves_the_canvas_even_after_show(other_figures):
