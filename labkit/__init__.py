@@ -4,10 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from labkit.checks import check, hint
+    from labkit.checks import check, hint, predict
     from labkit.density import ksdensity
     from labkit.figures import figure
-    from labkit.report.buttons import cover, report_button
+    from labkit.report.buttons import report_button
+    from labkit.report.cover import cover
     from labkit.sliders import explore, log_slider, sample_size, slider
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "hint",
     "ksdensity",
     "log_slider",
+    "predict",
     "report_button",
     "sample_size",
     "slider",
@@ -26,12 +28,13 @@ __all__ = [
 # Each name loads on first use, so that the command line starts without NumPy or Matplotlib.
 _HOMES = {
     "check": "checks",
-    "cover": "report.buttons",
+    "cover": "report.cover",
     "explore": "sliders",
     "figure": "figures",
     "hint": "checks",
     "ksdensity": "density",
     "log_slider": "sliders",
+    "predict": "checks",
     "report_button": "report.buttons",
     "sample_size": "sliders",
     "slider": "sliders",
@@ -41,6 +44,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'labkit' has no attribute {name!r}")
+    # From the set-up cell on, so that a figure or a check knows where each definition came from.
+    import_module("labkit.widgets.session").session()
     return getattr(import_module(f"labkit.{_HOMES[name]}"), name)
 
 

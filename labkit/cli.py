@@ -61,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--execute",
         action=argparse.BooleanOptionalAction,
-        help="run a copy of every notebook, or of none (default: those never run)",
+        help="run a copy of every notebook, or of none (default: those never run, or stale)",
     )
     report.add_argument("--format", choices=["pdf", "tex", "docx"], help="default: pdf")
     report.set_defaults(run=_report)
@@ -92,7 +92,11 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument("--open", action="store_true", help="then open the marking notebook")
     mark.set_defaults(run=_mark)
 
-    for command in (start, check, report, mark):
+    restore = commands.add_parser("restore", help="put back cells that were deleted by mistake")
+    restore.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=paths_help)
+    restore.set_defaults(run=_restore)
+
+    for command in (start, check, report, mark, restore):
         command.add_argument(
             "--course", metavar="X", help="a course's folder or hand-out, or a built-in edition"
         )
@@ -155,6 +159,23 @@ def _report(options: argparse.Namespace) -> int:
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"Wrote {report.path}")
+    return 0
+
+
+def _restore(options: argparse.Namespace) -> int:
+    from labkit.course.finding import course_for
+    from labkit.course.restore import restore
+    from labkit.notebook.reading import read_notebooks
+
+    notebooks, damaged = read_notebooks(options.paths)
+    for error in damaged:
+        print(f"Warning: {error}", file=sys.stderr)
+    notebooks = course_for(notebooks, _course(options))[1]
+    if not any(notebook.names for notebook in notebooks):
+        raise InputError("None of those is a notebook of the course.")
+    said = [f"Put back in {line}" for notebook in notebooks for line in restore(notebook)]
+    reload = "If a notebook is open, choose File, Reload Notebook from Disk."
+    print("\n".join([*said, reload]) if said else "No cell is missing.")
     return 0
 
 

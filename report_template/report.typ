@@ -119,16 +119,29 @@
 
 #let picture-alone(body) = align(center, block(body))
 
-#let captioned(body, caption, settings) = {
+#let numbered(body, caption, settings) = {
   show figure: set block(above: 1.1em, below: 1.2em)
   show figure.caption: it => pad(x: 1.5em, box(align(left, text(10pt, {
     strong[#it.supplement #context it.counter.display(it.numbering).]
     it.body
   }))))
-  figure(box(width: 86%, body), kind: image, gap: 0.4em, caption: [] + {
+  figure(body, kind: image, gap: 0.4em, caption: [] + {
     if caption != none [ #caption]
     if settings != "" [ #box(text(fill: faint)[(#settings)])]
   })
+}
+
+#let captioned(body, caption, settings) = numbered(box(width: 86%, body), caption, settings)
+
+// A figure at several settings. Each of `pairs` is a picture and its label.
+#let panels(pairs, columns, caption) = {
+  show figure: set block(breakable: true)
+  let cells = pairs.map(((body, label)) => box(width: 86% / columns, {
+    block(below: 0.2em, body)
+    text(9pt, label)
+  }))
+  let rows = cells.chunks(columns).map(row => block(spacing: 0.7em, row.join()))
+  numbered(block(sticky: true, width: 100%, rows.join()), caption, "")
 }
 
 // One piece of typeset maths. Its sizes are in ems, and its SVG has a spare margin all round.

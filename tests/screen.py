@@ -2,6 +2,7 @@
 
 import base64
 import io
+import sys
 from contextlib import contextmanager
 
 import ipywidgets
@@ -17,11 +18,13 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 class Screen(DisplayPublisher):
     def __init__(self):
         super().__init__()
-        self.outputs = {}
+        self.outputs, self.metadata = {}, {}
 
     def publish(self, data, metadata=None, source=None, *, transient=None, update=False, **_):
-        key = (transient or {}).get("display_id", len(self.outputs))
-        assert update == (key in self.outputs)
+        key = (transient or {}).get("display_id", len(self.metadata))
+        if update and key not in self.outputs:
+            return  # its cell has been cleared
+        self.metadata[key] = metadata or {}
         self.outputs[key] = (data, (metadata or {}).get("labkit", {}))
 
     def widgets(self, kind):
@@ -31,6 +34,12 @@ class Screen(DisplayPublisher):
         for widget in found:
             found += getattr(widget, "children", ())
         return [widget for widget in found if isinstance(widget, kind)]
+
+    def press(self, name):
+        [*_, button] = (
+            each for each in self.widgets(ipywidgets.Button) if each.description == name
+        )
+        button.click()
 
     @property
     def sliders(self):
@@ -56,9 +65,11 @@ class Screen(DisplayPublisher):
 
 @contextmanager
 def notebook_screen():
+    main = sys.modules["__main__"]
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.display_pub = Screen()
     try:
         yield shell.display_pub
     finally:
         InteractiveShell.clear_instance()
+        sys.modules["__main__"] = main

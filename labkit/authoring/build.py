@@ -1,13 +1,14 @@
 """`labkit build`: bring a course's student side up to date with its masters."""
 
+import json
 from pathlib import Path
 
 from labkit.authoring.faults import faults_in
 from labkit.authoring.student_edition import student_edition
 from labkit.course.finding import course_around, open_course
-from labkit.course.model import MASTERS, SETTINGS, Course
+from labkit.course.model import HISTORY, MASTERS, SETTINGS, Course
 from labkit.files import InputError, write_atomically
-from labkit.notebook.reading import notebooks_under, read_notebook
+from labkit.notebook.reading import notebooks_under, parse_notebook, read_notebook
 
 _MOST_FAULTS = 30
 
@@ -43,6 +44,8 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
     wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
     for name, master in masters.items():
         wanted[course.folder / course.paths[name]] = student_edition(master, course.name)
+    if history := _history(course, wanted):
+        wanted[course.folder / HISTORY] = history
     changed = [p for p, content in wanted.items() if not p.is_file() or p.read_bytes() != content]
     if write:
         for path in changed:
@@ -53,6 +56,27 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
         if path not in wanted:
             raise InputError(f"{path} is not in {top}, yet would be handed out. Move or delete it.")
     return changed
+
+
+def _history(course: Course, wanted: dict[Path, bytes]) -> bytes:
+    """Add the digest of each cell that is about to change to those that it had before."""
+    lines = []
+    for name, file in course.paths.items():
+        path, table = course.folder / file, dict(course.history.get(name, {}))
+        now = {cell.id: cell.digest for cell in parse_notebook(wanted[path], path).cells}
+        for cell in read_notebook(path).cells if path.is_file() else ():
+            if cell.digest and now.get(cell.id, cell.digest) != cell.digest:
+                table[cell.id] = sorted({*table.get(cell.id, ()), cell.digest})
+        lines += [f"\n[{_quoted(name)}]"] if table else []
+        lines += [
+            f"{_quoted(cell)} = {_quoted(digests)}" for cell, digests in sorted(table.items())
+        ]
+    preface = "# Written by labkit build, so that notebooks from earlier builds are still known."
+    return "\n".join([preface, *lines, ""]).encode() if lines else b""
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _refuse_if_worked_in(path: Path) -> None:

@@ -30,6 +30,8 @@ def faults_in(course: Course, masters: dict[str, Notebook]) -> Iterator[str]:
         yield from _leaks(name, master, exercises)
     asked = [(f"function {f}", m, c) for m in masters.values() for f, c in _functions(m)]
     yield from _repeats(asked)
+    every = [(master, cell) for master in masters.values() for cell in master.cells]
+    yield from _repeats((f"prediction {k}", m, c) for m, c in every for k in _predictions(c))
     for edition in map(course.in_edition, course.editions):
         own = [masters[name] for name in edition.names]
         yield from _repeats((f"Task {c.task.label}", m, c) for m in own for c in m.cells if c.task)
@@ -90,6 +92,10 @@ def _functions(master: Notebook) -> list[tuple[str, Cell]]:
     return [(name, c) for c in master.cells if c.role == "exercise" for name in c.code.defines]
 
 
+def _predictions(cell: Cell) -> list[str]:
+    return re.findall(r"""(?<![\w.])predict\(\s*["'](\w+)""", cell.code.source)
+
+
 def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[str]:
     declared, unchecked = exercises.of(notebook), exercises.unchecked(notebook)
     names = [*(exercise.name for exercise in declared), *unchecked]
@@ -113,7 +119,17 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
             yield f"{place(master, cell)}: no cell calls check({name})."
         if exercise.long and "long" not in cell.tags:
             yield f"{place(master, cell)}: {name} is declared long, but its cell is not."
+    for prediction in exercises.predictions(notebook):
+        try:
+            prediction.validate()
+        except ValueError as error:
+            yield f"{exercises.place(notebook, prediction.name)}: {error}."
+    predicted = [prediction.name for prediction in exercises.predictions(notebook)]
     for cell in master.cells:
+        for name in _predictions(cell):
+            if predicted.count(name) != 1:
+                file = exercises.place(notebook)
+                yield f"{place(master, cell)}: {name} must be once in PREDICTIONS, in {file}."
         for name in re.findall(r"""\bhint\(\s*["'](\w+)""", cell.code.source):
             if name not in exercises:
                 yield f"{place(master, cell)}: there are no hints for {name}."
@@ -144,6 +160,7 @@ def _leaks(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[st
         exercises.place(notebook, e.name): " ".join(map(str, e.hints))
         for e in exercises.of(notebook)
     }
+    given |= {exercises.place(notebook, p.name): p.outcome for p in exercises.predictions(notebook)}
     secrets = []
     for cell in master.cells:
         for step in cell.code.statements if cell.role == "exercise" else ():

@@ -32,6 +32,8 @@ def _student_cell(cell: Cell) -> dict[str, Any]:
         "metadata": {"labkit": own | {"digest": digest_of(source)}, "tags": cell.tags},
         "source": source.splitlines(keepends=True),
     }
+    if cell.is_collapsed or cell.code.draws:
+        student["metadata"]["jupyter"] = {"source_hidden": True}
     if cell.kind == "code":
         student |= {"execution_count": None, "outputs": []}
     elif cell.role != "answer" and cell.attachments:

@@ -67,7 +67,7 @@ def _check_file(
     found = examine_notebook(notebook, due, course, limits)
     file = plain_text(notebook.path.name)
     troubles = [
-        f"Cell {number} of {file} ({_opening(notebook, number)}): {text}"
+        f"{plain_text(notebook.place(notebook.cells[number - 1]))}: {text}"
         for number, text in sorted(found.troubles.items())
     ]
     return [
@@ -80,11 +80,6 @@ def _check_file(
         )
         for name in names
     ]
-
-
-def _opening(notebook: Notebook, number: int) -> str:
-    line = plain_text(notebook.cells[number - 1].source).strip().partition("\n")[0]
-    return f"`{line[:40]}{'...' if len(line) > 40 else ''}`"
 
 
 def _merged(parts: list[Section]) -> Section:

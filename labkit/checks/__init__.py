@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from labkit.checks.exercise import Exercise, Mistake
 from labkit.checks.feedback import Hint, check, hint
+from labkit.checks.prediction import Prediction
+from labkit.checks.prompts import predict
 from labkit.checks.verdict import Result, Status
 
 if TYPE_CHECKING:
@@ -30,6 +32,7 @@ __all__ = [
     "FromUniforms",
     "Hint",
     "Mistake",
+    "Prediction",
     "Result",
     "Sampler",
     "Status",
@@ -37,6 +40,7 @@ __all__ = [
     "Walk",
     "check",
     "hint",
+    "predict",
 ]
 
 # A judge loads on first use, so that a notebook's set-up cell does not wait for it.

@@ -133,14 +133,18 @@ def describe_error(error: BaseException) -> str:
     text = _summary(error)
     if isinstance(error, SyntaxError) and error.text:
         return f"{text}\nLine {error.lineno}:\n    {error.text.strip()[:200]}"
+    return text + whereabouts(error)
+
+
+def whereabouts(error: BaseException) -> str:
     own = [step for step in traceback.walk_tb(error.__traceback__) if _is_students(step[0])]
     if not own:
-        return text
+        return ""
     frame, line = own[-1]
     code = frame.f_code
     place = f"Line {line}" + ("" if code.co_name.startswith("<") else f", in `{code.co_name}`")
     source = linecache.getline(code.co_filename, line).strip()[:200]
-    return f"{text}\n{place}:\n    {source}" if source else f"{text}\n{place}."
+    return f"\n{place}:\n    {source}" if source else f"\n{place}."
 
 
 def _summary(error: BaseException) -> str:

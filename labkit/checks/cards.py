@@ -1,12 +1,16 @@
 """Show a verdict or a hint in a notebook, as HTML and as plain text."""
 
 import base64
+import functools
 import html
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from labkit.checks.pictures import Picture, as_svg
+from labkit.introspection.basis import Basis, in_words
+from labkit.widgets.display import NO_MATHS, Slot
+from labkit.widgets.session import Follower, session
 from labkit.widgets.shell import running_shell
 
 # A sign and a word as well as a colour. The text keeps the theme's own colour.
@@ -15,9 +19,14 @@ _LOOKS = {
     "failed": ("✗", "Not yet", "213, 94, 0"),
     "unanswered": ("○", "Unanswered", "128, 128, 128"),
     "error": ("!", "Error", "204, 121, 167"),
+    "stale": ("↻", "Out of date", "230, 159, 0"),
     "hint": ("?", "Hint", "0, 114, 178"),
 }
 _CODE = "font-family: var(--jp-code-font-family, monospace); font-size: 0.95em"
+_BUTTON = (
+    "display: inline-block; margin-top: 6px; padding: 1px 10px; cursor: pointer; "
+    "border: 1px solid gray; border-radius: 3px"
+)
 
 # What the running cell has shown so far, by its execution count.
 _shown: dict[int, list[object]] = {}
@@ -30,6 +39,8 @@ class Card:
     message: str
     picture: Picture | None = None
     stamp: dict[str, Any] = field(default_factory=dict)
+    hints: tuple[str, ...] = ()
+    basis: Basis | None = None
 
     def text(self) -> str:
         return f"{self._heading()}\n{self.message}"
@@ -45,9 +56,9 @@ class Card:
                 f'alt="{html.escape(self.picture.title)}" '
                 'style="display: block; margin: 8px 0 2px; max-width: 100%">'
             )
-        # The two classes stop MathJax from reading a dollar sign in an error as mathematics.
+        body += _folded(self.hints)
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore" style="max-width: 50em; '
+            f'<div class="{NO_MATHS}" style="max-width: 50em; '
             f"padding: 8px 12px; margin: 2px 0; line-height: 1.45; "
             f'border-left: 5px solid rgb({colour}); background-color: rgba({colour}, 0.1)">'
             f"<strong>{html.escape(self._heading())}</strong>{body}</div>"
@@ -72,10 +83,41 @@ def show_once(owner: object, card: Card) -> None:
     shown = _shown.setdefault(shell.execution_count, [])
     if not any(owner is earlier for earlier in shown):
         shown.append(owner)
-        shell.display_pub.publish(
-            data={"text/plain": card.text(), "text/html": card.html()},
-            metadata={"labkit": {"omit": True, **card.stamp}},
-        )
+        _show_and_follow(card)
+
+
+def _show_and_follow(card: Card) -> None:
+    """Show a card, and mark it for as long as the code that it judged is not the notebook's."""
+    slot, now = Slot(), session()
+    basis = {} if card.basis is None else {"basis": sorted(map(list, card.basis))}
+
+    @functools.lru_cache(maxsize=1)
+    def show(*changed: str) -> None:
+        shown = card
+        if changed:
+            message = (
+                f"Since this was checked, {in_words(list(changed))}. Run this check again. "
+                f"It said: {_LOOKS[card.look][1]}."
+            )
+            shown = replace(card, look="stale", message=message, picture=None)
+        slot.say(shown.html(), shown.text(), **card.stamp, **basis)
+
+    def review(_: float = 0) -> None:
+        show(*now.definitions.changed(card.basis or ()))
+
+    review()
+    if card.basis:
+        now.followers[slot] = Follower(now.cell, review, close=lambda: None)
+
+
+def _folded(hints: tuple[str, ...], level: int = 1) -> str:
+    """Each hint opens from a button, and offers the next. It needs no kernel, and no script."""
+    if not hints:
+        return ""
+    return (
+        f'<details><summary role="button" style="{_BUTTON}">Hint {level}</summary>'
+        f"{_line(hints[0])}{_folded(hints[1:], level + 1)}</details>"
+    )
 
 
 def _line(line: str) -> str:

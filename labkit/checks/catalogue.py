@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from labkit.checks.exercise import Exercise
+from labkit.checks.prediction import Prediction
 from labkit.course.model import CHECKS, Course
 from labkit.files import InputError, files_under
 from labkit.notebook.model import Item, Notebook
@@ -33,10 +34,7 @@ class Catalogue(Mapping[str, Exercise]):
             importlib.invalidate_caches()
 
     def __getitem__(self, name: str) -> Exercise:
-        def is_unlikely(notebook: str) -> bool:
-            return f'"{name}"'.encode() not in self._sources.get(f"{notebook}.py", b"")
-
-        for notebook in sorted(self._notebooks, key=is_unlikely):
+        for notebook in self._likeliest_first(name):
             for exercise in self.of(notebook):
                 if exercise.name == name:
                     return exercise
@@ -50,6 +48,16 @@ class Catalogue(Mapping[str, Exercise]):
 
     def of(self, notebook: str) -> list[Exercise]:
         return self._listed(notebook, "EXERCISES", Exercise)
+
+    def predictions(self, notebook: str) -> list[Prediction]:
+        return self._listed(notebook, "PREDICTIONS", Prediction)
+
+    def prediction(self, name: str) -> Prediction:
+        for notebook in self._likeliest_first(name):
+            for prediction in self.predictions(notebook):
+                if prediction.name == name:
+                    return prediction
+        raise InputError(f"This course has no prediction called {name}.")
 
     def required(self, original: Notebook) -> list[Item]:
         """List what counts in a handed-out notebook: all but its practice exercises."""
@@ -87,6 +95,12 @@ class Catalogue(Mapping[str, Exercise]):
         own = [f"{file}, line {n}" for file, n in steps if Path(file).is_relative_to(self._folder)]
         said = error.msg if isinstance(error, SyntaxError) else error
         return f"{own[-1] if own else self.place(notebook, *words)}: {type(error).__name__}: {said}"
+
+    def _likeliest_first(self, name: str) -> list[str]:
+        quoted = f'"{name}"'.encode()
+        return sorted(
+            self._notebooks, key=lambda n: quoted not in self._sources.get(f"{n}.py", b"")
+        )
 
     def _listed(self, notebook: str, name: str, kind: type) -> list[Any]:
         if f"{notebook}.py" not in self._sources:

@@ -2,18 +2,23 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from labkit.checks import cards, examination
+from labkit.checks.calls import whereabouts
 from labkit.checks.catalogue import Catalogue, nearest
 from labkit.checks.exercise import Exercise
 from labkit.checks.verdict import Result, Status
 from labkit.course.finding import built_in, current_course
 from labkit.course.model import MASTERS, Course
 from labkit.files import InputError
+from labkit.introspection.references import globals_used
+from labkit.introspection.time_limit import TimeUp, time_limit
 from labkit.notebook.reading import read_notebook
+from labkit.widgets.session import session
 
+SECONDS_A_CHECK = 15
 _ADVICE = ' Keep the name that the notebook gave, or add `name="…"` to the check.'
 
 
@@ -30,7 +35,7 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
     Returns
     -------
     Result
-        Its `status` and `message`. In a notebook it also shows as a card.
+        Its `status` and `message`. In a notebook it also shows as a card, with the hints.
     """
     names = _names_of(function) if name is None else [str(name)]
     if not callable(function):
@@ -42,7 +47,9 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
     elif isinstance(exercise := _find(names, _ADVICE), str):
         result = Result(Status.ERROR, exercise, "unknown-name", exercise=names[0])
     else:
-        result = examination.judge(exercise, examination.probe(exercise, function))
+        result = _examined(exercise, function)
+        basis = session().definitions.basis({*_names_of(function)[1:], *globals_used(function)})
+        result = replace(result, hints=() if result else exercise.hints, basis=frozenset(basis))
     result._ipython_display_()
     return result
 
@@ -86,6 +93,19 @@ def hint(name: str | Callable[..., Any], level: int = 1) -> Hint:
         found = Hint(f"{exercise.name}, {level} of 3", exercise.hints[level - 1] + more)
     found._ipython_display_()
     return found
+
+
+def _examined(exercise: Exercise, function: Callable[..., Any]) -> Result:
+    try:
+        with time_limit(SECONDS_A_CHECK):
+            evidence = examination.probe(exercise, function)
+    except TimeUp as stopped:
+        message = (
+            f"Your function was still running after {SECONDS_A_CHECK:g} s, and was stopped. "
+            f"Does every loop end?{whereabouts(stopped)}"
+        )
+        return Result(Status.ERROR, message, "timed-out", exercise=exercise.name)
+    return examination.judge(exercise, evidence)
 
 
 def _names_of(function: object) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from labkit.checks import cards
 from labkit.checks.pictures import Picture
+from labkit.introspection.basis import Basis
 
 
 class Status(StrEnum):
@@ -38,6 +39,8 @@ class Result:
     diagnosis: str = ""
     picture: Picture | None = field(default=None, compare=False)
     exercise: str = ""
+    hints: tuple[str, ...] = field(default=(), compare=False)
+    basis: Basis | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.status is Status.PASSED
@@ -50,7 +53,15 @@ class Result:
 
     def _card(self) -> cards.Card:
         stamp: dict[str, Any] = {"exercise": self.exercise, "status": self.status.value}
-        return cards.Card(self.status.value, self.exercise, self.message, self.picture, stamp)
+        return cards.Card(
+            self.status.value,
+            self.exercise,
+            self.message,
+            self.picture,
+            stamp,
+            self.hints,
+            self.basis,
+        )
 
 
 def passed(message: str, notes: dict[str, str]) -> Result:

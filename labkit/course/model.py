@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from labkit.files import InputError, files_under, shipped
+from labkit.files import InputError, files_under, read_toml, shipped
 from labkit.notebook.cell import digest_of
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import parse_notebook, read_notebook
 
 # What a course folder holds, beside the student edition.
 SETTINGS, CHECKS, MASTERS, TEMPLATE = "course.toml", "checks", "solutions", "report_template"
+# The digests that cells had in earlier builds, by which those builds' notebooks are still known.
+HISTORY = "history.toml"
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,16 @@ class Course:
         """The student edition of every notebook, in this edition's words."""
         return {name: self._handed_out(name) for name in self.paths}
 
+    @cached_property
+    def history(self) -> dict[str, dict[str, list[str]]]:
+        if not (path := self.folder / HISTORY).is_file():
+            return {}
+        tables = read_toml(path)[0]
+        for table in tables.values():
+            if not isinstance(table, dict) or not all(isinstance(x, list) for x in table.values()):
+                raise InputError(f"{path} is damaged. Restore it, or delete it.")
+        return tables
+
     def is_practice(self, notebook: Notebook) -> bool:
         return bool(notebook.names) and set(notebook.names) <= set(self.practice)
 
@@ -95,6 +107,7 @@ class Course:
     def student_side(self) -> dict[str, bytes]:
         """Read all that students may have. Whatever is not named here is never handed out."""
         own = {SETTINGS: self.folder / SETTINGS} | self.extras()
+        own |= {HISTORY: self.folder / HISTORY} if self.history else {}
         own |= {str(path): self._built(name) for name, path in self.paths.items()}
         for top in (CHECKS, TEMPLATE):
             own |= {f"{top}/{k}": path for k, path in files_under(self.folder / top).items()}
@@ -124,9 +137,12 @@ class Course:
                 kept["source"] = text.splitlines(keepends=True)
                 kept["metadata"]["labkit"]["digest"] = digest_of(text)
             notebook = parse_notebook(as_saved(saved), notebook.path)
-        return replace(notebook, name=name)
+        earlier = self.history.get(name, {})
+        cells = tuple(replace(c, earlier=tuple(earlier.get(c.id, ()))) for c in notebook.cells)
+        return replace(notebook, name=name, cells=cells)
 
 
 def as_saved(notebook: object) -> bytes:
     """Write a notebook's JSON as Jupyter does."""
-    return (json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n").encode()
+    text = json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n"
+    return text.encode(errors="backslashreplace")  # half a surrogate pair stays an escape

@@ -24,9 +24,10 @@ def recognise(notebook: Notebook, course: Course) -> Notebook:
         # If the original is still there, this is the student's own cell, however like it is.
         if match is None or (match.id in present and match.id != cell.id):
             return cell
-        # The words of another edition are no edit of the student's.
-        is_same = digest_of(course.reworded(cell.source)) == match.digest
-        digest = digest_of(cell.source) if is_same else match.digest
+        # The words of another edition, or of an earlier build, are no edit of the student's.
+        digest = digest_of(cell.source)
+        if digest not in match.earlier and digest_of(course.reworded(cell.source)) != match.digest:
+            digest = match.digest
         return replace(cell, tags=match.tags, digest=digest, label=match.label)
 
     return replace(notebook, cells=tuple(map(restored, notebook.cells)), originals=originals)
@@ -56,7 +57,7 @@ def _names(notebook: Notebook, course: Course) -> list[str]:
 
     def likeness(name: str) -> tuple[bool, bool, int]:
         original = course.handed_out[name]
-        shared = sum(cell.digest in prose for cell in original.cells)
+        shared = sum(not prose.isdisjoint((cell.digest, *cell.earlier)) for cell in original.cells)
         is_titled = notebook.title == original.title != ""
         return notebook.name == name, is_titled, shared * (shared >= _CELLS_TO_RECOGNISE)
 
@@ -72,7 +73,7 @@ def _clues(cell: Cell) -> list[tuple[str, str]]:
     """List what may identify a cell, surest first."""
     return [
         ("id", cell.id),
-        ("text", digest_of(cell.source)),
+        *(("text", digest) for digest in (digest_of(cell.source), *cell.earlier)),
         *([("task", cell.task.label)] if cell.task else []),
         *(("answer", label) for label, _ in cell.answers),
         *(("name", name) for name in cell.code.defines if cell.role in ("", "exercise")),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from labkit.course.model import CHECKS, MASTERS, SETTINGS, TEMPLATE, Course, Edition
+from labkit.course.model import CHECKS, HISTORY, MASTERS, SETTINGS, TEMPLATE, Course, Edition
 from labkit.files import InputError, read_toml
 from labkit.files.archives import safe_path
 
@@ -109,7 +109,7 @@ def _faults(given: dict[str, Any]) -> Iterator[_Fault]:
             yield field, f"{field} cannot be an argument of cover(...). Use letters and _."
     every = _entries(given, given, *editions.values())
     for entry in (*every, *given.get("files", ())):
-        is_ours = entry.split("/")[0].lower() in (SETTINGS, CHECKS, MASTERS, TEMPLATE)
+        is_ours = entry.split("/")[0].lower() in (SETTINGS, HISTORY, CHECKS, MASTERS, TEMPLATE)
         if safe_path(entry) != entry or is_ours:
             yield entry, f"“{entry}” should be a plain path within {MASTERS}/, such as part/two."
     for entry in every:

@@ -41,7 +41,7 @@ def run_job(job: Job, exercises: Mapping[str, Exercise], emit: Callable[[Event],
         for number, source in job.cells:
             if error := _run_cell(shell, job, number, source, emit):
                 for name in Code(source).defines:
-                    unreadable[name] = (f"Cell {number} has {error}", shell.user_ns.get(name))
+                    unreadable[name] = (f"Its cell has {error}", shell.user_ns.get(name))
     for exercise in due:
         emit(Event("probing", exercise=(name := exercise.name)))
         message, earlier = unreadable.get(name, ("", None))
@@ -77,7 +77,7 @@ def prepare() -> Any:
     shell.run_cell_magic = shell.system = shell.ask_exit = do_nothing
     shell.getoutput = lambda *_, **__: []
     vars(builtins).update(input=refuse_input, breakpoint=do_nothing)
-    shown_only = ("figure", "explore", "hint", "cover", "report_button")
+    shown_only = ("figure", "explore", "hint", "predict", "cover", "report_button")
     vars(labkit).update(dict.fromkeys(shown_only, do_nothing))
     vars(labkit)["check"] = lambda *_, **__: Result(Status.PASSED, "Checked after the last cell.")
     return shell

@@ -37,16 +37,18 @@ def run_copy(notebook: Notebook, course: Course) -> tuple[Notebook, list[str]]:
     # Built afresh, so that an editor's invalid metadata cannot stop the run.
     scratch = v4.new_notebook()
     scratch.cells = [v4.new_code_cell(cell.code.source) for cell in notebook.cells]
-    started: list[int] = [0]
+    started = [path.name]
     warnings: list[str] = []
 
     def note_start(cell_index: int, **_: Any) -> None:
-        started.append(cell_index + 1)
+        cell = notebook.cells[cell_index]
+        started.append(notebook.place(cell))
+        assert client.kc is not None
+        client.kc.session.metadata = {"cellId": cell.id}  # by which a figure finds its settings
 
     def check_reply(execute_reply: dict[str, Any], **_: Any) -> None:
         if execute_reply["content"].get("ename") in ("KeyboardInterrupt", "Timeout"):
-            place = f"{path.name}, cell {started[-1]}"
-            warnings.append(f"{place}: the cell was stopped after {SECONDS_A_CELL} seconds.")
+            warnings.append(f"{started[-1]}: the cell was stopped after {SECONDS_A_CELL} seconds.")
             if len(warnings) == _MAX_TIMEOUTS:
                 # A kernel that ignores interruptions would otherwise hold up every later cell.
                 raise DeadKernelError("too many timeouts")
@@ -82,8 +84,7 @@ def run_copy(notebook: Notebook, course: Course) -> tuple[Notebook, list[str]]:
             silent = subprocess.DEVNULL
             client.execute(cwd=path.resolve().parent, cleanup_kc=True, stdout=silent, stderr=silent)
         except DeadKernelError:
-            place = f"{path.name}, cell {started[-1]}"
-            warnings.append(f"{place}: Python stopped here, so the later cells were not run.")
+            warnings.append(f"{started[-1]}: Python stopped here, so the later cells were not run.")
         except RuntimeError as error:
             return notebook, [f"{path.name} could not be run: {error}."]
 

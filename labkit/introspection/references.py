@@ -13,6 +13,13 @@ def attributes_used(function: Callable[..., Any]) -> set[str]:
     return {name for code in codes for name in _names(code, ("LOAD_ATTR", "LOAD_METHOD"))}
 
 
+def globals_used(function: Callable[..., Any]) -> set[str]:
+    """Name the global variables that `function` and its helpers in the same notebook read."""
+    functions = [item for item in reachable(function) if isinstance(item, FunctionType)]
+    own = (item for item in functions if item.__globals__ is functions[0].__globals__)
+    return {name for item in own for name in _names(item.__code__, ("LOAD_GLOBAL",))}
+
+
 def reachable(function: Callable[..., Any]) -> list[Any]:
     """List `function` and all it refers to, following only functions of its own notebook."""
     found: dict[int, Any] = {}

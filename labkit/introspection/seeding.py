@@ -3,7 +3,6 @@
 import functools
 import pickle
 import random
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -11,9 +10,6 @@ from typing import Any
 import numpy as np
 
 from labkit.introspection.references import reachable
-
-# JupyterLab runs slider callbacks on their own thread, and the generators are shared.
-_TURN = threading.RLock()
 
 
 @contextmanager
@@ -29,7 +25,7 @@ def seeded(seed: int, function: Callable[..., Any]) -> Iterator[Callable[[], boo
     def next_seed() -> int:
         return int(seeds.integers(2**32))
 
-    with _TURN, ExitStack() as restore:
+    with ExitStack() as restore:
         fresh_entropy = random.Random()
         states: list[Callable[[], object]] = [fresh_entropy.getstate]
         for source in (np.random, random, *reachable(function)):

@@ -31,11 +31,16 @@ class Task:
     long: bool
     question: str
 
+    @property
+    def title(self) -> str:
+        return self.label if self.label in ESSAYS else f"Task {self.label}"
+
 
 @dataclass(frozen=True)
 class Cell:
     """`number` counts from 1. The build stamps each cell with the `digest` of its text as handed
-    out, and an answer's cell with its `label`."""
+    out, and an answer's cell with its `label`. A handed-out cell also knows its `earlier` digests.
+    """
 
     number: int
     kind: str
@@ -47,6 +52,8 @@ class Cell:
     attachments: dict[str, Any] = field(default_factory=dict)
     outputs: tuple[Output, ...] = ()
     count: int = 0
+    is_collapsed: bool = False
+    earlier: tuple[str, ...] = ()
 
     @property
     def role(self) -> str:

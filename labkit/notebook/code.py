@@ -2,18 +2,13 @@
 
 import ast
 import re
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from types import CodeType
 
-from labkit.introspection.stubs import does_nothing
+from labkit.introspection.statements import Statement, statements_in
 
-_TOOLS = ("check", "hint", "cover", "report_button")
-_MAGIC = re.compile(r"^[%!].*", re.MULTILINE)
+_TOOLS = ("check", "hint", "predict", "cover", "report_button")
 _DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)|(\w+)[ \t]*=(?!=)([ \t]*lambda\b)?)", re.MULTILINE)
-_UNREADABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
 
 
 @dataclass(frozen=True)
@@ -21,11 +16,18 @@ class Code:
     source: str
 
     @cached_property
+    def steps(self) -> tuple[Statement, ...]:
+        return statements_in(self.source)
+
+    @property
     def statements(self) -> list[ast.stmt]:
-        """Its statements; there are none if it does not parse."""
-        with suppress(*_UNREADABLE), warnings.catch_warnings(action="ignore"):
-            return ast.parse(_MAGIC.sub("pass", self.source)).body
-        return []
+        """There are none if it does not parse."""
+        return [step.node for step in self.steps]
+
+    @property
+    def draws(self) -> bool:
+        """Whether it shows a figure through labkit."""
+        return any(_called(statement) in ("figure", "explore") for statement in self.statements)
 
     @cached_property
     def defines(self) -> dict[str, bool]:
@@ -36,7 +38,7 @@ class Code:
     @cached_property
     def stubs(self) -> list[str]:
         """The functions that are still to be written."""
-        return [s.name for s in self.statements if isinstance(s, ast.FunctionDef) and _is_empty(s)]
+        return [name for step in self.steps if step.is_stub for name in step.binds]
 
     @property
     def only_uses_tools(self) -> bool:
@@ -60,16 +62,6 @@ class Code:
             for field, value in given
             if isinstance(value, ast.Constant) and value.value is not None
         }
-
-
-def _is_empty(function: ast.FunctionDef) -> bool:
-    with suppress(*_UNREADABLE), warnings.catch_warnings(action="ignore"):
-        constants = compile(ast.Module([function], []), "", "exec").co_consts
-        return any(
-            isinstance(code, CodeType) and code.co_name == function.name and does_nothing(code)
-            for code in constants
-        )
-    return False
 
 
 def _called(statement: ast.stmt) -> str:

@@ -112,3 +112,51 @@ class Notebook:
 
     def defining(self, name: str) -> list[Cell]:
         return [cell for cell in self.cells if name in cell.code.defines]
+
+    def has_written(self, name: str) -> bool:
+        return any(name not in cell.code.stubs for cell in self.defining(name))
+
+    @cached_property
+    def work(self) -> set[str]:
+        """Name the answers and functions asked of it that the student has written."""
+        asked = (cell for each in self.originals for cell in each.cells if cell.role == "exercise")
+        functions = {name for cell in asked for name in cell.code.defines if self.has_written(name)}
+        return functions | {f"Answer {label}" for label, cells in self.answers.items() if cells}
+
+    @cached_property
+    def under(self) -> dict[int, str]:
+        """The label of the task that each cell comes under, by number. A heading ends a task."""
+        found, label = {}, ""
+        for cell in self.cells:
+            if cell.task:
+                label = cell.task.label
+            elif cell.role == "lesson" and cell.kind == "markdown" and cell.source.startswith("#"):
+                label = ""
+            found[cell.number] = label
+        return found
+
+    def place(self, cell: Cell) -> str:
+        """Say where a cell is, in words that a student can look for."""
+        if label := cell.label or self.under[cell.number]:
+            return f"{self.path.name}, {Task(label, False, '').title}"
+        line = "".join(filter(str.isprintable, cell.source.strip().partition("\n")[0][:80]))
+        return f"{self.path.name}, the cell “{line[:30]}{'…' * (len(line) > 30)}”"
+
+    def copies_of(self, given: Cell) -> list[Cell]:
+        """Find the cells that began as a handed-out one."""
+        digests = (given.digest, *given.earlier)
+        same = [cell for cell in self.cells if cell.id == given.id]
+        return same or [cell for cell in self.cells if cell.digest in digests]
+
+    def lost(self, given: Cell) -> str:
+        """Name what is missing, if the notebook no longer has what a handed-out cell held."""
+        if given.role == "exercise":
+            return " and ".join(name for name in given.code.defines if not self.defining(name))
+        if given.label:
+            title = Item(given.label, "", True, False, "").title
+            return "" if given.label in self.answers else title
+        if self.copies_of(given) or (given.task and given.task.label in self.tasks):
+            return ""
+        return (
+            "the question" if given.task else "a figure" if given.role == "figure" else "a lesson"
+        )

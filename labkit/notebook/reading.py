@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from labkit.files import InputError, files_under
+from labkit.introspection.basis import as_basis
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
 from labkit.notebook.output import Output
+from labkit.widgets.snapshot import saved_panels
 
 Json = dict[str, Any]
 
@@ -88,12 +90,14 @@ def parse_output(saved: Any) -> Output:
             str(saved.get("name", "")),
             _joined(saved.get("text") or "\n".join(saved.get("traceback") or ())),
             f"{saved.get('ename', 'Error')}: {message}".rstrip(": ") if kind == "error" else "",
-            caption=str(own.get("caption") or ""),
+            caption=str(own.get("caption") or own.get("panels_of") or ""),
             settings=str(own.get("settings") or ""),
             problem=str(own.get("problem") or ""),
             exercise=str(own.get("exercise") or ""),
             status=str(own.get("status") or ""),
             omit=bool(own.get("omit")),
+            basis=as_basis(own.get("basis")),
+            panels=tuple(saved_panels(saved)) if "panels" in own else (),
         )
     except _MISSHAPEN:
         return Output("damaged")
@@ -139,8 +143,8 @@ def widgets_in(metadata: Json) -> Json:
 
 
 def _cell(number: int, saved: Json) -> Cell:
-    tags, own = _mapping(saved.get("metadata")).get("tags"), _stamp(saved)
-    count = saved.get("execution_count")
+    metadata, own = _mapping(saved.get("metadata")), _stamp(saved)
+    tags, count = metadata.get("tags"), saved.get("execution_count")
     return Cell(
         number,
         str(saved.get("cell_type", "raw")),
@@ -152,6 +156,7 @@ def _cell(number: int, saved: Json) -> Cell:
         {name: _bundle(each) for name, each in _mapping(saved.get("attachments")).items()},
         tuple(map(parse_output, saved.get("outputs") or ())),
         count if isinstance(count, int) else 0,
+        bool(_mapping(metadata.get("jupyter")).get("source_hidden")),
     )
 
 

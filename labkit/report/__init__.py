@@ -35,7 +35,7 @@ def write_report(
     long
         Include the long-report work.
     execute
-        Run a copy of every notebook, or of none. By default, of those that were never run.
+        Run a copy of every notebook, or of none. By default, of those never run, or stale.
     file_format
         `"pdf"`, `"tex"` or `"docx"`. By default the suffix of `output`, or else PDF.
     course

@@ -1,104 +1,101 @@
-"""The two things a student meets in a notebook: the cover details and the report buttons."""
+"""`report_button`: a student's progress, and the buttons that make their report."""
 
+import functools
 import os
 import subprocess
 import sys
+import time
 from html import escape
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-from labkit.course.finding import course_for, current_course
+from labkit.course.finding import course_for
 from labkit.files import InputError
-from labkit.notebook.cell import Cell
+from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
-from labkit.widgets.shell import running_shell, this_notebook
+from labkit.report.progress_view import linked, progress_table
+from labkit.report.select.sources import gather
+from labkit.widgets.display import NO_MATHS, Slot, button, notice, row, show_controls
+from labkit.widgets.shell import this_notebook
 
-_OMIT = {"labkit": {"omit": True}}
-_WIDGET = "application/vnd.jupyter.widget-view+json"
 _LINES_SHOWN = 8
 
 
-def cover(*details: str, **named: str) -> None:
-    """Give the details for the title block of your report, as the course's cover cell asks.
-
-    The report reads them from this call in the saved notebook, so type each one as plain text
-    in quotes, and save.
-    """
-    from IPython.display import display
-
-    try:
-        fields = current_course().cover
-    except InputError as error:
-        display(_bundle([str(error)]), raw=True, metadata=_OMIT)
-        return
-    typed = {
-        k: str(v).strip() for k, v in (dict(zip(fields, details, strict=False)) | named).items()
-    }
-    given = [typed[field] for field in fields if typed.get(field)]
-    lines = [f"Your report will be headed: {', '.join(given)}."] if given else []
-    if missing := [label for field, label in fields.items() if not typed.get(field)]:
-        lines.append(f"Type your {', '.join(missing)} between the quotes and run this cell again.")
-    else:
-        lines.append("Save this notebook to keep these details.")
-    if extra := [*map(repr, details[len(fields) :]), *(k for k in named if k not in fields)]:
-        lines.append(
-            f"The cover has no place for {', '.join(extra)}. It takes {', '.join(fields)}."
-        )
-    display(_bundle(lines), raw=True, metadata=_OMIT)
-
-
 def report_button() -> None:
-    """Show buttons that make the short or the long report from the saved notebooks.
+    """Show buttons that give your progress, and make the short or the long report.
 
-    In one of the lab's main notebooks the report covers the whole folder. In any other, it covers
-    that notebook alone.
+    In one of the lab's main notebooks they cover the whole folder. In any other, they cover that
+    notebook alone. They read the saved files, and in JupyterLab they save every open one first.
     """
-    import ipywidgets
-    from IPython.display import display
+    status, was_saved = Slot(), False
 
-    buttons = [
-        ipywidgets.Button(description=f"Make {kind} report", layout={"width": "auto"})
-        for kind in ("short", "long")
-    ]
-    display(ipywidgets.HBox(buttons), metadata=_OMIT)
-    advice = "Save every notebook first (File, Save All): the report is made from the saved files."
-    status = display(_bundle([advice]), raw=True, metadata=_OMIT, display_id=True)
+    def note_saving() -> None:
+        nonlocal was_saved
+        was_saved = True
 
-    def show(lines: list[str], report: Path | None = None) -> None:
-        if status is not None:
-            status.update(_bundle(lines, report), raw=True, metadata=_OMIT)
-
-    def make(button: Any) -> None:
+    def press(kind: str) -> None:
+        nonlocal was_saved
+        is_saved, was_saved = was_saved, False
         for each in buttons:
-            each.disabled = True
+            each.disabled = kind != "progress"
         try:
-            show(["Making the report. A notebook that has never been run takes longer."])
-            notebook = this_notebook()
-            unsaved = _unsaved(running_shell(), notebook) if notebook else []
-            lines, report = _make(notebook, long=button is buttons[1])
-            show([*unsaved, *lines], report)
+            _respond(status, kind, is_saved)
+        except (InputError, OSError) as error:
+            status.say(notice(str(error), "alert"), str(error))
         finally:
             for each in buttons:
                 each.disabled = False
 
-    for button in buttons:
-        button.on_click(make)
+    names = {
+        "progress": "Show my progress",
+        "short": "Make short report",
+        "long": "Make long report",
+    }
+    # labkit's JupyterLab extension holds back a press, saves, and then presses the unseen button.
+    buttons = [
+        button(v, functools.partial(press, k)).add_class("labkit-saves") for k, v in names.items()
+    ]
+    unseen = button("Saved", note_saving).add_class("labkit-saved")
+    unseen.layout.display = "none"
+    show_controls(row(*buttons, unseen))
+    status.say("", "")
 
 
-def _make(notebook: Path | None, *, long: bool) -> tuple[list[str], Path | None]:
-    alone = notebook
-    try:
-        if notebook:
-            course, [saved] = course_for([read_notebook(notebook)], None)
-            alone = None if set(saved.names) - set(course.extensions) else notebook
-    except InputError as error:
-        return [str(error)], None
-    folder = notebook.parent if notebook else Path.cwd()
-    stem = f"{alone.stem}-report" if alone else "report"
-    report = folder / f"{stem}{'-long' if long else ''}.pdf"
-    command = [sys.executable, "-m", "labkit", "report", str(alone or folder), "-o", str(report)]
+def _respond(status: Slot, kind: str, is_saved: bool) -> None:
+    here = this_notebook()
+    folder = here.parent if here else Path.cwd()
+    alone = here if here and _stands_alone(here) else None
+    course, notebooks, warnings = gather([alone or folder], None)
+    if kind == "progress":
+        counted = [each for each in notebooks if not course.is_practice(each)]
+        opening, text = progress_table(counted or notebooks, folder)
+        # The table is saved with the notebook, and must not pass for a later state.
+        opening += f"<p>As it stood at {time.strftime('%H:%M on %d %B')}.</p>"
+    else:
+        waiting = "Making the report. It takes longer if a notebook has to be run."
+        status.say(f'<p role="status">{waiting}</p>', waiting)
+        name = f"{f'{alone.stem}-' if alone else ''}report{'-long' * (kind == 'long')}.pdf"
+        is_made, warnings = _make(alone or folder, folder / name, kind == "long")
+        text = f"Wrote {folder / name}" if is_made else "No report was made."
+        link = f'Wrote <a href="{quote(name)}"><b>{escape(name)}</b></a>'
+        opening = f'<p role="status" style="margin:4px 0">{link if is_made else text}</p>'
+    ages = "" if is_saved else _ages(notebooks)
+    lines = [f"<div>{linked(line, notebooks, folder)}</div>" for line in warnings]
+    if folded := lines[_LINES_SHOWN:]:
+        summary = f"<summary>{len(folded)} more</summary>"
+        lines[_LINES_SHOWN:] = [f"<details>{summary}{''.join(folded)}</details>"]
+    markup = f'<div class="{NO_MATHS}">{notice(ages)}{opening}{"".join(lines)}</div>'
+    status.say(markup, "\n".join(filter(None, [text, ages, *warnings])))
+
+
+def _stands_alone(path: Path) -> bool:
+    course, [notebook] = course_for([read_notebook(path)], None)
+    return set(notebook.names) <= set(course.extensions)
+
+
+def _make(source: Path, report: Path, long: bool) -> tuple[bool, list[str]]:
     # In a process of its own, so that the student's kernel is left exactly as it was.
+    command = [sys.executable, "-P", "-m", "labkit", "report", str(source), "-o", str(report)]
     finished = subprocess.run(
         [*command, "--long"] if long else command,
         stdin=subprocess.DEVNULL,
@@ -108,53 +105,20 @@ def _make(notebook: Path | None, *, long: bool) -> tuple[list[str], Path | None]
         env=os.environ | {"PYTHONIOENCODING": "utf-8"},
         check=False,
     )
-    lines = finished.stderr.splitlines()
-    return (["No report was made.", *lines], None) if finished.returncode else (lines, report)
+    return finished.returncode == 0, finished.stderr.splitlines()
 
 
-def _unsaved(shell: Any, notebook: Path) -> list[str]:
-    """Warn of what a kernel can tell: a cell run, or a slider moved, since the last save."""
-    try:
-        saved = read_notebook(notebook).cells
-    except InputError:
-        return []
-    history = enumerate(shell.history_manager.input_hist_raw)
-    ran = [(n, code.strip()) for n, code in history if code and "report_button" not in code]
-    recorded = {(cell.count, cell.source.strip()) for cell in saved}
-    if set(ran[-1:]) <= recorded and not any(map(_has_moved, saved)):
-        return []
-    return [
-        f"Warning: {notebook.name} seems to have unsaved changes, which are not in this report. "
-        "Save it and press the button again."
-    ]
-
-
-def _has_moved(cell: Cell) -> bool:
-    """Say whether a live slider differs from the settings saved with its figure."""
-    from ipywidgets import SelectionSlider, widget_serialization
-
-    settings = ", ".join(filter(None, (output.settings for output in cell.outputs)))
-    views = filter(None, (output.data.get(_WIDGET) for output in cell.outputs))
-    live = [widget_serialization["from_json"](f"IPY_MODEL_{v['model_id']}", None) for v in views]
-    for widget in live:
-        live += getattr(widget, "children", ())
-    return bool(settings) and any(
-        f", {slider.description} = {slider.label}, " not in f", {settings}, "
-        for slider in live
-        if isinstance(slider, SelectionSlider)
+def _ages(notebooks: list[Notebook]) -> str:
+    ages = "; ".join(f"{each.path.name}, {_age(each.path)} ago" for each in notebooks)
+    return (
+        "Your notebooks could not be saved from here, so anything newer than the saved files is "
+        f"left out. Save, and press again if need be. Last saved: {ages}."
     )
 
 
-def _bundle(lines: list[str], report: Path | None = None) -> dict[str, str]:
-    html = [f"<div>{escape(line)}</div>" for line in lines]
-    if folded := html[_LINES_SHOWN:]:
-        summary = f"<summary>{len(folded)} more</summary>"
-        html[_LINES_SHOWN:] = [f"<details>{summary}{''.join(folded)}</details>"]
-    if report:
-        lines = [f"Wrote {report}", *lines]
-        html.insert(0, f'Wrote <a href="{quote(report.name)}"><b>{escape(report.name)}</b></a>')
-    # The class keeps MathJax from typesetting the faulty formula that a warning quotes.
-    return {
-        "text/plain": "\n".join(lines),
-        "text/html": f'<div class="mathjax_ignore tex2jax_ignore">{"".join(html)}</div>',
-    }
+def _age(path: Path) -> str:
+    seconds = max(0, time.time() - path.stat().st_mtime)
+    units = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+    unit = next((unit for unit, size in units.items() if seconds >= 2 * size), "second")
+    count = int(seconds // units[unit])
+    return f"{count} {unit}{'s' * (count != 1)}"

@@ -9,6 +9,7 @@ from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
 from labkit.report.parse.maths import mathjax, typeset
 from labkit.report.select.document import assemble
+from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
 from labkit.report.tree import Document, Formula, find
 from labkit.report.write.pdf import to_pdf
@@ -60,10 +61,12 @@ def _document(
     warnings: list[str] = []
     ready = []
     for source in sources:
-        has_no_figures = source.is_untouched or (course.is_practice(source) and len(sources) > 1)
-        if execute or (execute is None and source.was_never_run and not has_no_figures):
+        trouble: list[str] = []
+        if execute:
             source, trouble = run_copy(source, course)
-            warnings += trouble
+        elif execute is None and not (course.is_practice(source) and len(sources) > 1):
+            source, trouble = refreshed(source, course, long)
+        warnings += trouble
         ready.append(source)
     document, about_cover = assemble(ready, course, long=long)
     if any(find(Formula, document)):

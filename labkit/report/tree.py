@@ -120,6 +120,14 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Panels:
+    """One figure at several settings. The settings of each picture begin with its letter."""
+
+    pictures: tuple[Figure, ...]
+    caption: Inlines = ()
+
+
+@dataclass(frozen=True)
 class Group:
     """Blocks that belong together. A hidden group only defines macros or gives warnings."""
 
@@ -158,7 +166,19 @@ class Rule:
     pass
 
 
-Block = Paragraph | Heading | Question | Listing | Printout | Figure | Group | Items | Table | Rule
+Block = (
+    Paragraph
+    | Heading
+    | Question
+    | Listing
+    | Printout
+    | Figure
+    | Panels
+    | Group
+    | Items
+    | Table
+    | Rule
+)
 Blocks = tuple[Block, ...]
 
 
@@ -191,6 +211,7 @@ Node = TypeVar("Node")
 _CHILDREN: dict[type, tuple[str, ...]] = {
     Document: ("parts",),
     Figure: ("picture", "caption"),
+    Panels: ("pictures", "caption"),
     Items: ("items",),
     Table: ("cells",),
     **dict.fromkeys((Part, Group, TableCell), ("blocks",)),
@@ -241,6 +262,6 @@ def notice(shown: str, warning: str) -> Paragraph:
 
 
 def warnings_in(parts: tuple[Part, ...]) -> list[str]:
-    """List each problem once, after the notebook and cell it is in."""
+    """List each problem once, after the place that it is in."""
     found = ((part.place, problem.warning) for part in parts for problem in find(Problem, part))
     return list(dict.fromkeys(f"{place}: {warning}" for place, warning in found if warning))

@@ -143,9 +143,9 @@ def test_no_bad_cell_costs_another_answer(tmp_path):
     bench = check_notebooks([path])
     assert states(bench) == ["passed", "passed", "error", "unanswered"]
     table = words(bench)
-    assert "Cell 8 has SyntaxError" in table
-    assert "Cell 4 of messy.ipynb (`name = input('Name? ')`): EOFError" in table
-    assert table.count("! Cell") == 2
+    assert "Its cell has SyntaxError" in table
+    assert "messy.ipynb, the cell “name = input('Name? ')”: EOFError" in table
+    assert table.count("! messy") == 2
     assert "You have written `clipped_sin_mass`" in table
     assert "Note: outside the range" in table
     assert "still empty: 2.2, " in table
@@ -168,9 +168,9 @@ def test_hangs_and_crashes_are_named_and_the_rest_is_checked(tmp_path):
     table = words(bench)
     assert "linear_pdf Your function was still running after 1.5 s" in table
     assert "sine_pdf Your function made Python quit or crash" in table
-    assert "Cell 2 of stuck.ipynb (`def linear_pdf(y, a, b):`): Line 3 was still running" in table
-    assert "Cell 3 of stuck.ipynb (`os._exit(3)`): Line 1 made Python quit" in table
-    assert "Cell 4" not in table
+    assert "stuck.ipynb, the cell “def linear_pdf(y, a, b):”: Line 3 was still running" in table
+    assert "stuck.ipynb, the cell “os._exit(3)”: Line 1 made Python quit" in table
+    assert "again =" not in table
 
 
 def test_files_share_no_names_and_a_damaged_one_hides_no_other(tmp_path):

@@ -6,9 +6,7 @@ from labkit.marking.marks.records import Folder
 from tests.marking.making import read_rows
 
 
-def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
-    from playwright.sync_api import expect
-
+def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     marks = tmp_path / "marks"
     flags = ["--worksheet", str(tmp_path / "worksheet.csv")]
     flags += ["--no-isolation"] if why_unavailable() else []
@@ -47,7 +45,7 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, tmp_path):
     expect(chosen("Question")).to_have_text("Answer 1.1: 3 left")
 
     page.get_by_label("Question").select_option(index=1)
-    expect(work).to_contain_text("Histograms are quicker")
+    expect(work).to_contain_text("It is quicker")
     press("2")
     expect(chosen("Question")).to_have_text("Answer 1.2: 4 left")
     expect(chosen("Student")).to_have_text("Ben Specimen (9002): 2")

@@ -1,21 +1,7 @@
 """A student's whole path, in real JupyterLab."""
 
-import nbformat
-from nbformat.v4 import new_code_cell, new_notebook
-from pypdf import PdfReader
-
 from labkit.course.lab import start_lab
-
-SQUARE = """def square_pdf(y):
-    return {scale} * np.exp(-y / 2) / np.sqrt(2 * np.pi * y)
-
-def sample_square(n):
-    assert n != 10, "ten is too few"
-    return rng.standard_normal(n) ** 2"""
-
-
-def text_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
+from tests.browser.lab import SQUARE, text_of, write_notebook
 
 
 def drag(page, slider, fraction, steps=25):
@@ -27,14 +13,12 @@ def drag(page, slider, fraction, steps=25):
     page.mouse.up()
 
 
-def test_answer_check_slide_save_and_export(jupyterlab, tmp_path):
-    from playwright.sync_api import expect
-
+def test_answer_check_slide_save_and_export(jupyterlab, expect, tmp_path):
     start_lab(tmp_path, None)
     lab = jupyterlab(tmp_path / "02_jacobians.ipynb")
     page = lab.page
     lab.run_all()
-    figure = lab.cell("sample_square(n), square_pdf")
+    figure = lab.cell("Samples of Y = X²")
     card = lab.cell("check(square_pdf)").locator(".jp-OutputArea")
     expect(figure).to_contain_text("waiting for")
 
@@ -46,7 +30,6 @@ def test_answer_check_slide_save_and_export(jupyterlab, tmp_path):
     expect(card).to_contain_text("Passed")
     lab.retype("Answer 2.3.", "**Answer 2.3.** Both roots count, so $p(y)$ doubles.")
 
-    lab.run("sample_square(n), square_pdf")
     expect(figure).to_contain_text("(N = 10,000, bins = 25)")
     size = figure.locator(".widget-slider").first
     drag(page, size, -0.1)
@@ -68,14 +51,12 @@ def test_answer_check_slide_save_and_export(jupyterlab, tmp_path):
     page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     lab.wait_until_idle()
     lab.command("notebook:clear-all-cell-outputs")
-    expect(figure).not_to_contain_text("bins = 25")
+    expect(figure).to_have_count(0)
     lab.run_all()
     expect(figure).to_contain_text("(N = 1,000,000, bins = 25)")
 
 
-def test_a_dragged_slider_neither_flickers_nor_queues_stale_frames(jupyterlab, tmp_path):
-    from playwright.sync_api import expect
-
+def test_a_dragged_slider_neither_flickers_nor_queues_stale_frames(jupyterlab, expect, tmp_path):
     source = """import time
 from labkit import explore, slider
 
@@ -85,10 +66,9 @@ def draw(ax, a):
     ax.plot([0, a])
 
 explore(draw, "Slow.", a=slider(0, 200, 0))"""
-    cells = [new_code_cell(source), new_code_cell("print('frames:', draw.calls)")]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python"}}
-    nbformat.write(new_notebook(cells=cells, metadata=kernel), tmp_path / "slow.ipynb")
-    lab = jupyterlab(tmp_path / "slow.ipynb")
+    lab = jupyterlab(
+        write_notebook(tmp_path / "slow.ipynb", source, "print('frames:', draw.calls)")
+    )
     lab.run_all()
     figure = lab.cell("Slow.")
     expect(figure.locator(".jp-RenderedImage img")).to_be_visible()
@@ -109,25 +89,3 @@ explore(draw, "Slow.", a=slider(0, 200, 0))"""
     printed = lab.cell("frames:").locator(".jp-OutputArea")
     expect(printed).to_contain_text("frames:")
     assert 2 < int(printed.inner_text().split()[-1]) < 50
-
-
-def test_the_report_button_warns_of_unsaved_work(jupyterlab, tmp_path):
-    from playwright.sync_api import expect
-
-    start_lab(tmp_path, None)
-    for other in tmp_path.glob("0[1-4]*.ipynb"):
-        other.unlink()
-    lab = jupyterlab(tmp_path / "00_start.ipynb")
-    lab.run_all()
-    lab.save()
-    lab.retype("cover(name=", 'cover(name="Zoë Example", crsid="ze123", college="Example Hall")')
-    button = lab.page.get_by_role("button", name="Make short report")
-    status = lab.cell("report_button()")
-    button.click()
-    expect(status).to_contain_text("unsaved changes")
-
-    lab.save()
-    button.click()
-    expect(status).not_to_contain_text("unsaved changes")
-    expect(status).to_contain_text("Wrote")
-    assert "Zoë Example" in text_of(tmp_path / "report.pdf")

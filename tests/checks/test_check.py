@@ -141,6 +141,14 @@ def count_std(n, p): ...
     passed = {"omit": True, "exercise": "count_mean", "status": "passed"}
     unanswered = {"omit": True, "exercise": "count_std", "status": "unanswered"}
     stamps = [[out.metadata.labkit for out in cell.outputs] for cell in notebook.cells[1:4]]
+    assert [name for name, _, _ in stamps[0][0].basis] == [
+        "count_mean",
+        "logging",
+        "np",
+        "plt",
+        "warnings",
+    ]
+    stamps = [[{k: v for k, v in each.items() if k != "basis"} for each in cell] for cell in stamps]
     assert stamps == [[passed, {"omit": True}, unanswered], [passed], [passed]]
     assert set(notebook.cells[2].outputs[0].data) == {"text/plain", "text/html"}
     assert notebook.cells[4].outputs[0].text == "[]\n"

@@ -34,8 +34,8 @@ def test_a_copy_runs_in_its_folder_whatever_kernel_it_names(tmp_path):
     assert "Figure 1. (bins = 5)" in pdf.text
     assert [image.getpixel((0, 0)) for image in pdf.images] == [(0, 255, 0)]
     assert [warning.split(":")[:2] for warning in pdf.warnings] == [
-        ["work.ipynb, cell 2", " the cell stopped with ZeroDivisionError"],
-        ["work.ipynb, cell 3", " the cell stopped with StdinNotImplementedError"],
+        ["work.ipynb, the cell “1 / 0”", " the cell stopped with ZeroDivisionError"],
+        ["work.ipynb, the cell “input()”", " the cell stopped with StdinNotImplementedError"],
     ]
     assert path.read_bytes() == pdf.reader.attachments["work.ipynb"][0] == before
 
@@ -52,15 +52,18 @@ def test_a_hang_and_a_crash_cost_only_their_cells(tmp_path, monkeypatch):
     )
     assert "awake" in pdf.text
     assert "stale" not in pdf.text
-    assert "work.ipynb, cell 1: the cell was stopped after 2 seconds." in pdf.warnings
-    assert "work.ipynb, cell 4: the cell has not been run." in pdf.warnings
-    assert any("cell 3: Python stopped here" in warning for warning in pdf.warnings)
+    assert (
+        "work.ipynb, the cell “while True: pass”: the cell was stopped after 2 seconds."
+        in pdf.warnings
+    )
+    assert "work.ipynb, the cell “print('late')”: the cell has not been run." in pdf.warnings
+    assert any("os._exit(1)”: Python stopped here" in warning for warning in pdf.warnings)
 
 
 def test_saved_outputs_are_used_by_default(tmp_path):
     pdf = report_of(tmp_path, code("print(6 * 7)", printed("as saved")), unrun("print(7 * 8)"))
     assert "as saved print(7 * 8) [Not run]" in pdf.text
-    assert pdf.warnings == ("work.ipynb, cell 2: the cell has not been run.",)
+    assert pdf.warnings == ("work.ipynb, the cell “print(7 * 8)”: the cell has not been run.",)
 
 
 def test_no_execute_runs_nothing(tmp_path):

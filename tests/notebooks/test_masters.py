@@ -2,7 +2,6 @@
 
 import warnings
 
-import ipywidgets
 import pytest
 
 from labkit.widgets.canvas import Canvas
@@ -60,7 +59,8 @@ def test_a_master_passes_every_check_and_its_sliders_work_at_both_ends(name, unl
                 assert f"{label} = {slider.label}" in screen.stamp["settings"]
             slider.index = start
         if screen.sliders:
-            screen.widgets(ipywidgets.Button)[0].click()
+            screen.press("Fresh sample")
+            screen.press("Keep this picture")
             assert screen.errors == ""
     assert found == {exercise.name: "passed" for exercise in EXERCISES.of(name)}
 

@@ -189,10 +189,11 @@ def test_unfinished_work_is_marked_and_named(lab):
     del lab.cells[10]
     words, warnings = lab.read()
     assert warnings == [
-        "02_jacobians.ipynb, cell 2: the cell stopped with ImportError: numpy",
-        "02_jacobians.ipynb, cell 4 (Task 2.1): square_pdf is not written yet.",
-        "02_jacobians.ipynb, cell 6 (Task 2.1): the cell has not been run: a figure is missing.",
-        "02_jacobians.ipynb, cell 7 (Task 2.1): Answer 2.1 is not written yet.",
+        "02_jacobians.ipynb, the cell “import numpy as np”: "
+        "the cell stopped with ImportError: numpy",
+        "02_jacobians.ipynb, Task 2.1: square_pdf is not written yet.",
+        "02_jacobians.ipynb, Task 2.1: the cell has not been run: a figure is missing.",
+        "02_jacobians.ipynb, Task 2.1: Answer 2.1 is not written yet.",
     ]
     assert "Answer 2.1.[Not answered]" in words
     assert "square_pdfUnanswered" in words
@@ -217,7 +218,7 @@ def test_a_short_answer_merged_into_a_long_cell_is_kept(lab):
     [
         (3, [(4, "failed")], "Failed"),
         (3, [(9, "passed"), (4, "failed")], "Passed"),
-        (5, [(4, "passed")], "Not checked since it was last run (before: passed)"),
+        (5, [(4, "passed")], "Out of date: square_pdf has changed (before: passed)"),
         (3, [], "Not checked"),
     ],
 )

@@ -47,7 +47,7 @@ def test_latex(tmp_path, notebook):
         assert unwanted not in body
     pictures = re.findall(r"\\includegraphics\[.*?\]\{(.*?)\}", body)
     assert [(tmp_path / name).read_bytes()[:4] for name in pictures] == [b"\x89PNG"] * 2
-    assert [warning[:34] for warning in made.warnings] == ["work.ipynb, cell 1: cannot typeset"]
+    assert ["”: cannot typeset" in warning for warning in made.warnings] == [True]
 
 
 @needs_pandoc

@@ -51,7 +51,7 @@ def test_the_command_warns_and_still_succeeds(tmp_path, capsys):
     (tmp_path / "broken.ipynb").write_text("{", encoding="utf-8")
     assert main(["report", str(tmp_path)]) == 0
     said = capsys.readouterr()
-    assert "Warning: work.ipynb, cell 1: the image “gone.png” was not found." in said.err
+    assert "”: the image “gone.png” was not found." in said.err
     assert "broken.ipynb is not a notebook" in said.err
     assert said.out == f"Wrote {tmp_path / 'report.pdf'}\n"
     path.unlink()
@@ -96,7 +96,7 @@ def test_a_cell_that_cannot_be_read_is_shown_as_typed(tmp_path, monkeypatch):
     monkeypatch.setattr("labkit.report.select.chapters.from_markdown", lambda *_: 1 / 0)
     pdf = report(save(tmp_path / "odd.ipynb", [text("*my* words")]))
     assert "*my* words" in pdf.text
-    assert "cell 1: the cell cannot be read" in pdf.warnings[0]
+    assert "odd.ipynb, the cell “*my* words”: the cell cannot be read" in pdf.warnings[0]
 
 
 def test_the_notebook_functions_load_no_typesetter():

@@ -86,7 +86,7 @@ def test_unusable_pictures_are_marked_and_the_rest_survives(tmp_path):
     assert len(pdf.warnings) == len(reasons)
     for number, (name, reason) in enumerate(reasons.items(), 1):
         assert f"before [Image not shown: {name}] after" in pdf.text
-        assert f"work.ipynb, cell {number}: the image “{name}” {reason}" in pdf.warnings[number - 1]
+        assert f"”: the image “{name}” {reason}" in pdf.warnings[number - 1]
     assert pdf.descriptions == ["good.jpg"] * len(reasons)
 
 

@@ -48,7 +48,7 @@ def drawn(engine, tex, display=True):
 def test_every_kind_of_formula_reaches_the_pdf(tmp_path):
     pdf = report_of(tmp_path, *(text(f"$${tex}$$") for tex in GOOD))
     assert pdf.descriptions == GOOD
-    assert pdf.warnings == ()
+    assert tuple(warning.partition("”: ")[2] for warning in pdf.warnings) == ()
     assert "\\" not in pdf.text
 
 
@@ -148,9 +148,9 @@ def test_macros_cross_cells_and_faults_are_marked_in_place(tmp_path):
     assert r"but $\alhpa + 1$ is wrong" in pdf.text
     assert r"$\frac{1}{2$" in pdf.text
     assert "newcommand" not in pdf.text
-    assert pdf.warnings == (
-        r"work.ipynb, cell 2: cannot typeset $\alhpa + 1$. Undefined control sequence \alhpa.",
-        r"work.ipynb, cell 3: cannot typeset $\frac{1}{2$. Missing close brace.",
+    assert tuple(warning.partition("”: ")[2] for warning in pdf.warnings) == (
+        r"cannot typeset $\alhpa + 1$. Undefined control sequence \alhpa.",
+        r"cannot typeset $\frac{1}{2$. Missing close brace.",
     )
 
 

@@ -101,9 +101,7 @@ def font_with(character, path):
 def test_a_character_that_no_font_has_is_named_until_a_font_is_supplied(tmp_path):
     cells = [text("μ̂ ≈ ∞ ✓ Ж 𝒩 😀 ✔\ufe0f"), text("中"), code("# 中"), text(r"$\text{中}$")]
     warnings = report_of(tmp_path, *cells).warnings
-    assert [warning.partition(", shown")[0] for warning in warnings] == [
-        f"work.ipynb, cell {number}: no font has 中 (U+4E2D)" for number in (2, 3, 4)
-    ]
+    assert ["”: no font has 中 (U+4E2D), shown" in warning for warning in warnings] == [True] * 3
     font_with("中", tmp_path / "fonts" / "only.ttf")
     assert report_of(tmp_path, *cells).warnings == ()
 
@@ -114,7 +112,8 @@ def test_a_cell_that_typst_refuses_is_shown_as_text(tmp_path, monkeypatch):
     pdf = report_of(tmp_path, text("before"), text("|kept|\n|-|"), text("after $x$"))
     assert "before [Shown as plain text] kept after" in pdf.text
     assert pdf.descriptions == ["x"]
-    assert pdf.warnings[0].startswith("work.ipynb, cell 2: the cell cannot be laid out")
+    assert pdf.warnings[0].startswith("work.ipynb, the cell “")
+    assert "the cell cannot be laid out" in pdf.warnings[0]
 
 
 @pytest.fixture

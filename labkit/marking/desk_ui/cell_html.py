@@ -87,6 +87,13 @@ def _block(block: tree.Block) -> str:
         case tree.Figure(picture, caption, settings):
             words = _inlines(caption) + (f" ({escape(settings)})" if settings else "")
             return f"<figure>{_inline(picture)}<figcaption>{words}</figcaption></figure>"
+        case tree.Panels(pictures, caption):
+            panels = "".join(
+                f'<figure style="display:inline-block">{_inline(each.picture)}'
+                f"<figcaption>{escape(each.settings)}</figcaption></figure>"
+                for each in pictures
+            )
+            return f"<figure>{panels}<figcaption>{_inlines(caption)}</figcaption></figure>"
         case tree.Group("hidden"):
             return ""
         case tree.Group(kind, blocks):

@@ -17,6 +17,7 @@ from labkit.marking.marks.records import Folder
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.results import publish
 from labkit.notebook.model import Item
+from labkit.widgets.display import close_widget
 
 _MOST_BUTTONS = 11
 _MOST_COMMENTS = 12
@@ -155,7 +156,7 @@ class Desk:
         self.asked.value, self.work.value, self.model.value = asked, work, model
         # The form before is kept a little longer, for keystrokes that are still on their way.
         if len(self._forms) > 2:
-            _close(self._forms.pop(0).view)
+            close_widget(self._forms.pop(0).view)
         self.relabel()
 
     def _publish(self) -> None:
@@ -240,11 +241,3 @@ class Form:
         self.state.value = f'<span role="status">&ensp;<b>{escape(fault)}</b>{escape(text)}</span>'
         for value, button in self.buttons.items():
             button.button_style = "success" if mark.is_settled and value == mark.value else ""
-
-
-def _close(widget: Any) -> None:
-    for child in getattr(widget, "children", ()):
-        _close(child)
-    for part in (widget, widget.layout, getattr(widget, "style", None)):
-        if part is not None:
-            part.close()

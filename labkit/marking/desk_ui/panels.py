@@ -13,6 +13,7 @@ from labkit.marking.moodle.feedback import message_html
 from labkit.marking.submissions.work import read_script, shown_by, work_on
 from labkit.notebook.model import Item
 from labkit.notebook.reading import notebooks_under
+from labkit.notebook.staleness import Staleness
 from labkit.report import tree
 from labkit.report.parse.markdown import macros_in, one_line
 
@@ -35,7 +36,10 @@ def student_panel(book: Gradebook, row: Row, item: Item) -> str:
     works = work_on(item, scripts)
     blocks: list[tree.Block] = []
     for work in works:
-        cells = next(script for script in scripts if script.file == work.file).notebook.cells
+        notebook = next(script for script in scripts if script.file == work.file).notebook
+        cells, staleness = notebook.cells, Staleness(notebook)
+        for stale in dict.fromkeys(filter(None, map(staleness.of_figure, work.beside))):
+            notes.append(f"A figure is out of date: {stale} since it was drawn.")
         macros = (macros_in(cell.source) for cell in cells if cell.kind == "markdown")
         blocks += [tree.Group("hidden", (tree.Paragraph(found),)) for found in macros if found]
         if len(works) > 1:

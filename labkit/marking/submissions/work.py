@@ -95,16 +95,20 @@ def _beside(notebook: Notebook) -> dict[str, list[Cell]]:
     A cell of the course's belongs to the task it was handed out under, wherever it is now.
     A cell that the student added belongs with the cell above it.
     """
-    owners = {k: label for each in notebook.originals for k, label in _owners(each).items()}
+    owners = {
+        clue: original.under[cell.number]
+        for original in notebook.originals
+        for cell in original.cells
+        for clue in (*cell.earlier, cell.digest)
+    }
     in_answers = {part.source for parts in notebook.answers.values() for part in parts}
     found = defaultdict(list)
     label = ""
     for cell in notebook.cells:
         if cell.task or cell.answers:
             label = cell.task.label if cell.task else cell.answers[-1][0]
-        elif cell.digest:
-            # The id serves if the master has been edited since this was handed out.
-            label = owners.get(cell.digest, owners.get(cell.id, label))
+        else:
+            label = owners.get(cell.digest, label)
         is_students = cell.is_edited or not cell.role
         if cell.kind == "code":
             is_wanted = is_students or cell.role in ("exercise", "figure")
@@ -114,14 +118,3 @@ def _beside(notebook: Notebook) -> dict[str, list[Cell]]:
         if label and is_wanted and cell.source.strip():
             found[label].append(cell)
     return dict(found)
-
-
-def _owners(original: Notebook) -> dict[str, str]:
-    owners, label = {}, ""
-    for cell in original.cells:
-        if cell.task:
-            label = cell.task.label
-        elif cell.kind == "markdown" and cell.source.startswith("#"):
-            label = ""
-        owners[cell.digest] = owners[cell.id] = label
-    return owners

@@ -15,6 +15,7 @@ from labkit.report.parse.images import Pictures
 from labkit.report.parse.markdown import from_markdown, one_line
 from labkit.report.parse.terminal import printout
 from labkit.report.tree import Block, Blocks, Figure, Formula, Paragraph, Text, notice
+from labkit.widgets.snapshot import letter, title
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _IMAGES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp")
@@ -23,7 +24,11 @@ _DAMAGED = notice("[Damaged output]", "an output is damaged; run the cell again.
 
 def from_outputs(outputs: Iterable[Output], pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
     blocks: list[Block] = []
-    for output in _joined_streams(outputs):
+    outputs = list(_joined_streams(outputs))
+    kept = {output.caption for output in outputs if output.panels}
+    for output in outputs:
+        if output.caption in kept and output.has_picture and not output.panels:
+            continue
         try:
             blocks += _output(output, pictures, widgets)
         except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
@@ -50,6 +55,8 @@ def _output(output: Output, pictures: Pictures, widgets: dict[str, Any]) -> Bloc
         return (notice(f"[Figure not drawn. {problem}]", f"a figure was not drawn. {problem}"),)
     if output.omit:
         return ()
+    if output.panels:
+        return (_panels(output),)
     data = output.data
     if _WIDGET in data and not any(kind in data for kind in _IMAGES):
         return _widget(data[_WIDGET].get("model_id"), pictures, widgets)
@@ -91,13 +98,24 @@ def _latex(source: str) -> Blocks:
 
 
 def _figure(output: Output, kind: str) -> Figure:
+    name = title(output.caption, output.settings) or "figure"
     size = output.metadata.get(kind) or output.metadata
-    picture = images.from_bytes(images.decoded(output.data[kind]), "figure")
+    picture = images.from_bytes(images.decoded(output.data[kind]), name)
     return Figure(
         images.sized(picture, size.get("width"), size.get("height")),
         one_line(output.caption) if output.caption else (),
         output.settings,
     )
+
+
+def _panels(output: Output) -> tree.Panels:
+    pictures = []
+    for k, shot in enumerate(output.panels):
+        picture = images.from_bytes(images.decoded(shot.png), title(output.caption, shot.settings))
+        pictures.append(
+            Figure(images.sized(picture, *shot.size), (), f"({letter(k)}) {shot.settings}")
+        )
+    return tree.Panels(tuple(pictures), one_line(output.caption))
 
 
 def _widget(model: str, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from labkit.notebook.cell import ESSAYS, Cell, without_placeholder
+from labkit.notebook.cell import ESSAYS, Cell, digest_of, without_placeholder
 from labkit.notebook.model import Notebook
+from labkit.notebook.staleness import Staleness
 from labkit.report import tree
 from labkit.report.parse.images import Pictures
 from labkit.report.parse.markdown import from_markdown, macros_in, one_line
@@ -26,6 +27,7 @@ class _Setting:
     long: bool
     long_labels: set[str]
     is_practice: bool
+    staleness: Staleness
 
 
 def chapter(
@@ -37,7 +39,9 @@ def chapter(
     """
     file, is_course = notebook.path.name, bool(notebook.originals)
     tasks = [task for each in (*notebook.originals, notebook) for task in each.tasks.values()]
-    setting = _Setting(notebook, root, long, {t.label for t in tasks if t.long}, is_practice)
+    long_labels = {task.label for task in tasks if task.long}
+    setting = _Setting(notebook, root, long, long_labels, is_practice, Staleness(notebook))
+    spare = _spare_copies(notebook)
     untouched = notebook.is_untouched and not is_practice
     if untouched:
         warning = "the notebook has not been started, so all its questions are unanswered."
@@ -45,10 +49,8 @@ def chapter(
     elif notebook.was_never_run and not is_practice:
         warning = "the notebook has not been run, so it has no figures or results."
         yield "", Part(file, (notice("[This notebook has not been run]", warning),))
-    essay = under = ""
-    for cell in notebook.cells:
-        if is_course and (task := cell.task):
-            under = f" ({task.label if task.label in ESSAYS else f'Task {task.label}'})"
+    essay = ""
+    for cell in (cell for cell in notebook.cells if cell.number not in spare):
         if long and is_course and (cell.role or _labels(cell)):
             essay = next((label for label in _labels(cell) if label in ESSAYS), "")
         try:
@@ -59,12 +61,40 @@ def chapter(
         if untouched:
             blocks = tree.rewrite(tree.Problem, lambda mark: replace(mark, warning=""), blocks)
         if blocks:
-            yield essay, Part(f"{file}, cell {cell.number}{under}", blocks)
-    for item in (item for each in notebook.originals for item in each.items if not is_practice):
-        if item.written and item.name not in notebook.answers and (long or not item.long):
-            warning = f"the cell for {_answer_name(item.name)} is missing, or has lost its label."
-            mark = notice(f"[No cell is labelled {_answer_name(item.name)}]", warning)
-            yield item.name if item.name in ESSAYS else "", Part(file, (mark,))
+            yield essay, Part(notebook.place(cell), blocks)
+    for original in notebook.originals if not is_practice else ():
+        for cell in original.cells:
+            is_due = cell.role in ("exercise", "figure", "answer") and (
+                long or "long" not in cell.tags
+            )
+            if is_due and (lost := notebook.lost(cell)):
+                warning = f"the cell for {lost} is missing. To get it back, run: labkit restore"
+                place = replace(original, path=notebook.path).place(cell)
+                mark = notice(f"[The cell for {lost} is missing]", f'{warning} "{file}"')
+                yield cell.label if cell.label in ESSAYS else "", Part(place, (mark,))
+
+
+def _spare_copies(notebook: Notebook) -> set[int]:
+    """Find the course's cells that only repeat an earlier one, or are blanks of a done one."""
+    seen, spare = set(), set()
+    for cell in notebook.cells if notebook.originals else ():
+        if cell.role == "exercise" and not cell.is_edited:
+            is_blank = all(map(notebook.has_written, cell.code.defines))
+        else:
+            is_blank = (
+                bool(cell.answers)
+                and not cell.attachments
+                and all(
+                    not text and any(t for c in notebook.cells for k, t in c.answers if k == label)
+                    for label, text in cell.answers
+                )
+            )
+        shown = [(o.data, o.text) for o in cell.outputs if not o.omit]
+        likeness = digest_of(repr([cell.source.split(), cell.attachments, shown]))
+        if (cell.role or cell.answers or cell.task) and (is_blank or likeness in seen):
+            spare.add(cell.number)
+        seen.add(likeness)
+    return spare
 
 
 def section_heading(notebook: Notebook) -> Heading:
@@ -103,6 +133,9 @@ def _cell(cell: Cell, setting: _Setting) -> Iterator[Block]:
         )
         if is_in_scope and not is_practice and is_wanted and not is_tool:
             yield from _code(cell, role, pictures, notebook)
+            if stale := setting.staleness.of_figure(cell):
+                warning = f"a figure is out of date: {stale} since it was drawn. Run it again."
+                yield notice(f"[Out of date: {stale} since this was drawn]", warning)
         elif is_in_scope and not is_practice:
             errors = (output.error for output in cell.outputs if output.error)
             marks = tuple(notice("", f"the cell stopped with {error}") for error in errors)
@@ -145,6 +178,16 @@ def _course_text(cell: Cell, pictures: Pictures, notebook: Notebook) -> Iterator
     for label in _labels(cell):
         if notebook.answers.get(label) == [] and (answers or not task):
             yield notice("[Not answered]", f"{_answer_name(label)} is not written yet.")
+    for label, _ in answers:
+        versions = {
+            digest_of(text): each.number
+            for each in reversed(notebook.cells)
+            for other, text in each.answers
+            if other == label and text
+        }
+        if cell.number > min(versions.values(), default=cell.number):
+            warning = f"{_answer_name(label)} is there twice, in different words. Both are printed."
+            yield notice("[Another version of this answer is above]", warning)
 
 
 def _label_run_in(blocks: Blocks) -> Blocks:

@@ -45,8 +45,11 @@ def gather(paths: list[Path], given: Course | None) -> tuple[Course, list[Notebo
 def _choose(notebooks: list[Notebook], course: Course) -> list[Notebook]:
     """Pick one version of each notebook that the course's report holds."""
 
-    def preference(name: str, each: Notebook) -> tuple[bool, bool, float]:
-        return each.path.stem == name, each.name == name, each.path.stat().st_mtime
+    def preference(name: str, each: Notebook) -> tuple[int, bool, float, bool]:
+        # The work first, whatever its file is called.
+        is_begun = not each.is_untouched
+        saved = each.path.stat().st_mtime if is_begun else 0
+        return len(each.work), is_begun, saved, each.path.stem == name
 
     chosen = [
         max(versions, key=lambda each: preference(name, each))
@@ -57,11 +60,14 @@ def _choose(notebooks: list[Notebook], course: Course) -> list[Notebook]:
 
 
 def _why_left_out(notebook: Notebook, chosen: list[Notebook], course: Course) -> list[str]:
-    twins = [each.path.name for each in chosen if set(each.names) & set(notebook.names)]
+    twins = [each for each in chosen if set(each.names) & set(notebook.names)]
     if other := elsewhere(notebook, course):
         reason = other
     elif twins:
-        reason = f"is another version of {twins[0]}"
+        why = "more work in it" if len(twins[0].work) > len(notebook.work) else "as much work in it"
+        reason = f"is another version of {twins[0].path.name}, which has {why} and was used"
+        if only := sorted(notebook.work - twins[0].work):
+            reason += f". Only the one left out has {', '.join(only)}: copy that across"
     elif notebook.names:
         return []  # an extension, which is reported only when it is named
     else:

@@ -75,7 +75,7 @@ class Writer:
                 yield _code_block(code, language)
             case tree.Printout(content):
                 yield _code_block(tree.plain_text(content), "")
-            case tree.Figure():
+            case tree.Figure() | tree.Panels():
                 yield self._figure(block)
             case tree.Group("quote" | "indent", blocks):
                 yield element("BlockQuote", self.blocks(blocks))
@@ -93,13 +93,19 @@ class Writer:
             case tree.Rule():
                 yield element("HorizontalRule")
 
-    def _figure(self, figure: tree.Figure) -> Json:
+    def _figure(self, figure: tree.Figure | tree.Panels) -> Json:
         self.figures += 1
         # LaTeX numbers its own figures.
         number = () if self.is_latex else (Text(f"Figure {self.figures}. "),)
-        settings = (Text(f" ({figure.settings})"),) if figure.settings else ()
-        caption = [element("Plain", self.inlines((*number, *figure.caption, *settings)))]
-        body = [element("Plain", self.inlines((figure.picture,)))]
+        if isinstance(figure, tree.Panels):
+            pictures = tuple(each.picture for each in figure.pictures)
+            settings = " " + "; ".join(each.settings for each in figure.pictures)
+        else:
+            pictures, settings = (figure.picture,), figure.settings and f" ({figure.settings})"
+        caption = [element("Plain", self.inlines((*number, *figure.caption, Text(settings))))]
+        body = [
+            element("Plain", self.inlines(tuple(x for p in pictures for x in (p, Text(" ")))[:-1]))
+        ]
         return element("Figure", [_NO_ATTRIBUTES, [None, caption], body])
 
     def _table(self, table: tree.Table) -> Json:

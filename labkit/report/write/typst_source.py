@@ -18,6 +18,7 @@ _SAME_DESIGN = re.compile(r"[]0-9A-Za-z[𝐴-𝑧ℎ𝛼-𝜔Γ-Ω(),.;:!%/|+−
 _LONGEST_WORD = 40
 _EMS_A_CHARACTER = 0.58
 _MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
+_NARROW = 300  # points: pictures below this width are set two to a row
 
 
 def source(document: tree.Document) -> str:
@@ -83,6 +84,12 @@ def _block(block: tree.Block) -> str:
         case tree.Figure(picture, caption, settings):
             words = _inlines(caption) if caption else "none"
             return f"captioned({_inline(picture)}, {words}, {_words(settings)})"
+        case tree.Panels(pictures, caption):
+            pairs = _array(
+                f"({_inline(each.picture)}, {_words(each.settings)})" for each in pictures
+            )
+            is_narrow = all(getattr(each.picture, "width", 0) < _NARROW for each in pictures)
+            return f"panels({pairs}, {1 + is_narrow}, {_inlines(caption) if caption else 'none'})"
         case tree.Group("hidden"):
             return "none"
         case tree.Group(kind, blocks):

@@ -1,0 +1,38 @@
+"""Stop a student's code when it has run too long, on any system, and harm nothing else."""
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SECONDS_TO_REPEAT = 0.25
+
+
+class TimeUp(BaseException):
+    """Like KeyboardInterrupt, this is no Exception, so that it is not taken for the code's own."""
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Raise TimeUp in this thread, between two steps of Python, once the time has gone."""
+    thread = ctypes.c_ulong(threading.get_ident())
+    finished, turn = threading.Event(), threading.Lock()
+
+    def watch() -> None:
+        wait = seconds
+        # Again and again, since a loop may have a bare `except` in it.
+        while not finished.wait(wait):
+            with turn:
+                if not finished.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(TimeUp))
+            wait = _SECONDS_TO_REPEAT
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        try:
+            with turn:
+                finished.set()
+        finally:  # the exception may arrive even here
+            finished.set()

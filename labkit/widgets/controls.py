@@ -1,0 +1,107 @@
+"""The sliders and buttons above a figure."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+
+from labkit.widgets.display import button, close_widget, handler, notice, row, show_controls
+from labkit.widgets.snapshot import letter
+from labkit.widgets.symbols import symbol
+
+Action = Callable[[], None]
+
+
+@dataclass(frozen=True)
+class Slider:
+    stops: tuple[float, ...]
+    value: float
+    label: str | None
+
+
+class Controls:
+    """Settings are kept as they are shown and printed: `N = 1,000, α = 2`."""
+
+    def __init__(
+        self,
+        sliders: dict[str, Slider],
+        left_at: str,
+        move: Action,
+        resample: Action,
+        keep: Action,
+        remove: Callable[[int], None],
+    ) -> None:
+        self._specs = sliders
+        self.sliders = {name: _slider(name, spec) for name, spec in sliders.items()}
+        for name, value in self.read(left_at)[0].items():
+            self.sliders[name].value = value
+            self.sliders[name].observe(handler(move), "value")
+        self._fresh = button("Fresh sample", resample, icon="refresh")
+        self._keep = button("Keep this picture", keep, icon="thumb-tack")
+        self._remove = remove
+        self._removals, self._note = row(), widgets.HTML()
+        top = row(*self.sliders.values(), row(self._fresh, self._keep), self._removals)
+        self._view = widgets.VBox([top, self._note])
+        self.error = ""
+        self.offer(is_random=False, kept=[])
+
+    @property
+    def settings(self) -> str:
+        return _written(self.sliders, {name: each.value for name, each in self.sliders.items()})
+
+    def read(self, settings: str) -> tuple[dict[str, float], str]:
+        """Return the values that settings stand for, and those as settings again.
+
+        A slider that is not mentioned, or has no such stop, takes its starting value.
+        """
+        values = {}
+        for name, each in self.sliders.items():
+            said = re.search(rf", {re.escape(each.description)} = (\S+), ", f", {settings}, ")
+            values[name] = dict(each.options).get(said and said[1], self._specs[name].value)
+        return values, _written(self.sliders, values)
+
+    def show(self) -> None:
+        show_controls(self._view)
+
+    def offer(self, *, is_random: bool, kept: list[str]) -> None:
+        """Show only the buttons that would do something, and any error."""
+        self._fresh.layout.display = None if is_random else "none"
+        self._keep.layout.display = None if self.sliders else "none"
+        self._note.value = notice(self.error, "alert")
+        self._note.layout.display = None if self.error else "none"
+        # Buttons are kept and hidden, since replacing them would lose the keyboard's place.
+        for k in range(len(self._removals.children), len(kept)):
+            more = button(f"Remove ({letter(k)})", functools.partial(self._remove, k))
+            self._removals.children += (more,)
+        for k, each in enumerate(self._removals.children):
+            each.layout.display = None if k < len(kept) else "none"
+            each.tooltip = "".join(kept[k : k + 1])
+
+    def close(self) -> None:
+        close_widget(self._view)
+
+
+def _written(sliders: dict[str, Any], values: dict[str, float]) -> str:
+    return ", ".join(f"{sliders[name].description} = {_text(v)}" for name, v in values.items())
+
+
+def _text(value: float) -> str:
+    return f"{value:,.10g}"
+
+
+def _slider(name: str, spec: Slider) -> Any:
+    if not isinstance(spec, Slider):
+        raise TypeError(f"{name} must be a slider, such as {name}=slider(1, 10, 5).")
+    label = spec.label or ("N" if name == "n" else symbol(name).replace("_", " "))
+    control = widgets.SelectionSlider(
+        options=[(_text(stop), stop) for stop in spec.stops],
+        value=spec.value,
+        description=label,
+        layout={"width": "305px" if len(label) <= 10 else "350px"},
+        style={"description_width": "initial" if len(label) > 10 else "64px"},
+    )
+    control.label = control.options[control.index][0]  # left blank if it starts at the first stop
+    return control

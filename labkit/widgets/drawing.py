@@ -1,0 +1,119 @@
+"""A student's `draw` function: the code that it rests on, and the pictures that it makes."""
+
+import base64
+import functools
+import inspect
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Hashable
+from contextlib import nullcontext
+from dataclasses import replace
+
+from labkit.introspection.basis import Basis, Use, in_words
+from labkit.introspection.references import globals_used
+from labkit.introspection.seeding import seeded
+from labkit.introspection.stubs import waiting_for
+from labkit.introspection.time_limit import TimeUp, time_limit
+from labkit.widgets.canvas import Canvas, Panels
+from labkit.widgets.session import session
+from labkit.widgets.snapshot import Snapshot
+
+
+class NotDrawn(Exception):
+    """Why there is no picture. It `is_waiting` for code that is not there yet, or else failed."""
+
+    def __init__(self, reason: str, *, is_waiting: bool = False) -> None:
+        super().__init__(reason)
+        self.is_waiting = is_waiting
+
+
+class Drawing:
+    def __init__(self, draw: Callable[..., object], panels: Panels) -> None:
+        self._draw, self._panels = draw, panels
+        self._definitions, self._cell = session().definitions, session().cell
+        self._name = getattr(draw, "__name__", "")
+        # Many figures call their function `draw`, so this one is known by its cell.
+        is_global = getattr(draw, "__globals__", {}).get(self._name) is draw
+        self._entry = self._definitions.latest(self._name) if is_global else None
+        own = self._definitions.statements_of(self._cell)
+        self._own = {Use("", statement.digest, False) for statement in own}
+        self._tried: dict[Use, Hashable] = {}
+        self.seconds = 0.0
+        self.is_random = False
+
+    @property
+    def basis(self) -> Basis:
+        """What the last attempt rested on."""
+        return frozenset(self._own | self._tried.keys())
+
+    def obstacle(self, has_failed: bool) -> str | None:
+        """Return None if no redrawing is due, "" if it is, or else why it cannot be done here."""
+        entry, latest = self._entry, self._definitions.latest(self._name)
+        if entry and latest and latest[0] == entry[0] and latest[1].digest != entry[1].digest:
+            self._entry, self._draw = latest, self._draw.__globals__[self._name]
+        now, changed = self._uses(), self._definitions.changed(self._tried)
+        if not changed and not (has_failed and now.keys() != self._tried.keys()):
+            return None
+        # A name may have been taken for something else, or a value worked out by the old code.
+        homes = {use.name: cell for use, cell in self._tried.items() if not use.followed}
+        is_reused = any(homes.get(use.name, cell) != cell for use, cell in now.items())
+        if is_reused or self._definitions.changed(now):
+            return in_words(changed)
+        return ""
+
+    def what_changed(self) -> str:
+        return in_words(self._definitions.changed(self._tried))
+
+    def paint(
+        self, shot: Snapshot, values: dict[str, float], *, narrow: bool, deadline: float | None
+    ) -> Snapshot:
+        """Draw with the seed of `shot`, or raise NotDrawn, or TimeUp after the deadline."""
+        uses = self._uses()
+        if waiting := waiting_for(self._draw):
+            self._tried = uses
+            names = " and ".join(waiting)
+            reason = f"This figure is waiting for {names}. Write that, and run its cell."
+            raise NotDrawn(reason, is_waiting=True)
+        began = time.monotonic()
+        canvas = _canvas(self, self._panels, narrow)
+        try:
+            with (
+                seeded(shot.seed, self._draw) as has_drawn,
+                warnings.catch_warnings(action="ignore"),
+                nullcontext() if deadline is None else time_limit(deadline - began),
+            ):
+                png = canvas.paint(functools.partial(self._draw, **values))
+                self.is_random |= has_drawn()
+        except BaseException as error:
+            _canvas.cache_clear()  # it may have been stopped half way
+            if isinstance(error, TimeUp):
+                raise
+            self._tried = uses
+            raise NotDrawn(self._describe(error)) from error
+        self._tried, self.seconds = uses, time.monotonic() - began
+        size = (canvas.size["width"], canvas.size["height"])
+        return replace(shot, basis=self.basis, png=base64.b64encode(png).decode(), size=size)
+
+    def _uses(self) -> dict[Use, Hashable]:
+        found = self._definitions.basis(globals_used(self._draw), self._cell)
+        if self._entry:
+            found[Use(self._name, self._entry[1].digest, False)] = self._entry[0]
+        return found
+
+    def _describe(self, error: BaseException) -> str:
+        """Give an error with the last line of the student's own that led to it."""
+        notebook = getattr(inspect.unwrap(self._draw), "__globals__", None)
+        steps = [s for s in traceback.walk_tb(error.__traceback__) if s[0].f_globals is notebook]
+        own = traceback.StackSummary.extract(steps[-1:])
+        where = "".join(f" (in {frame.name}: {frame.line})" for frame in own)
+        if isinstance(error, KeyboardInterrupt):
+            return f"Interrupted{where}"
+        advice = ". Have you run the cells above?" * isinstance(error, NameError)
+        return f"{type(error).__name__}: {error}{where}{advice}"
+
+
+@functools.lru_cache(maxsize=3)
+def _canvas(owner: Drawing, panels: Panels, narrow: bool) -> Canvas:
+    """A notebook has many figures, so only those used last keep a canvas in memory."""
+    return Canvas(panels, narrow=narrow)

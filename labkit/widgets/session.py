@@ -1,0 +1,110 @@
+"""Watch the cells that a kernel runs, so that outputs can follow the code that they rest on."""
+
+import json
+import re
+import time
+import traceback
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from labkit.introspection.basis import Definitions
+from labkit.introspection.statements import Statement, statements_in
+from labkit.widgets.shell import running_shell, this_notebook
+
+# For all the redrawing after one cell. A figure that cannot be done by then is marked instead.
+SECONDS_TO_REDRAW = 3.0
+
+
+@dataclass(frozen=True)
+class Follower:
+    """`review` is called after each cell, with the time by which it should be done."""
+
+    cell: Hashable
+    review: Callable[[float], None]
+    close: Callable[[], None]
+
+
+class Session:
+    """One kernel's definitions, the outputs that follow them, and what those outputs remember.
+
+    `cell` is the id of the running cell. An editor that sends none makes each run a new cell.
+    """
+
+    def __init__(self, shell: Any) -> None:
+        self.definitions = Definitions()
+        self.followers: dict[Hashable, Follower] = {}
+        self.memory: dict[Hashable, Any] = {}
+        self.cell: Hashable = None
+        self._running: tuple[Statement, ...] = ()
+        # Read now, because running all the cells clears their outputs, and an autosave may follow.
+        self._saved = _notebook_bytes()
+        if shell is not None:
+            history: list[str] = ["", *shell.history_manager.input_hist_raw]
+            for source in history[:-1]:
+                self._begin(source, None)
+            request = shell.get_parent() if hasattr(shell, "get_parent") else {}
+            self._begin(history[-1], (request.get("metadata") or {}).get("cellId"))
+            shell.events.register("pre_run_cell", self._before)
+            shell.events.register("post_run_cell", self._after)
+
+    def key(self, name: str) -> tuple[Hashable, str]:
+        """Tell an output from others, and know it again when its cell is run again."""
+        return self.cell if isinstance(self.cell, str) else None, name
+
+    def saved_outputs(self, kind: str, name: str) -> list[dict[str, Any]]:
+        """Find, in the notebook as it was opened, the outputs that are stamped `kind: name`."""
+        with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            cells = json.loads(self._saved or _notebook_bytes())["cells"]
+            for cell in sorted(cells, key=lambda cell: cell.get("id") != self.cell):
+                outputs = cell.get("outputs", ())
+                if own := [o for o in outputs if stamp_of(o).get(kind) == name]:
+                    return own
+        return []
+
+    def _begin(self, source: str, cell: str | None) -> None:
+        self.cell = cell or object()
+        # IPython counts lines from the first that is not blank.
+        self._running = statements_in(re.sub(r"\A\s*\n", "", source))
+        self.definitions.run(self.cell, self._running)
+
+    def _before(self, info: Any) -> None:
+        self._begin(info.raw_cell or "", info.cell_id)
+        for key, follower in list(self.followers.items()):
+            if follower.cell == self.cell:
+                del self.followers[key]
+                follower.close()
+
+    def _after(self, result: Any) -> None:
+        if error := getattr(result, "error_before_exec", None) or getattr(
+            result, "error_in_exec", None
+        ):
+            steps = traceback.walk_tb(error.__traceback__)
+            line = next((n for frame, n in steps if frame.f_code.co_name == "<module>"), 0)
+            self.definitions.undo(sum((s.node.end_lineno or 0) >= line for s in self._running))
+        self._running = ()
+        deadline = time.monotonic() + SECONDS_TO_REDRAW
+        for follower in list(self.followers.values()):
+            follower.review(deadline)
+
+
+def session() -> Session:
+    """Return this kernel's session. Outside IPython nothing is watched, or remembered."""
+    if (shell := running_shell()) is None:
+        return Session(None)
+    if "labkit" not in shell.meta:
+        shell.meta["labkit"] = Session(shell)
+    found: Session = shell.meta["labkit"]
+    return found
+
+
+def stamp_of(output: dict[str, Any]) -> dict[str, Any]:
+    return dict(output.get("metadata", {}).get("labkit", {}))
+
+
+def _notebook_bytes() -> bytes:
+    with suppress(OSError):
+        if path := this_notebook():
+            return path.read_bytes()
+    return b""

@@ -1,0 +1,169 @@
+"""A student goes back, changes things and loses things. The report and the progress view know."""
+
+import copy
+import json
+import os
+
+import pytest
+
+from labkit.cli import main
+from labkit.course.finding import course_for
+from labkit.course.lab import start_lab
+from labkit.course.progress import progress_in
+from labkit.notebook.reading import read_notebook
+from tests.courses import CELLS, GAIN, built_course, cell
+from tests.editor import editor
+from tests.report.making import report
+
+COLOURED = """def draw(ax, corner):
+    ax.axvspan(0, 1, color="#00ff00" if gain(corner, corner) > 0.6 else "#ff0000")
+
+explore(draw, "The gain.", corner=slider(1, 9, 1))"""
+POWER = GAIN.replace("return 1 /", "return 0.7 /")
+GREEN, RED = (0, 255, 0), (255, 0, 0)
+
+
+@pytest.fixture
+def path(tmp_path):
+    cells = [*CELLS[:6], cell(COLOURED, "figure"), CELLS[6]]
+    cells[1] = cell(cells[1]["source"] + ", explore, slider", "lesson")
+    return (
+        start_lab(tmp_path / "lab", built_course(tmp_path / "c", cells=cells)).folder
+        / "lowpass.ipynb"
+    )
+
+
+@pytest.fixture
+def nb(path):
+    with editor(path) as opened:
+        opened.run("import numpy")
+        opened.run("cover(name", 'cover("Ada", 1)')
+        yield opened
+
+
+def work(nb, source=GAIN):
+    nb.run("def gain", source)
+    nb.run("check(gain)")
+    nb.run("explore(draw")
+    nb.type("**Answer 1.1", "**Answer 1.1.** One over root two.")
+
+
+def colours(pdf):
+    return [image.getpixel((image.width // 2, image.height // 2)) for image in pdf.images]
+
+
+def state(path):
+    [only] = progress_in(course_for([read_notebook(path)], None)[1][0])
+    return only.state, only.to_do
+
+
+def test_the_progress_of_a_task(nb, path):
+    nb.run("check(gain)")
+    nb.run("explore(draw")
+    assert state(nb.save().path) == ("not started", "")
+    work(nb, POWER)
+    assert state(nb.save().path) == ("wrong", "gain does not pass")
+    nb.run("def gain", GAIN)
+    assert state(nb.save().path) == ("stale", "gain has changed since the check")
+    nb.run("check(gain)")
+    assert state(nb.save().path) == ("done", "")
+    nb.type("**Answer 1.1", "**Answer 1.1.**")
+    assert state(nb.save().path) == ("unfinished", "the answer is not written")
+
+
+def test_a_function_that_was_edited_but_not_run_is_run_for_the_report_or_warned_of(nb, path):
+    work(nb, POWER)
+    nb.screen.sliders["corner"].value = 4
+    nb.type("def gain", GAIN)
+    before = nb.save().content
+    pdf = report(path)
+    assert colours(pdf) == [GREEN] and "(corner = 4)" in pdf.text and "gain Passed" in pdf.text
+    assert len(pdf.warnings) == 2
+    assert all(w.startswith("lowpass.ipynb, Task 1.1: gain has changed") for w in pdf.warnings)
+    pdf = report(path, execute=False)
+    assert colours(pdf) == [RED] and "[Out of date: gain has changed" in pdf.text
+    assert "gain Out of date: gain has changed (before: failed)" in pdf.text
+    assert [" out of date: gain has" in warning for warning in pdf.warnings] == [True, True]
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_without_a_record_of_the_code_the_order_of_running_tells(nb, path, is_late):
+    work(nb)
+    nb.save()
+    for each in nb.notebook["cells"]:
+        for output in each.get("outputs", ()):
+            output["metadata"]["labkit"].pop("basis", None)
+    nb.cell("def gain")["execution_count"] += 10 * is_late
+    path.write_text(json.dumps(nb.notebook))
+    assert len(report(path, execute=False).warnings) == 2 * is_late
+
+
+def test_kept_pictures_are_labelled_panels_of_one_figure(nb, path):
+    work(nb)
+    for corner in (9, 2, 5):
+        nb.screen.sliders["corner"].value = corner
+        nb.screen.press("Keep this picture")
+    nb.screen.sliders["corner"].value = 7
+    pdf = report(nb.save().path)
+    assert "(a) corner = 2 (b) corner = 5 (c) corner = 9 Figure 1. The gain. Answer" in pdf.text
+    assert "The gain. (corner = 5)" in pdf.descriptions and pdf.warnings == ()
+
+
+@pytest.mark.parametrize("name", ["Lab 1 final.ipynb", "lowpass-Copy1.ipynb"])
+def test_the_work_is_preferred_whatever_it_is_called(nb, path, capsys, name):
+    blank = path.read_bytes()
+    work(nb)
+    os.utime(nb.save().path.rename(path.with_name(name)), (1e9, 1e9))
+    assert main(["start", str(path.parent), "--no-launch"]) == 0
+    assert f"Your work on lowpass.ipynb is in {name}" in capsys.readouterr().out
+    assert not path.exists()
+    path.write_bytes(blank.replace(b"# 1. The low", b"# 1. My low"))
+    pdf = report(path.parent)
+    assert "One over root two" in pdf.text
+    assert pdf.warnings == (
+        f"lowpass.ipynb is left out: it is another version of {name}, which has more work in it "
+        "and was used.",
+    )
+
+
+def test_work_that_is_only_in_the_version_left_out_is_named(nb, path):
+    blank = path.read_text().replace("*Double-click here and write your answer.*", "Half.")
+    nb.run("def gain", GAIN)
+    nb.save()
+    path.with_name("old.ipynb").write_text(blank)
+    os.utime(path.with_name("old.ipynb"), (1e9, 1e9))
+    assert "Only the one left out has Answer 1.1" in report(path.parent).warnings[0]
+
+
+def test_a_duplicate_is_printed_once_unless_it_differs(nb, path):
+    blanks = copy.deepcopy([nb.cell("def gain"), nb.cell("**Answer 1.1")])
+    work(nb)
+    nb.notebook["cells"] += [
+        c | {"id": f"again{k}"} for k, c in enumerate([*blanks, nb.cell("**Answer 1.1")])
+    ]
+    pdf = report(nb.save().path)
+    assert (pdf.text.count("Answer 1.1"), pdf.text.count("def gain"), pdf.warnings) == (1, 1, ())
+    nb.type("again2", "**Answer 1.1.** A half.")
+    pdf = report(nb.save().path)
+    assert "root two" in pdf.text and "A half" in pdf.text
+    assert ["is there twice" in warning for warning in pdf.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "lost"),
+    [("def gain", "gain"), ("explore(draw", "a figure"), ("**Answer 1.1", "Answer 1.1")],
+)
+def test_a_deleted_cell_is_warned_of_and_put_back_alone(nb, path, text, lost):
+    blank = copy.deepcopy(nb.cell(text))
+    work(nb)
+    nb.save()
+    cells = json.loads(path.read_bytes())["cells"]
+    place = [each["id"] for each in cells].index(blank["id"])
+    path.write_text(json.dumps(nb.notebook | {"cells": cells[:place] + cells[place + 1 :]}))
+    warning = f"lowpass.ipynb, Task 1.1: the cell for {lost} is missing"
+    assert any(each.startswith(warning) for each in report(path, execute=False).warnings)
+    assert main(["restore", str(path)]) == main(["restore", str(path.parent)]) == 0
+    after = json.loads(path.read_bytes())["cells"]
+    assert "".join(after.pop(place)["source"]) == "".join(blank["source"])
+    assert after == cells[:place] + cells[place + 1 :]

@@ -1,0 +1,190 @@
+"""Figures and verdicts follow their code: in the kernel, and in the notebook that is saved."""
+
+import random
+
+import pytest
+
+from labkit.checks import feedback
+from labkit.notebook.staleness import Staleness
+from labkit.widgets import session
+from tests.editor import editor
+
+SET_UP = "import numpy as np\nfrom labkit import check, explore, figure, predict, slider"
+DRAW = "def draw(ax, a):\n    ax.plot([0, f(a)])\n    ax.set(ylim=(0, 99))\n"
+FIGURE = DRAW + "explore(draw, 'Line.', a=slider(1, 3, 1))"
+MEAN = "def count_mean(n, p):\n    return scale() * n * p"
+
+
+@pytest.fixture
+def nb(tmp_path):
+    with editor(tmp_path / "work.ipynb") as opened:
+        opened.run("set-up", SET_UP)
+        yield opened
+
+
+def function(body, name="f(a)"):
+    return f"def {name}:\n    return {body}"
+
+
+def is_stale(nb, cell="figure"):
+    saved = nb.save()
+    return Staleness(saved).of_figure(next(each for each in saved.cells if each.id == cell))
+
+
+def line_to(nb, height):
+    nb.run("truth", f"figure(lambda ax: (ax.plot([0, {height}]), ax.set(ylim=(0, 99))), 'True.')")
+    return nb.png("truth")
+
+
+@pytest.mark.parametrize(
+    ("cells", "edit"),
+    [
+        ({"f": function("a")}, ("f", function("7 * a"))),
+        ({"f": function("a")}, ("a new cell", function("7 * a"))),
+        ({"f": "def f(a): ..."}, ("f", function("7 * a"))),
+        ({}, ("f", function("7 * a"))),
+        ({"f": "f = lambda a: a"}, ("f", "f = np.vectorize(lambda a: 7 * a)")),
+        ({"g": function("1", "g()"), "f": function("g() * a")}, ("g", function("7", "g()"))),
+        ({"k": "K = 1", "f": function("K * a")}, ("k", "%time K = 1\nK = 7")),
+        ({"c": "class C:\n    k = 1", "f": function("C.k")}, ("c", "class C:\n    k = 7")),
+    ],
+)
+def test_a_figure_is_redrawn_when_what_it_draws_changes(nb, cells, edit):
+    for cell in (*cells.items(), ("figure", FIGURE)):
+        nb.run(*cell)
+    nb.type(*edit)
+    assert is_stale(nb) or not cells
+    nb.run(*edit)
+    assert nb.png("figure") == line_to(nb, 7)
+    assert not is_stale(nb) and nb.words("figure") == "Line. (a = 1)"
+
+
+def test_what_changes_nothing_redraws_nothing(nb):
+    nb.run("f", "calls = []\n" + function("calls.append(1) or a"))
+    nb.run("figure", FIGURE)
+    nb.run("other", "def draw(ax):\n    pass\nfigure(draw, 'Another.')")
+    nb.run("set-up", SET_UP + ", hint")
+    nb.run("f", "calls = []\n# A comment.\n" + function("(calls.append( 1 ) or a)"))
+    assert nb.shell.user_ns["calls"] == [] and not is_stale(nb)
+
+
+def test_a_draw_function_in_a_cell_of_its_own_is_followed_but_not_its_namesake(nb):
+    for cell in [("f", function("a")), ("draw", DRAW), ("figure", FIGURE.removeprefix(DRAW))]:
+        nb.run(*cell)
+    nb.run("draw", DRAW.replace("f(a)", "5"))
+    nb.run("other", DRAW.replace("f(a)", "9"))
+    assert nb.png("figure") == line_to(nb, 5) and not is_stale(nb)
+
+
+@pytest.mark.parametrize(
+    ("source", "said"),
+    [
+        (function("1 / 0"), "This is an earlier picture. At a = 1: ZeroDivisionError"),
+        ("1 / 0\n" + function("7"), "Out of date: f has changed"),
+        ("def f(a:", "Out of date: f has changed"),
+        ("def f(a):\n    while True: pass", "Out of date: f has changed. Run this cell again."),
+    ],
+)
+def test_a_figure_that_cannot_be_redrawn_is_kept_and_marked(nb, monkeypatch, source, said):
+    nb.run("f", function("a"))
+    nb.run("figure", FIGURE)
+    before = nb.png("figure")
+    monkeypatch.setattr(session, "SECONDS_TO_REDRAW", 0.5 if "while" in source else 60)
+    nb.run("f", source)
+    assert nb.png("figure") == before and said in nb.words("figure")
+    assert is_stale(nb) == "f has changed"
+    nb.run("f", function("a"))
+    assert nb.words("figure") == "Line. (a = 1)" and not is_stale(nb)
+
+
+def test_a_value_worked_out_by_old_code_marks_the_figure_until_it_is_worked_out_again(nb):
+    nb.run("g", function("1", "g()"))
+    nb.run("value", "value = g()")
+    nb.run("f", function("value"))
+    nb.run("figure", FIGURE)
+    nb.run("g", function("7", "g()"))
+    assert "Out of date: g has changed" in nb.words("figure") and is_stale(nb)
+    nb.run("value")
+    assert nb.png("figure") == line_to(nb, 7) and not is_stale(nb)
+
+
+def test_a_variable_that_a_later_cell_took_over_is_not_drawn(nb):
+    nb.run("f", function("a"))
+    nb.run("figure", "k = 1\n" + FIGURE.replace("f(a)", "k * f(a)"))
+    nb.run("later", "k = 50")
+    assert not is_stale(nb)
+    nb.run("f", function("2 * a"))
+    assert nb.png("figure") == line_to(nb, 1) and "Out of date" in nb.words("figure")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_whatever_is_done_a_saved_picture_is_right_or_is_found_to_be_stale(nb, seed):
+    chance, values = random.Random(seed), {"k": 1, "g": 1, "f": 1}
+    forms = {"k": "K = {}", "g": function("K * {}", "g()"), "f": function("g() + {}")}
+    for name, form in forms.items():
+        nb.run(name, form.format(1))
+    nb.run("figure", FIGURE)
+    for _ in range(8):
+        name = chance.choice(list(forms))
+        values[name] = chance.randint(1, 3)
+        chance.choice([nb.type, nb.run, nb.run])(name, forms[name].format(values[name]))
+        is_right = nb.png("figure") == line_to(nb, values["k"] * values["g"] + values["f"])
+        assert is_right or is_stale(nb)
+    for name in forms:
+        nb.run(name)
+    assert nb.png("figure") == nb.png("truth") and not is_stale(nb)
+
+
+def test_a_verdict_is_marked_while_its_code_is_not_the_notebooks(nb):
+    def stale():
+        return Staleness(nb.save()).verdict("count_mean").stale
+
+    nb.run("helper", function("1", "scale()"))
+    nb.run("answer", MEAN)
+    nb.run("check", "check(count_mean)")
+    assert nb.words("check").startswith("✓ Passed") and not stale()
+    nb.run("helper", function("2", "scale()"))
+    assert nb.words("check").startswith("↻ Out of date") and stale() == "scale has changed"
+    nb.run("helper", function("1", "scale()"))
+    assert nb.words("check").startswith("✓ Passed") and not stale()
+
+
+@pytest.mark.parametrize("loop", ["pass", "try: n += 1\n        except: pass"])
+def test_an_endless_loop_is_stopped_where_it_is_and_the_variables_stay(nb, monkeypatch, loop):
+    monkeypatch.setattr(feedback, "SECONDS_A_CHECK", 0.2)
+    nb.run("answer", f"kept = 7\ndef count_mean(n, p):\n    while True:\n        {loop}")
+    nb.run("check", "check(count_mean)")
+    assert "still running after 0.2 s" in nb.words("check")
+    assert "in `count_mean`" in nb.words("check")
+    assert nb.shell.user_ns["kept"] == 7
+
+
+def test_the_sample_the_settings_and_kept_pictures_come_back_in_a_new_kernel(tmp_path):
+    sampler = function("np.random.default_rng().random() + a")
+    with editor(tmp_path / "work.ipynb") as nb:
+        for cell in [("set-up", SET_UP), ("f", sampler), ("figure", FIGURE)]:
+            nb.run(*cell)
+        for a in (3, 1, 2):
+            nb.screen.sliders["a"].value = a
+            nb.screen.press("Keep this picture")
+        nb.screen.press("Remove (a)")
+        nb.screen.press("Fresh sample")
+        before = [output for output in nb.save().outputs if output.has_picture]
+    assert [panel.settings for panel in before[1].panels] == ["a = 2", "a = 3"]
+    for cells in (["set-up", "figure"], ["set-up", "f", "figure"]):
+        with editor(tmp_path / "work.ipynb") as nb:
+            for cell in cells:
+                nb.run(cell)
+            assert [output for output in nb.save().outputs if output.has_picture] == before
+            assert ("Have you run the cells above?" in nb.words("figure")) == ("f" not in cells)
+            assert not is_stale(nb)
+
+
+def test_kept_pictures_follow_the_code_too(nb):
+    nb.run("f", function("a"))
+    nb.run("figure", FIGURE)
+    nb.screen.press("Keep this picture")
+    [before] = (panel for output in nb.save().outputs for panel in output.panels)
+    nb.run("f", function("7 * a"))
+    [after] = (panel for output in nb.save().outputs for panel in output.panels)
+    assert before.png != after.png and not is_stale(nb)
