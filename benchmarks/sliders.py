@@ -1,95 +1,138 @@
-"""Time every slider of notebooks 01 to 04, from a changed value to the encoded picture.
+"""Time a slider in Chromium, from key press to painted picture, beside `interact`.
 
-The peer is `interact`, calling the same drawing function on a new pyplot figure at the inline
-backend's 100 dpi, with the direct sum in place of `ksdensity`. Each row is the figure's slider that
-gains least: the median of five moves to neighbouring stops, or for N of five moves back to N.
+Both draw a master's own figure at N = 10⁵, with the same function, in the same notebook. They take
+turns. Also time what watching for changed functions adds to a cell that changes none.
 """
 
 import contextlib
 import io
+import itertools
+import shutil
 import statistics
-from types import FunctionType
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import ipywidgets
-import matplotlib
-import numpy as np
-from IPython.core.getipython import get_ipython
-from IPython.core.pylabtools import select_figure_formats
+from playwright.sync_api import sync_playwright
 
-from benchmarks.density import direct_sum
-from benchmarks.timing import heading, row, seconds
-from tests.masters import COURSE, MASTERS, saved
-from tests.screen import notebook_screen
+from benchmarks.timing import heading, row
+from labkit.notebook.reading import read_notebook
+from tests.browser.lab import QUIET, served, write_notebook
+from tests.editor import editor
+from tests.masters import MASTERS
 
-MOVES = 5
+PRESSES = 24
+PAUSE = 150  # milliseconds before and after each press
+# A notebook, the caption of one of its figures, and the slider to move.
+FIGURES = [
+    ("02_jacobians", "Samples of Y = X²", "bins"),
+    ("03_inverse_cdf", "Samples made by the inverse cdf method", "mean"),
+    ("04_scale_mixtures", "Samples of the exponential mixture", "α"),
+]
+BOTH = """
+import labkit, ipywidgets, matplotlib.pyplot as plt
+
+def explore(draw, caption, **sliders):
+    sliders["n"] = labkit.sample_size(100_000)
+    global ours, theirs
+
+    def redraw(**values):
+        figure, ax = plt.subplots(figsize=(6.6, 3.2))
+        draw(ax, **values)
+        if ax.get_legend_handles_labels()[1][1:]:
+            figure.legend(loc="upper center", ncols=3)
+        plt.show()
+
+    copies = {
+        name: ipywidgets.SelectionSlider(options=each.stops, value=each.value)
+        for name, each in sliders.items()
+    }
+    ours = lambda: labkit.explore(draw, caption, **sliders)
+    theirs = lambda: ipywidgets.interact(redraw, **copies)
+"""
+# Resolves when a new picture has been decoded, and the frame that shows it has been drawn.
+WATCH = """cell => {
+    const old = cell.querySelector('.jp-RenderedImage img').src;
+    window.timed = new Promise((resolve, reject) => {
+        let pressed;
+        setTimeout(reject, 10000);
+        addEventListener('keydown', e => (pressed = e.timeStamp), {once: true, capture: true});
+        const observer = new MutationObserver(async () => {
+            const image = cell.querySelector('.jp-RenderedImage img');
+            if (image && image.src !== old) {
+                observer.disconnect();
+                await image.decode().catch(() => {});
+                requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - pressed)));
+            }
+        });
+        observer.observe(cell, {childList: true, subtree: true, attributeFilter: ['src']});
+    });
+}"""
+# A step can be drawn ahead of time. A jump cannot, nor can the first step along a slider.
+STEPS = ["ArrowRight"] * 2 + ["ArrowLeft"] * 4 + ["ArrowRight"] * 2
+JUMPS = ["End", "Home"]
 
 
 def main():
-    matplotlib.use("module://matplotlib_inline.backend_inline")
-    heading("Figure", "labkit (ms)", "interact (ms)", "Times faster", "labkit at N = 10⁶ (ms)")
-    with notebook_screen() as screen:
-        for name in COURSE.notebooks:
-            namespace = {}
-            for cell in saved(MASTERS[name])["cells"]:
-                if cell["cell_type"] == "code":
-                    screen.outputs.clear()
-                    with contextlib.redirect_stdout(io.StringIO()):
-                        exec(cell["source"], namespace)
-                    if screen.sliders:
-                        compare(name[:2], screen, namespace)
+    heading("Figure, at N = 10⁵", "Key", "labkit (ms)", "interact (ms)", "Times quicker")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        for name, caption, label in FIGURES:
+            for kind, (ours, theirs) in in_the_browser(browser, name, caption, label):
+                row(caption, kind, f"{ours:.0f}", f"{theirs:.0f}", f"{theirs / ours:.1f}")
+    watching()
 
 
-def compare(number, screen, namespace):
-    sliders, caption = screen.sliders, screen.stamp["caption"]
-    at_a_million = ""
-    if "N" in sliders:
-        sliders["N"].value = 10**6
-        slowest = max(median_moves(label, slider)[0] for label, slider in sliders.items())
-        at_a_million = f"{1000 * slowest:.0f}"
-        sliders["N"].value = 10**5
-
-    draw = FunctionType(namespace["draw"].__code__, namespace | {"ksdensity": direct_sum})
-    with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-        copies = afresh(draw, sliders)
-        pairs = [median_moves(label, sliders[label], copies[label]) for label in sliders]
-    assert not screen.errors
-    ours, theirs = min(pairs, key=lambda pair: pair[1] / pair[0])
-    times = f"{1000 * ours:.0f}", f"{1000 * theirs:.0f}", f"{theirs / ours:.1f}"
-    row(f"{number}: {caption.split('. ')[0].rstrip('.')}", *times, at_a_million)
-
-
-def afresh(draw, sliders):
-    from matplotlib import pyplot
-
-    names = draw.__code__.co_varnames[: draw.__code__.co_argcount]
-    panels = len(names) - len(sliders)
-    copies = {
-        label: ipywidgets.SelectionSlider(options=each.options, value=each.value)
-        for label, each in sliders.items()
-    }
-
-    def redraw(**values):
-        figure, axes = pyplot.subplots(1, panels, figsize=(6.6, 3.2), squeeze=False)
-        draw(*axes.flat, **values)
-        if axes[0, 0].get_legend_handles_labels()[1][1:]:
-            figure.legend(loc="upper center", ncols=3)
-
-    pyplot.close(pyplot.figure())  # loads the backend, which then lets the formats be chosen
-    select_figure_formats(get_ipython(), {"png"})
-    ipywidgets.interactive(redraw, **dict(zip(names[panels:], copies.values(), strict=True)))
-    return copies
+def in_the_browser(browser, name, caption, label):
+    cells = read_notebook(MASTERS[name]).cells
+    figure = next(cell for cell in cells if caption in cell.code.source)
+    needed = [cells[1], *(c for c in cells[: figure.number] if c.role == "exercise")]
+    sources = [*(cell.source for cell in needed), BOTH, figure.source]
+    with TemporaryDirectory() as scratch:
+        path = write_notebook(Path(scratch, "timed.ipynb"), *sources, "ours() #A", "theirs(); #B")
+        with served(browser, path, Path(scratch, "home")) as lab:
+            lab.run_all()
+            both = [lab.cell("#A"), lab.cell("#B")]
+            both[0].get_by_role("slider", name=label, exact=True).wait_for()
+            labels = both[0].locator(".widget-slider .widget-label").all_inner_texts()
+            pairs = [(cell, cell.get_by_role("slider").nth(labels.index(label))) for cell in both]
+            for kind, keys in (("Step", STEPS), ("Jump", JUMPS)):
+                turns = itertools.islice(itertools.cycle(keys), PRESSES)
+                rounds = [[press(lab.page, *pair, key) for pair in pairs] for key in turns]
+                yield kind, [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
-def median_moves(label, *sliders):
-    """Move the sliders in turn, so that a busy moment slows them all alike."""
-    start = sliders[0].index
-    direction = -1 if start >= MOVES else 1
+def press(page, cell, handle, key):
+    cell.evaluate("cell => cell.scrollIntoView()")
+    handle.focus()
+    cell.evaluate(WATCH)
+    page.wait_for_timeout(PAUSE)
+    page.keyboard.press(key)
+    milliseconds = page.evaluate("window.timed")
+    page.wait_for_timeout(PAUSE)
+    return milliseconds
 
-    def move(slider, distance):
-        away = seconds(setattr, slider, "index", start + direction * distance)
-        return seconds(setattr, slider, "index", start) if label == "N" else away
 
-    rounds = [[move(slider, distance + 1) for slider in sliders] for distance in range(MOVES)]
-    for slider in sliders:
-        slider.index = start
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+def watching():
+    heading("A cell that changes no function", "Added by watching (ms)")
+    with TemporaryDirectory() as scratch, editor(Path(scratch, "timed.ipynb")) as nb:
+        cells = [
+            cell for cell in read_notebook(MASTERS["04_scale_mixtures"]).cells if cell.code.source
+        ]
+        for cell in cells:
+            with contextlib.redirect_stdout(io.StringIO()):
+                nb.run(cell.id, cell.source)
+        watcher = nb.shell.meta["labkit"]
+        for lines in (1, 100):
+            times = []
+            for turn in range(50):
+                source = "\n".join(f"x{k} = np.sqrt({turn} + {k}) * 2" for k in range(lines))
+                start = time.perf_counter()
+                watcher._begin(source, "scratch")
+                watcher._after(None)
+                times.append(time.perf_counter() - start)
+            row(f"{lines} line{'s' * (lines > 1)}", f"{1000 * statistics.median(times):.1f}")
+
+
+if __name__ == "__main__":
+    main()

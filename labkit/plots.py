@@ -59,7 +59,7 @@ def histogram(
     bars.sticky_edges.y.append(0)
     ax.add_artist(bars)  # add_patch would find the limits one segment at a time
     ax.update_datalim(outline)
-    ax.autoscale(None)  # when the limits are next needed, if they are not then fixed
+    ax.autoscale_view()
     if outside:
         note = f"{float(f'{100 * outside / n:.2g}'):g}%\noff the plot"
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=7, color="0.35")

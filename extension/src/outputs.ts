@@ -2,6 +2,7 @@
 
 import type { CodeCell } from '@jupyterlab/cells';
 
+import { preview, textOf } from './previews';
 import { stampOf } from './stamps';
 
 const WIDGET = 'application/vnd.jupyter.widget-view+json';
@@ -40,7 +41,18 @@ export function mendOutputs(cell: CodeCell): void {
         image.setAttribute('alt', isCaption ? text : 'A picture drawn by this cell');
       }
     });
-    area.node.querySelectorAll('.labkit-controls').forEach(nameControls);
+    let controls: Element | null = null;
+    each(node => {
+      const picture = node.querySelector<HTMLImageElement>('.labkit-output.jp-RenderedImage img');
+      if (picture && controls) {
+        preview(controls, picture);
+      }
+      // A figure's picture is the output directly after its controls.
+      controls = node.querySelector('.labkit-controls');
+      if (controls) {
+        nameControls(controls);
+      }
+    });
     window.clearTimeout(timer);
     timer = window.setTimeout(explainSleeping, MILLISECONDS_TO_LOAD);
   };
@@ -64,10 +76,9 @@ function note(text: string): HTMLElement {
 function nameControls(controls: Element): void {
   for (const slider of controls.querySelectorAll('.widget-slider')) {
     const handle = slider.querySelector('[role=slider]');
-    const text = (part: string) => slider.querySelector(part)?.textContent ?? '';
-    handle?.setAttribute('aria-label', text('.widget-label'));
+    handle?.setAttribute('aria-label', textOf(slider, '.widget-label'));
     // Its own value is only the number of the stop that it is at.
-    handle?.setAttribute('aria-valuetext', text('.widget-readout'));
+    handle?.setAttribute('aria-valuetext', textOf(slider, '.widget-readout'));
   }
   const question = controls.querySelector('.labkit-question');
   if (question) {

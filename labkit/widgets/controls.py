@@ -29,7 +29,7 @@ class Controls:
         self,
         sliders: dict[str, Slider],
         left_at: str,
-        move: Action,
+        move: Callable[[str], None],
         resample: Action,
         keep: Action,
         remove: Callable[[int], None],
@@ -38,7 +38,7 @@ class Controls:
         self.sliders = {name: _slider(name, spec) for name, spec in sliders.items()}
         for name, value in self.read(left_at)[0].items():
             self.sliders[name].value = value
-            self.sliders[name].observe(handler(move), "value")
+            self.sliders[name].observe(handler(functools.partial(move, name)), "value")
         self._fresh = button("Fresh sample", resample, icon="refresh")
         self._keep = button("Keep this picture", keep, icon="thumb-tack")
         self._remove = remove
@@ -63,7 +63,14 @@ class Controls:
             values[name] = dict(each.options).get(said and said[1], self._specs[name].value)
         return values, _written(self.sliders, values)
 
-    def show(self) -> None:
+    def beside(self, name: str) -> list[str]:
+        """Give the settings one step each way along a slider."""
+        values, each = self.read(self.settings)[0], self.sliders[name]
+        steps = (k for k in (each.index + 1, each.index - 1) if 0 <= k < len(each.options))
+        return [_written(self.sliders, values | {name: each.options[k][1]}) for k in steps]
+
+    def show(self, *unseen: Any) -> None:
+        self._view.children += unseen
         show_controls(self._view)
 
     def offer(self, *, is_random: bool, kept: list[str]) -> None:

@@ -10,6 +10,7 @@ from labkit.widgets.canvas import Panels
 from labkit.widgets.controls import Controls, Slider
 from labkit.widgets.display import Slot, notice
 from labkit.widgets.drawing import Drawing, NotDrawn
+from labkit.widgets.look_ahead import LookAhead
 from labkit.widgets.session import Follower, session
 from labkit.widgets.snapshot import (
     Snapshot,
@@ -47,20 +48,21 @@ class LiveFigure:
         self._memory.sliders = sliders
         self._seed = self._memory.shot.seed
         self._picture, self._words, self._panels = Slot(), Slot(), Slot()
+        self._ahead = LookAhead(self._preview)
         self._problem = self._notice = ""
         self._is_current = False
 
     def show(self) -> None:
         stopped = self._redraw(with_kept=True)
         if self._controls.sliders or self._drawing.is_random or self._problem:
-            self._controls.show()
+            self._controls.show(self._ahead.view)
         self._publish()
         now = session()
         key = now.key(self._caption)
         # Several figures in one cell may share a caption, and each must follow its code.
         earlier = now.followers.get(key)
         key = (key[0], f"{key[1]} {id(self)}") if earlier and earlier.cell == now.cell else key
-        now.followers[key] = Follower(now.cell, self._review, self._controls.close)
+        now.followers[key] = Follower(now.cell, self._review, self._close)
         if stopped:
             raise KeyboardInterrupt  # so that the cells waiting after this one do not run
 
@@ -112,6 +114,7 @@ class LiveFigure:
         before = self._problem, self._notice
         if reason is None and (self._problem or not self._notice):
             return
+        self._ahead.forget()
         due = self._drawing.seconds * (1 + len(self._memory.kept))
         if reason == "" and time.monotonic() + due < deadline:
             try:
@@ -129,9 +132,23 @@ class LiveFigure:
                 self._notice = self._notice.replace("this cell", "the cells above, and this one,")
         self._publish()
 
-    def _move(self) -> None:
+    def _move(self, slider: str = "") -> None:
+        before = self._memory.shot
+        self._ahead.stop()
         self._redraw(with_kept=False)
+        shot = self._memory.shot
         self._publish()
+        if self._problem or (shot.seed, shot.basis) != (before.seed, before.basis):
+            self._ahead.forget()
+        elif slider:
+            self._ahead.prepare(shot.settings, shot.png, self._controls.beside(slider))
+
+    def _preview(self, settings: str, deadline: float) -> str:
+        return self._paint(replace(self._memory.shot, settings=settings), False, deadline).png
+
+    def _close(self) -> None:
+        self._ahead.stop()
+        self._controls.close()
 
     def _resample(self) -> None:
         self._seed = new_seed()

@@ -31,7 +31,8 @@ CONTRAST = """() => {
     return ratios.sort((a, b) => a[0] - b[0])[0];
 }"""
 # For each figure with sliders: the height from the top of its question to the foot of its picture.
-HEIGHTS = """() => [...document.querySelectorAll('.jp-Cell:has(.widget-slider)')].map(cell => {
+HEIGHTS = """() => [...jupyterapp.shell.currentWidget.node
+    .querySelectorAll('.jp-Cell:has(.widget-slider)')].map(cell => {
     let asked = cell;
     while (!asked.querySelector('.jp-MarkdownOutput')) asked = asked.previousElementSibling;
     const paragraphs = [...asked.querySelectorAll('.jp-MarkdownOutput > *')];
@@ -93,10 +94,8 @@ def test_everything_works_from_the_keyboard_in_the_dark(jupyterlab, expect, tmp_
     expect(page.locator(".jp-OutputArea img:not([alt]), .jp-OutputArea img[alt='']")).to_have_count(
         0
     )
-    assert not re.search(
-        r"(?m)- (slider|button|textbox)( \[.*|:.*)?$",
-        page.locator(".jp-Notebook").aria_snapshot().replace("- textbox:", ""),
-    )
+    for controls in page.locator(".labkit-controls").all():
+        assert not re.search(r'(?m)- (slider|button|textbox)(?! ")', controls.aria_snapshot())
     figure.get_by_role("button", name="Remove (a)").press("Enter")
     expect(figure).not_to_contain_text("(a) N =")
 
