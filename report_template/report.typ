@@ -138,7 +138,7 @@
   show figure: set block(breakable: true)
   let cells = pairs.map(((body, label)) => box(width: 86% / columns, {
     block(below: 0.2em, body)
-    text(9pt, label)
+    pad(x: 0.6em, text(9pt, label))
   }))
   let rows = cells.chunks(columns).map(row => block(spacing: 0.7em, row.join()))
   numbered(block(sticky: true, width: 100%, rows.join()), caption, "")

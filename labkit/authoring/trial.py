@@ -23,6 +23,7 @@ from labkit.execution.process import examine_notebook
 from labkit.files import write_atomically
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
+from labkit.notebook.staleness import Staleness
 
 
 def try_course(course: Course) -> Iterator[list[str]]:
@@ -50,7 +51,10 @@ def try_notebook(course: Course, name: str) -> list[str]:
 def _as_a_student(master: Notebook, home: Path, course: Course) -> Iterator[str]:
     ran, warnings = run_copy(replace(master, path=home), course)
     yield from warnings
+    staleness = Staleness(ran)
     for cell in ran.cells:
+        if stale := staleness.of_figure(cell):
+            yield f"{place(master, cell)}: its figure is out of date at the end, since {stale}."
         for output in cell.outputs:
             if trouble := output.error or output.problem:
                 yield f"{place(master, cell)}: it stops with {trouble}"

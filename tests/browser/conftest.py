@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.browser.lab import QUIET, served
+from tests.browser.lab import QUIET, WAIT, served
 
 
 def _unavailable(reason):
@@ -32,7 +32,7 @@ def browser():
 def expect(browser):
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=int(os.environ.get("WAIT", 60_000)))
+    expect.set_options(timeout=WAIT)
     return expect
 
 

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 import nbformat
 from pypdf import PdfReader
 
+WAIT = 60_000  # milliseconds before a test gives up
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -149,7 +150,7 @@ def served(browser, path, home, app="jupyterlab", theme="Light", extension=True)
             assert server.poll() is None, (home / "log").read_text()
             time.sleep(0.1)
         url = json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["url"]
-        context.set_default_timeout(int(os.environ.get("WAIT", 60_000)))
+        context.set_default_timeout(WAIT)
         page = context.new_page()
         page.on("dialog", lambda dialog: dialog.accept())
         route = "lab/tree" if app == "jupyterlab" else "notebooks"

@@ -156,3 +156,30 @@ def test_a_renamed_notebook_is_used_and_its_deleted_cell_comes_back(jupyterlab, 
     lab.page.evaluate("() => jupyterapp.shell.currentWidget.context.revert()")
     expect(lab.cell("def square_pdf")).to_have_attribute("data-labkit-role", "exercise")
     expect(lab.cell("Both roots count")).to_have_count(1)
+
+
+def test_a_preview_gives_way_to_the_real_picture_and_goes_with_its_code(
+    jupyterlab, expect, tmp_path
+):
+    cells = [
+        "import os, time\nfrom labkit import explore, slider\ndef height(a):\n    return a",
+        "def draw(ax, a):\n    while os.path.exists('hold'):\n        time.sleep(0.01)\n"
+        "    ax.plot([0, height(a)])\n    ax.set(ylim=(0, 20))\n"
+        "explore(draw, 'Mine.', a=slider(1, 9, 1))",
+    ]
+    lab = jupyterlab(write_notebook(tmp_path / "mine.ipynb", *cells))
+    lab.run_all()
+    figure, picture = lab.cell("Mine."), lab.picture("Mine.")
+    first = picture.get_attribute("src")
+    figure.get_by_role("slider").press("ArrowRight")
+    ahead = figure.locator(".labkit-previews img[alt='a = 1']")
+    expect(ahead).to_have_attribute("src", first)
+    (tmp_path / "hold").touch()
+    figure.get_by_role("slider").press("ArrowLeft")
+    expect(picture).to_have_attribute("src", first)
+    expect(figure).to_contain_text("(a = 2)")  # so the kernel has not yet answered
+    (tmp_path / "hold").unlink()
+    expect(picture).to_have_attribute("alt", "Mine. (a = 1)")
+    lab.retype("def height", "def height(a):\n    return 2 * a")
+    expect(picture).not_to_have_attribute("src", first)
+    expect(figure.locator(".labkit-previews img")).to_have_count(0)

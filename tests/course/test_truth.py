@@ -167,3 +167,17 @@ def test_a_deleted_cell_is_warned_of_and_put_back_alone(nb, path, text, lost):
     after = json.loads(path.read_bytes())["cells"]
     assert "".join(after.pop(place)["source"]) == "".join(blank["source"])
     assert after == cells[:place] + cells[place + 1 :]
+
+
+def test_more_panels_than_a_page_holds_run_on_to_the_next(nb):
+    work(nb)
+    nb.run(
+        "explore(draw",
+        "explore(lambda a, b, k: a.plot([k]), 'Wide.', panels=2, k=slider(1, 13, 1))",
+    )
+    for k in range(1, 14):
+        nb.screen.sliders["k"].value = k
+        nb.screen.press("Keep this picture")
+    assert "can keep 12 pictures" in nb.screen.errors
+    pdf = report(nb.save().path)
+    assert len(pdf.images) == 12 and max(len(page.images) for page in pdf.reader.pages) <= 3
