@@ -1,11 +1,11 @@
 /** What labkit needs of JupyterLab and Notebook that a kernel cannot do. */
 
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
-import { INotebookTracker } from '@jupyterlab/notebook';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 
 import { dressCells } from './cells';
 import { freeKeys } from './keyboard';
-import { keepPictures } from './pictures';
+import { ignoreDoubleClicks, keepPictures, saveWhenTheKernelGoes } from './pictures';
 import { saveBeforePressing } from './saving';
 
 const plugin: JupyterFrontEndPlugin<void> = {
@@ -14,10 +14,15 @@ const plugin: JupyterFrontEndPlugin<void> = {
   autoStart: true,
   requires: [INotebookTracker],
   activate: (_, notebooks: INotebookTracker) => {
-    notebooks.forEach(panel => void dressCells(panel));
-    notebooks.widgetAdded.connect((_, panel) => void dressCells(panel));
+    const adopt = (panel: NotebookPanel) => {
+      void dressCells(panel);
+      saveWhenTheKernelGoes(panel);
+    };
+    notebooks.forEach(adopt);
+    notebooks.widgetAdded.connect((_, panel) => adopt(panel));
     saveBeforePressing(notebooks);
     keepPictures();
+    ignoreDoubleClicks();
     freeKeys();
   }
 };

@@ -56,6 +56,12 @@ def _as_a_student(master: Notebook, home: Path, course: Course) -> Iterator[str]
         if stale := staleness.of_figure(cell):
             yield f"{place(master, cell)}: its figure is out of date at the end, since {stale}."
         for output in cell.outputs:
+            if (
+                output.exercise
+                and (verdict := staleness.verdict(output.exercise))
+                and verdict.stale
+            ):
+                yield f"{place(master, cell)}: its check ends out of date: {verdict.stale}."
             if trouble := output.error or output.problem:
                 yield f"{place(master, cell)}: it stops with {trouble}"
         if cell.role == "figure" and not cell.outputs:

@@ -58,22 +58,28 @@ class Definitions:
     def basis(self, names: Iterable[str], own: Hashable = None) -> dict[Use, Hashable]:
         """Find all that these names rest on, with the cell of each.
 
-        Functions are followed, but not those of the `own` cell, since names like `draw` are reused.
+        Functions are followed, and so is whatever they read. But names like `draw` and `x` are
+        reused from figure to figure, so nothing of the `own` cell is followed, nor a value that
+        only it reads.
         """
         found, now = {}, len(self._log)
-        queue = [(name, now) for name in names]
+        queue = [(name, now, False) for name in names]
         seen = set(queue)
-        for name, moment in queue:
+        for name, moment, is_read in queue:
             places = self._bindings.get(name, [])
             if before := bisect.bisect_left(places, moment):
                 cell, statement = self._log[places[before - 1]]
-                is_followed = statement.is_function and moment == now and cell != own
+                is_followed = (statement.is_function or is_read) and moment == now and cell != own
                 found[Use(name, statement.digest, is_followed)] = cell
                 # A value was worked out there and then. A function looks things up when called.
                 then = moment if statement.is_function else places[before - 1]
-                queue += (fresh := {(other, then) for other in statement.uses} - seen)
+                queue += (fresh := {(used, then, is_followed) for used in statement.uses} - seen)
                 seen |= fresh
-        return found
+        return {
+            u: cell
+            for u, cell in found.items()
+            if u.followed or u._replace(followed=True) not in found
+        }
 
     def changed(self, basis: Collection[Use]) -> list[str]:
         """Name what is no longer as it was. A statement that defined nothing is named ""."""

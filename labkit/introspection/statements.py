@@ -89,6 +89,10 @@ def _bound(top: ast.AST) -> Iterator[str]:
                 yield other or name.partition(".")[0]
             case ast.Name(name, ast.Store()):
                 yield name
+            case ast.Subscript(ast.Name(name), _, ast.Store()) | ast.Attribute(
+                ast.Name(name), _, ast.Store()
+            ):
+                yield name  # changing a part of something is as good as defining it again
             case ast.Assign(targets):
                 nodes += targets
             case _ if not isinstance(node, (ast.Expr, *_SCOPES)):

@@ -59,6 +59,10 @@ class Staleness:
             is_meant = number < cell.number or self._notebook.cells[number - 1].role == "exercise"
             if (
                 use.followed
+                and any(
+                    s.is_function and use.name in s.binds
+                    for s in self._notebook.cells[number - 1].code.steps
+                )
                 and (is_meant or exercise)
                 and cell.count
                 and not 0 < count <= cell.count

@@ -82,7 +82,7 @@ class Controls:
         # Buttons are kept and hidden, since replacing them would lose the keyboard's place.
         for k in range(len(self._removals.children), len(kept)):
             more = button(f"Remove ({letter(k)})", functools.partial(self._remove, k))
-            self._removals.children += (more,)
+            self._removals.children += (more.add_class("labkit-once"),)
         for k, each in enumerate(self._removals.children):
             each.layout.display = None if k < len(kept) else "none"
             each.tooltip = "".join(kept[k : k + 1])

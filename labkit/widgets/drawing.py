@@ -56,8 +56,11 @@ class Drawing:
         if not changed and not (has_failed and now.keys() != self._tried.keys()):
             return None
         # A name may have been taken for something else, or a value worked out by the old code.
-        homes = {use.name: cell for use, cell in self._tried.items() if not use.followed}
-        is_reused = any(homes.get(use.name, cell) != cell for use, cell in now.items())
+        homes: dict[str, set[Hashable]] = {}
+        for use, cell in self._tried.items():
+            homes.setdefault(use.name, set()).add(cell)
+        loose = ((use.name, cell) for use, cell in now.items() if not use.followed)
+        is_reused = any(name in homes and cell not in homes[name] for name, cell in loose)
         if is_reused or self._definitions.changed(now):
             return in_words(changed)
         return ""

@@ -157,15 +157,14 @@ class LiveFigure:
     def _keep(self) -> None:
         memory = self._memory
         self._redraw(with_kept=False)
-        others = [shot for shot in memory.kept if shot.settings != memory.shot.settings]
-        if len(others) >= MOST_KEPT:
+        kept = {shot.settings: shot for shot in memory.kept}
+        if len(kept) >= MOST_KEPT and memory.shot.settings not in kept:
             self._controls.error = f"A figure can keep {MOST_KEPT} pictures. Remove one first."
         elif not self._problem:
             try:
-                others.append(self._paint(memory.shot, True, None))
-                memory.kept = sorted(
-                    others, key=lambda s: [*self._controls.read(s.settings)[0].values()]
-                )
+                # In the order of keeping, since an answer may already cite their letters.
+                kept[memory.shot.settings] = self._paint(memory.shot, True, None)
+                memory.kept = list(kept.values())
             except NotDrawn as failure:
                 self._controls.error = str(failure)
         self._publish()
@@ -178,8 +177,15 @@ class LiveFigure:
 def _recall(caption: str) -> _Memory:
     """Find how a figure was left: in this kernel, or else in the saved notebook."""
     now = session()
-    if (key := now.key(caption)) not in now.memory:
-        pictures, panels = (now.saved_outputs(kind, caption) for kind in ("caption", "panels_of"))
+    key = now.key(caption)
+    # If its cell held just one figure, under another caption, then the caption has been edited.
+    known = [k for k in now.memory if key[0] and isinstance(k, tuple) and k[0] == key[0]]
+    if key not in now.memory and len(known) == 1 and known[0] not in now.followers:
+        now.memory[key] = now.memory.pop(known[0])
+    if key not in now.memory:
+        saved = now.saved_captions()
+        before = saved[0] if len(saved) == 1 and not known else caption
+        pictures, panels = (now.saved_outputs(kind, before) for kind in ("caption", "panels_of"))
         now.memory[key] = _Memory(
             saved_picture(pictures[0]) if pictures else Snapshot(),
             saved_panels(panels[0])[:MOST_KEPT] if panels else [],

@@ -1,5 +1,6 @@
 """Watch the cells that a kernel runs, so that outputs can follow the code that they rest on."""
 
+import functools
 import json
 import re
 import time
@@ -12,6 +13,8 @@ from typing import Any
 from labkit.introspection.basis import Definitions
 from labkit.introspection.statements import Statement, statements_in
 from labkit.widgets.shell import running_shell, this_notebook
+
+Json = dict[str, Any]
 
 # For all the redrawing after one cell. A figure that cannot be done by then is marked instead.
 SECONDS_TO_REDRAW = 3.0
@@ -55,13 +58,21 @@ class Session:
 
     def saved_outputs(self, kind: str, name: str) -> list[dict[str, Any]]:
         """Find, in the notebook as it was opened, the outputs that are stamped `kind: name`."""
-        with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            cells = json.loads(self._saved or _notebook_bytes())["cells"]
-            for cell in sorted(cells, key=lambda cell: cell.get("id") != self.cell):
-                outputs = cell.get("outputs", ())
-                if own := [o for o in outputs if stamp_of(o).get(kind) == name]:
-                    return own
+        for _, outputs in sorted(self._saved_cells(), key=lambda cell: cell[0] != self.cell):
+            if own := [output for output, stamp in outputs if stamp.get(kind) == name]:
+                return own
         return []
+
+    def saved_captions(self) -> list[str]:
+        """List the figures that the running cell had when the notebook was opened."""
+        own = (
+            each for cell, outputs in self._saved_cells() if cell == self.cell for each in outputs
+        )
+        return [str(stamp["caption"]) for _, stamp in own if "caption" in stamp]
+
+    def _saved_cells(self) -> list[tuple[object, list[tuple[Json, Json]]]]:
+        self._saved = self._saved or _notebook_bytes()
+        return _cells_in(self._saved)
 
     def _begin(self, source: str, cell: str | None) -> None:
         self.cell = cell or object()
@@ -101,6 +112,17 @@ def session() -> Session:
 
 def stamp_of(output: dict[str, Any]) -> dict[str, Any]:
     return dict(output.get("metadata", {}).get("labkit", {}))
+
+
+@functools.lru_cache(maxsize=1)
+def _cells_in(content: bytes) -> list[tuple[object, list[tuple[Json, Json]]]]:
+    """Give each cell's id, and its outputs with their stamps. A damaged file has none."""
+    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return [
+            (cell.get("id", ""), [(output, stamp_of(output)) for output in cell.get("outputs", ())])
+            for cell in json.loads(content)["cells"]
+        ]
+    return []
 
 
 def _notebook_bytes() -> bytes:

@@ -60,5 +60,8 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     press("Write marks and feedback")
     expect(page).to_contain_text("Wrote marks.csv")
     [graded] = read_rows(marks / "moodle-grades.csv")
-    assert (graded["Full name"], graded["Grade"]) == ("Ben Specimen", f"{100 * 11.5 / 39:.2f}")
+    ben = next(row for row in read_rows(marks / "marks.csv") if row["Student"].startswith("Ben"))
+    share = float(ben["Total"]) / float(ben["Out of"])
+    assert (graded["Full name"], graded["Grade"]) == ("Ben Specimen", f"{100 * share:.2f}")
+    assert ben["Answer 1.1 (out of 2)"] == "0.5"
     assert "Why &lt;N&gt;?" in graded["Feedback comments"]

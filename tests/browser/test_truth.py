@@ -106,8 +106,16 @@ def test_coming_back_finds_the_same_pictures_whatever_is_run_first(jupyterlab, e
     lab.run("first_bar_of_square")
     expect(prediction).to_contain_text("You predicted: meets the curve")
 
+    lab.press("Keep this picture", FIGURE)
+    expect(figure).to_contain_text("(b) N = 12,000")
+    figure.get_by_role("button", name="Remove (a)").dblclick()
+    expect(figure).to_contain_text("(a) N = 12,000")
     lab.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     expect(figure.get_by_role("slider").first).to_be_hidden()
+    lab.page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
+    lab.wait_until_idle()
+    run_square(lab)
+    expect(figure).to_contain_text("(a) N = 12,000")
 
 
 def test_endless_loops_and_pyplot_harm_nothing(jupyterlab, expect, tmp_path):

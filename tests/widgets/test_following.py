@@ -46,6 +46,8 @@ def line_to(nb, height):
         ({"f": "f = lambda a: a"}, ("f", "f = np.vectorize(lambda a: 7 * a)")),
         ({"g": function("1", "g()"), "f": function("g() * a")}, ("g", function("7", "g()"))),
         ({"k": "K = 1", "f": function("K * a")}, ("k", "%time K = 1\nK = 7")),
+        ({"k": "K = 1", "f": function("K * a")}, ("a new cell", "K = 7")),
+        ({"k": "P = {'s': 1}", "f": function("P['s'] * a")}, ("a new cell", "P['s'] = 7")),
         ({"c": "class C:\n    k = 1", "f": function("C.k")}, ("c", "class C:\n    k = 7")),
     ],
 )
@@ -170,7 +172,7 @@ def test_the_sample_the_settings_and_kept_pictures_come_back_in_a_new_kernel(tmp
         nb.screen.press("Remove (a)")
         nb.screen.press("Fresh sample")
         before = [output for output in nb.save().outputs if output.has_picture]
-    assert [panel.settings for panel in before[1].panels] == ["a = 2", "a = 3"]
+    assert [panel.settings for panel in before[1].panels] == ["a = 1", "a = 2"]
     for cells in (["set-up", "figure"], ["set-up", "f", "figure"]):
         with editor(tmp_path / "work.ipynb") as nb:
             for cell in cells:
@@ -188,3 +190,16 @@ def test_kept_pictures_follow_the_code_too(nb):
     nb.run("f", function("7 * a"))
     [after] = (panel for output in nb.save().outputs for panel in output.panels)
     assert before.png != after.png and not is_stale(nb)
+
+
+def test_editing_a_caption_loses_nothing(tmp_path):
+    for first, second in (("One.", "Two."), ("Three.", "Four.")):
+        with editor(tmp_path / "work.ipynb") as nb:
+            nb.run("set-up", SET_UP + "\n" + function("a"))
+            nb.run("figure", FIGURE.replace("Line.", first))
+            if first == "One.":
+                nb.screen.sliders["a"].value = 3
+                nb.screen.press("Keep this picture")
+            nb.run("figure", FIGURE.replace("Line.", second))
+            assert nb.words("figure") == f"{second} (a = 3)"
+            assert [p.settings for output in nb.save().outputs for p in output.panels] == ["a = 3"]

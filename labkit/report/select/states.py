@@ -15,7 +15,7 @@ from labkit.report.tree import (
 )
 
 _WORDS = {"passed": "Passed", "failed": "Failed", "unanswered": "Unanswered", "error": "Error"}
-_NOTE = "Each state is the result of the student's own last check, and is not a mark."
+_NOTE = "Each state is the result of the last check, and is not a mark."
 
 
 def closing_table(notebooks: list[Notebook], *, long: bool) -> tuple[Part, ...]:
