@@ -74,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     source.add_argument("--example", type=Path, metavar="DIR", help="only write a made-up cohort")
     mark.add_argument("-o", "--output", type=Path, metavar="DIR", help="the folder for the marks")
     mark.add_argument("--worksheet", type=Path, metavar="CSV", help="Moodle's grading worksheet")
+    mark.add_argument(
+        "--send", action="append", default=[], metavar="N", help="upload participant N regardless"
+    )
     mark.add_argument("--long", action="store_true", help=long_help)
     mark.add_argument(
         "--extension", action="append", default=[], metavar="NAME", help="mark this extension too"
@@ -209,6 +212,7 @@ def _mark(options: argparse.Namespace) -> int:
         Allowance(options.time_limit, options.memory_limit, isolated=not options.no_isolation),
         course=options.course,
         worksheet=options.worksheet,
+        send=options.send,
         solutions=options.solutions,
         jobs=options.jobs,
         progress=lambda steps, total: tqdm(

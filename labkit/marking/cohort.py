@@ -1,7 +1,7 @@
 """`labkit mark`: check what is asked, assess every submission, and publish the marks."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from labkit.marking.moodle.worksheet import read_worksheet
 from labkit.marking.results import Published, publish
 from labkit.marking.source import course_to_mark
 from labkit.marking.submissions import pool
-from labkit.marking.submissions.downloads import Submission, list_submissions
+from labkit.marking.submissions.downloads import Submission, last_saved, list_submissions
 from labkit.notebook.reading import notebooks_under
 
 _OURS = (
@@ -46,9 +46,9 @@ class Outcome:
         book = self.published.book
         unchanged = len(book.rows) - self.checked
         lines = [f"Submissions checked: {self.checked}. Unchanged: {unchanged}.", *self.notices]
-        lines.append(self.published.as_text())
         if any(row.left for row in book.rows):
-            lines.append("Type the rest into marks.csv, or add --open to mark them in JupyterLab.")
+            lines.append("Type marks into marks.csv, or add --open to give them in JupyterLab.")
+        lines.append(self.published.as_text())
         return "\n".join(lines)
 
 
@@ -60,6 +60,7 @@ def mark_cohort(
     *,
     course: str | None = None,
     worksheet: Path | None = None,
+    send: Collection[str] = (),
     solutions: Path | None = None,
     jobs: int | None = None,
     progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
@@ -75,8 +76,10 @@ def mark_cohort(
     scope = replace(scope, extensions=extensions_called(own, scope.extensions))
     submissions, strays = list_submissions(download, output, own.paths)
     _refuse_unless_ours(folder, download, worksheet)
-    if worksheet:
-        read_worksheet(worksheet)
+    sheet = worksheet or (folder.worksheet if folder.worksheet.exists() else None)
+    listed = {each.number for each in read_worksheet(sheet).participants} if sheet else set()
+    if unknown := sorted(set(send) - listed):
+        raise InputError(f"--send {unknown[0]}: the worksheet has no participant with that number.")
     masters = _masters(solutions, earlier, own)
     if allowance.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
@@ -95,12 +98,15 @@ def mark_cohort(
         if not had_scheme:
             (output / "scheme.toml").unlink()
         raise InputError(f"Nobody's work is for {own}. {problem} Give that course with --course.")
-    folder.save_cohort(Cohort([s.student for s in submissions], scope, str(masters or ""), source))
+    saved = {s.student.key: time.isoformat() for s in submissions if (time := last_saved(s))}
+    folder.save_cohort(
+        Cohort([s.student for s in submissions], scope, str(masters or ""), source, saved)
+    )
     if worksheet:
         write_atomically(folder.worksheet, worksheet.read_bytes())
     if not (output / "marking.ipynb").exists():
         write_atomically(output / "marking.ipynb", _marking_notebook())
-    return Outcome(checked, notices, publish(folder))
+    return Outcome(checked, notices, publish(folder, send))
 
 
 def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) -> None:

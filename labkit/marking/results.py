@@ -1,6 +1,7 @@
 """Write everything that is worked out from the records: marks, summary and Moodle's files."""
 
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from labkit.checks.verdict import Status
@@ -10,8 +11,8 @@ from labkit.marking.marks.gradebook import Gradebook, open_gradebook
 from labkit.marking.marks.marks_sheet import write_sheet
 from labkit.marking.marks.records import BY_HAND, FORMAT, Finding, Folder
 from labkit.marking.marks.typed_marks import take_typed_marks
-from labkit.marking.moodle import worksheet
 from labkit.marking.moodle.feedback import feedback_zip
+from labkit.marking.moodle.upload import GRADES, Upload, write_grades
 
 _SHEETS = (".csv", ".txt", ".xlsx", ".xls", ".ods", ".numbers")
 _MOST_LINES = 10
@@ -23,7 +24,7 @@ class Published:
 
     book: Gradebook
     lists: dict[str, list[str]]
-    has_worksheet: bool
+    upload: Upload | None
 
     def as_text(self) -> str:
         mistakes = summary.commonest_mistakes(self.book)[:5]
@@ -34,12 +35,14 @@ class Published:
                 lines += ["", f"{heading}:", *(f"  {entry}" for entry in entries[:_MOST_LINES])]
             if len(entries) > _MOST_LINES:
                 lines.append(f"  And {len(entries) - _MOST_LINES} more, in summary.md.")
-        files = "marks.csv, results.json, summary.md, " + "moodle-grades.csv, " * self.has_worksheet
+        files = "marks.csv, results.json, summary.md, " + f"{GRADES}, " * bool(self.upload)
         lines += ["", f"Wrote {files}feedback.zip in {self.book.folder.path}"]
+        if self.upload:
+            lines += ["", "In Moodle, in this order:", *(f"  {s}" for s in self.upload.steps())]
         return "\n".join(lines)
 
 
-def publish(folder: Folder) -> Published:
+def publish(folder: Folder, send: Collection[str] = ()) -> Published:
     _, separator = take_typed_marks(folder)
     book = open_gradebook(folder)
     write_sheet(book, separator)
@@ -47,17 +50,19 @@ def publish(folder: Folder) -> Published:
     # Excel urges its users to save a CSV file as a workbook.
     copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
-    if has_worksheet := folder.worksheet.exists():
-        sheet = worksheet.read_worksheet(folder.worksheet)
-        content, left_out, absent = worksheet.fill(sheet, book)
-        lists["Left out of moodle-grades.csv"] = [f"{who}: {why}" for who, why in left_out.items()]
-        lists["In the worksheet, but with no submission"] = absent
-        write_atomically(folder.path / "moodle-grades.csv", content)
+    upload = write_grades(book, send) if folder.worksheet.exists() else None
+    if upload:
+        lists[f"Left out of {GRADES}"] = upload.left_out
+        lists["Changed in Moodle, and left as it is there"] = upload.left_alone
+        lists["Drafts and late work, graded like the rest"] = upload.irregular
+        lists["In the worksheet, but with no submission"] = upload.absent
     write_atomically(folder.path / "results.json", _results(book))
-    write_atomically(folder.path / "feedback.zip", feedback_zip(book))
+    write_atomically(
+        folder.path / "feedback.zip", feedback_zip(book, upload.held if upload else ())
+    )
     text = summary.as_markdown(book, lists)
     write_atomically(folder.path / "summary.md", text.encode("utf-8", "replace"))
-    return Published(book, lists, has_worksheet)
+    return Published(book, lists, upload)
 
 
 def _results(book: Gradebook) -> bytes:

@@ -58,7 +58,7 @@ def test_the_whole_routine_on_the_example_cohort(tmp_path, capsys):
     share = (exercises + 2.5) / float(rows[0]["Out of"])
     assert (graded["Full name"], graded["Grade"]) == ("Ada Example", f"{100 * share:.2f}")
     with zipfile.ZipFile(marks / "feedback.zip") as archive:
-        assert len(archive.namelist()) == 5
+        assert archive.namelist() == ["Ada Example_9001_assignsubmission_file_feedback.html"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")

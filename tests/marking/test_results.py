@@ -73,13 +73,6 @@ def test_a_worksheet_with_the_fewest_columns_gets_the_plain_total(tmp_path):
     assert upload(folder, [row])[1] == [row | {"Grade": "8.50"}]
 
 
-def test_feedback_already_in_moodle_is_kept_and_ours_is_not_repeated(tmp_path):
-    finish(folder := marking_folder(tmp_path, SAMS[:1]))
-    _, once = upload(folder, [listed(1, "Sam Sample", **{"Feedback comments": "See me."})])
-    assert once[0]["Feedback comments"].startswith("See me.<p>")
-    assert upload(folder, once)[1] == once
-
-
 def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
     students = [Student("AB4"), Student("zoe_test"), Student("Sam Sample")]
     students += [moodle_student("Team Red", 1), moodle_student("Lee Locked", 6)]
@@ -94,13 +87,12 @@ def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("ID,Bewertung\nTeilnehmer/in1,", "set to English"),
+        ("Identifiant,Note\nParticipant 1,", "set to English"),
         ("Identifier,Grade\nParticipant 1,", r"Last modified \(grade\)"),
         ("Identifier,Grade,Last modified (grade),Scale\n", "scale"),
         ("Identifier,Grade,Last modified (grade)\nParticipant 1,,\nParticipant 1,,", "row 3"),
         ('Identifier,Grade,Last modified (grade)\n"Participant 1,,', "row 2, is not CSV"),
         ("Identifier,Grade,Last modified (grade),Maximum grade\nP 1,,,", "maximum grade"),
-        ("Identifier,Grade,Last modified (grade),Feedback comments\nP 1,,,Déjà", "encoding"),
         ("PK\3\4", "Excel workbook"),
         ("", "no column"),
     ],
@@ -119,11 +111,10 @@ def test_each_student_gets_a_page_of_their_own_in_which_text_stays_text(tmp_path
     with zipfile.ZipFile(tmp_path / "feedback.zip") as archive:
         names = archive.namelist()
         pages = [parsed(archive.read(name).decode()) for name in names]
-    assert names[:2] == [f"Sam Sample_{k}_assignsubmission_file_feedback.html" for k in (1, 2)]
+    assert names[0] == "Sam Sample_1_assignsubmission_file_feedback.html"
     assert not any("img" in tags for tags, _ in pages)
-    first, second, third = (words for _, words in pages)
+    first, third = (words for _, words in pages)
     assert "4.5 out of 10" in first and first.count(MARKUP) == 2
-    assert "not finished" in second and "Only yours" not in second
     assert f"Feedback for {MARKUP}" in third
 
 

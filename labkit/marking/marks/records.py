@@ -25,7 +25,7 @@ from labkit.marking.submissions.downloads import Student
 FORMAT = 1
 WRITTEN, BY_HAND = "written", "by hand"
 # Fields that the first release did not write. Their defaults are what it meant.
-_ADDED = ("course",)
+_ADDED = ("course", "saved")
 Stored = TypeVar("Stored")
 _fields_of = functools.cache(get_type_hints)
 
@@ -90,12 +90,16 @@ class Entry:
 
 @dataclass(frozen=True)
 class Cohort:
-    """The last run: who was in it, what was marked, and where the masters and the course were."""
+    """The last run: who was in it, what was marked, and where the masters and the course were.
+
+    `saved` is the date of each student's newest file.
+    """
 
     students: list[Student]
     scope: Scope
     solutions: str = ""
     course: str = ""
+    saved: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

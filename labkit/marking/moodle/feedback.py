@@ -1,6 +1,7 @@
 """One page of feedback for each student, in a zip that Moodle can hand back."""
 
 import re
+from collections.abc import Collection
 from html import escape
 from itertools import groupby
 
@@ -18,10 +19,13 @@ td p { margin: 0 0 .3em; white-space: pre-wrap; overflow-wrap: anywhere }
 """
 
 
-def feedback_zip(book: Gradebook) -> bytes:
+def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
+    """Leave out the students in `held`, and any whose marking is not finished."""
     pages: dict[str, bytes] = {}
     used: set[str] = set()
     for position, row in enumerate(book.rows, 1):
+        if row.left or row.student.key in held:
+            continue
         name = f"{row.student.prefix or safe_path(row.student.name)}_feedback.html"
         if name.casefold() in used:
             name = f"{position}-{name}"
@@ -37,12 +41,11 @@ def message_html(message: str) -> str:
 def _page(book: Gradebook, row: Row) -> str:
     title = escape(f"Feedback for {row.student.name}")
     total = f"{number(row.total)} out of {number(book.out_of)}"
-    standing = f"marking is not finished, with {len(row.left)} still to mark" if row.left else total
     lines = [
         '<!doctype html>\n<html lang="en-GB">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width">',
         f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>",
-        f"<p>{escape(str(book.cohort.scope))}: <strong>{standing}</strong>.</p>",
+        f"<p>{escape(str(book.cohort.scope))}: <strong>{total}</strong>.</p>",
         *(f"<p>{escape(problem)}</p>" for problem in row.record.problems),
     ]
     for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
@@ -55,7 +58,7 @@ def _page(book: Gradebook, row: Row) -> str:
 
 
 def _line(mark: Mark) -> str:
-    score = f"{number(mark.value)} / {number(mark.out_of)}" if mark.is_settled else "to come"
+    score = f"{number(mark.value)} / {number(mark.out_of)}"
     words = ""
     is_overruled = mark.item.written and mark.entry.mark is not None
     if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:

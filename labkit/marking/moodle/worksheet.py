@@ -1,127 +1,156 @@
-"""Fill in Moodle's offline grading worksheet."""
+"""Read Moodle's offline grading worksheet, and write its rows back."""
 
-import html
 import re
-import unicodedata
-from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from labkit.files import InputError
-from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
+from labkit.marking.marks.gradebook import as_number
 from labkit.marking.marks.spreadsheets import Sheet, as_csv, plain, read_sheet
 
-_NEEDED = ("Identifier", "Grade", "Last modified (grade)")
+
+@dataclass(frozen=True)
+class Language:
+    """Moodle's words: the heading of each column, the months, and what a status may say."""
+
+    columns: dict[str, str]
+    months: str
+    yes: str
+    submitted: str
+
+
+_LANGUAGES = [
+    Language(
+        {
+            **{"id": "Identifier", "name": "Full name", "email": "Email address"},
+            **{"status": "Status", "group": "Group", "grade": "Grade", "scale": "Scale"},
+            **{"maximum": "Maximum grade", "unlocked": "Grade can be changed"},
+            **{"submitted": "Last modified (submission)", "graded": "Last modified (grade)"},
+            "comment": "Feedback comments",
+        },
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "yes",
+        "submitted for grading",
+    ),
+    Language(
+        {
+            **{"id": "ID", "name": "Vollständiger Name", "email": "E-Mail-Adresse"},
+            **{"status": "Status", "group": "Gruppe", "grade": "Bewertung", "scale": "Skala"},
+            **{"maximum": "Bestwertung", "unlocked": "Bewertung kann geändert werden"},
+            **{"submitted": "Zuletzt geändert (Abgabe)", "graded": "Zuletzt geändert (Bewertung)"},
+            "comment": "Feedback als Kommentar",
+        },
+        "jan feb mär apr mai jun jul aug sep okt nov dez",
+        "ja",
+        "zur bewertung abgegeben",
+    ),
+]
+_NEEDED = ("id", "grade", "graded")
 _ADVICE = (
-    "Use Moodle's “Download grading worksheet”, with Moodle set to English, and with no rubric "
-    "or marking guide on the assignment."
+    "Use Moodle's “Download grading worksheet”, with Moodle set to English or German, and with no "
+    "rubric or marking guide on the assignment."
 )
-_OUR_COMMENT = "Marks for the lab:"
+_DATE = re.compile(r"(\d{1,2})\.? (\w{3})\w* (\d{4}), (\d{1,2}):(\d\d) ?([ap]m)?")
 
 
-def read_worksheet(path: Path) -> Sheet:
-    sheet = read_sheet(path, _NEEDED[0], _ADVICE)
-    for name in _NEEDED:
-        if sheet.column(name) is None:
-            raise InputError(f"{path} has no column called {name}. {_ADVICE}")
-    if sheet.column("Scale") is not None:
-        raise InputError(f"{path} is graded on a scale. Set the assignment's grade type to Point.")
-    seen: dict[str, int] = {}
-    for position, cells in sheet.rows.items():
-        participant = _participant(sheet, cells)
-        if participant and seen.setdefault(participant, position) != position:
-            raise InputError(f"{path}, row {position}, repeats row {seen[participant]}.")
-        maximum = _cell(sheet, cells, "Maximum grade")
-        if sheet.column("Maximum grade") is not None and not (as_number(maximum) or 0) > 0:
-            raise InputError(f"{path}, row {position}: the maximum grade “{maximum}” is unclear.")
-        # This cell is uploaded again, so a wrong guess at the code page would spoil it.
-        if sheet.encoding is None and not _cell(sheet, cells, "Feedback comments").isascii():
-            raise InputError(
-                f"{path}, row {position}: the encoding of the feedback is unclear. "
-                "Use the file just as Moodle gave it."
+@dataclass(frozen=True)
+class Participant:
+    """One row, with its cells by what they hold. A column that the sheet lacks is not there."""
+
+    row: int
+    cells: dict[str, str]
+    language: Language
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells.get(column, "").strip()
+
+    def __str__(self) -> str:
+        return " ".join(f"{self['name']} ({self['id']})".split())
+
+    @property
+    def number(self) -> str:
+        return "".join(re.findall(r"\d+$", self["id"]))
+
+    @property
+    def is_locked(self) -> bool:
+        return plain(self["unlocked"]) not in ("", self.language.yes)
+
+    @property
+    def is_irregular(self) -> bool:
+        """Whether its status tells of a draft, of lateness, or of anything else but grading."""
+        first, *rest = plain(self["status"]).split(" - ")
+        # How late it is, in any language, has a number in it.
+        return first not in ("", self.language.submitted) or any(c.isdigit() for c in "".join(rest))
+
+    @property
+    def submitted(self) -> datetime | None:
+        """When the submission was last changed, by the teacher's clock."""
+        months = self.language.months.split()
+        if not (found := _DATE.search(plain(self["submitted"]))) or found[2] not in months:
+            return None
+        hour = int(found[4]) % 12 + 12 * (found[6] == "pm") if found[6] else int(found[4])
+        try:
+            return datetime(
+                int(found[3]), months.index(found[2]) + 1, int(found[1]), hour, int(found[5])
             )
-    return sheet
+        except ValueError:
+            return None
 
 
-def fill(sheet: Sheet, book: Gradebook) -> tuple[bytes, dict[str, str], list[str]]:
-    """Return the sheet to upload, why each student is left out of it, and who has no work."""
-    positions = _positions(sheet, book.rows)
-    filled, left_out = {}, {}
-    for row in book.rows:
-        position = positions.get(row.student.key)
-        if position is None:
-            left_out[str(row.student)] = "matches no row of the worksheet"
-        elif row.left:
-            left_out[str(row.student)] = f"{len(row.left)} left to mark"
-        elif plain(_cell(sheet, sheet.rows[position], "Grade can be changed")) == "no":
-            left_out[str(row.student)] = "Moodle has locked the grade"
-        else:
-            filled[position] = _graded(sheet, sheet.rows[position], row, book.out_of)
-    matched = set(positions.values())
-    absent = [
-        " ".join(
-            f"{_cell(sheet, cells, 'Full name')} ({_cell(sheet, cells, 'Identifier')})".split()
-        )
-        for position, cells in sheet.rows.items()
-        if position not in matched
+@dataclass(frozen=True)
+class Worksheet:
+    sheet: Sheet
+    language: Language
+    participants: list[Participant]
+
+    def has(self, column: str) -> bool:
+        return self.sheet.column(self.language.columns[column]) is not None
+
+    def filled(self, changes: Iterable[tuple[Participant, str, str]]) -> bytes:
+        """Write the sheet with only these rows, each with a new grade and a new comment."""
+        names = self.language.columns
+        # Moodle needs these spelt exactly.
+        exact = {plain(names[column]): names[column] for column in (*_NEEDED, "comment")}
+        header = [exact.get(plain(heading), heading) for heading in self.sheet.header]
+        rows = []
+        for participant, grade, comment in sorted(changes, key=lambda change: change[0].row):
+            new = {names["grade"]: grade, names["comment"]: comment}
+            cells = zip(header, self.sheet.rows[participant.row], strict=True)
+            rows.append([new.get(heading, cell) for heading, cell in cells])
+        return as_csv([header, *rows])
+
+
+def read_worksheet(path: Path) -> Worksheet:
+    sheet, language = _in_its_language(path)
+    places = {
+        k: at for k, name in language.columns.items() if (at := sheet.column(name)) is not None
+    }
+    for column in _NEEDED:
+        if column not in places:
+            raise InputError(f"{path} has no column called {language.columns[column]}. {_ADVICE}")
+    if "scale" in places:
+        raise InputError(f"{path} is graded on a scale. Set the assignment's grade type to Point.")
+    participants = [
+        Participant(row, {column: cells[at] for column, at in places.items()}, language)
+        for row, cells in sheet.rows.items()
     ]
-    # Moodle needs these spelt exactly.
-    exact = {plain(name): name for name in (*_NEEDED, "Feedback comments")}
-    header = [exact.get(plain(heading), heading) for heading in sheet.header]
-    return as_csv([header, *(filled[k] for k in sorted(filled))]), left_out, absent
+    seen: dict[str, int] = {}
+    for each in participants:
+        place = f"{path}, row {each.row}"
+        if each.number and seen.setdefault(each.number, each.row) != each.row:
+            raise InputError(f"{place}, repeats row {seen[each.number]}.")
+        if "maximum" in places and not (as_number(each["maximum"]) or 0) > 0:
+            raise InputError(f"{place}: the maximum grade “{each['maximum']}” is unclear.")
+    return Worksheet(sheet, language, participants)
 
 
-def _cell(sheet: Sheet, cells: list[str], name: str) -> str:
-    column = sheet.column(name)
-    return "" if column is None else cells[column].strip()
-
-
-def _participant(sheet: Sheet, cells: list[str]) -> str:
-    match = re.search(r"\d+$", _cell(sheet, cells, "Identifier"))
-    return match[0] if match else ""
-
-
-def _words(name: str) -> list[str]:
-    unaccented = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", "".join(unaccented).casefold())
-
-
-def _positions(sheet: Sheet, rows: list[Row]) -> dict[str, int]:
-    """Match by participant number; a plain folder by a name or address that only one row has."""
-    by_number, by_name = {}, defaultdict(set)
-    for position, cells in sheet.rows.items():
-        by_number[_participant(sheet, cells)] = position
-        address = _cell(sheet, cells, "Email address")
-        for name in (_cell(sheet, cells, "Full name"), address, address.partition("@")[0]):
-            by_name[" ".join(_words(name))].add(position)
-    by_name.pop("", None)
-    claims = defaultdict(list)
-    for student in (row.student for row in rows):
-        if not student.number:
-            if len(found := by_name[" ".join(_words(student.name))]) == 1:
-                claims[min(found)].append(student.key)
-        elif student.number in by_number:
-            position = by_number[student.number]
-            listed = _cell(sheet, sheet.rows[position], "Full name")
-            # A team's number may happen to be that of some other participant.
-            is_unreadable = not listed or "?" in listed or sheet.encoding is None
-            if (
-                is_unreadable
-                or student.name == "Participant"
-                or set(_words(listed)) & set(_words(student.name))
-            ):
-                claims[position].append(student.key)
-    return {keys[0]: position for position, keys in claims.items() if len(keys) == 1}
-
-
-def _graded(sheet: Sheet, cells: list[str], row: Row, out_of: float) -> list[str]:
-    maximum = _cell(sheet, cells, "Maximum grade")
-    grade = f"{row.total / out_of * (as_number(maximum) or out_of):.2f}"
-    # Moodle reads the grade with the same decimal mark as it wrote the maximum.
-    new = {"grade": grade.replace(".", "," if "," in maximum else ".")}
-    # Feedback that someone typed into Moodle stays; our own earlier note is replaced.
-    earlier = _cell(sheet, cells, "Feedback comments").partition(_OUR_COMMENT)[0]
-    lines = [f"{_OUR_COMMENT} {number(row.total)} out of {number(out_of)}."]
-    lines += [f"{m.item.title}: {m.entry.comment}" for m in row.marks.values() if m.entry.comment]
-    ours = "".join(f"<p>{'<br>'.join(html.escape(line).splitlines())}</p>" for line in lines)
-    new["feedback comments"] = earlier.removesuffix("<p>") + ours
-    return [new.get(plain(name), cell) for name, cell in zip(sheet.header, cells, strict=True)]
+def _in_its_language(path: Path) -> tuple[Sheet, Language]:
+    errors = []
+    for language in _LANGUAGES:
+        try:
+            return read_sheet(path, language.columns["id"], _ADVICE), language
+        except InputError as error:
+            errors.append(error)
+    raise next((error for error in errors if _ADVICE not in str(error)), errors[0])

@@ -7,7 +7,9 @@ import unicodedata
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from labkit.files import InputError
@@ -20,6 +22,7 @@ MOODLE_NAME = re.compile(
     r"(?P<prefix>(?P<name>.*?)_(?P<number>\d{1,12})_assignsubmission_[a-z0-9]+)(?:_(?P<rest>.*))?",
     re.DOTALL,
 )
+_CANVAS_NAME = re.compile(r"(?P<name>[^_]+)_(?:LATE_)?(?P<id>\d+)_\d+_(?P<rest>.+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ def list_submissions(
     paths = [parts_of(name) for name, _ in entries]
     owned = [_in_moodle_layout(path) for path in paths]
     if not any(owned):
+        owned = _in_canvas_layout(paths, download)
+    if not any(owned):
         owned = _in_plain_layout(paths, download, notebooks)
     students: dict[str, Student] = {}
     files = defaultdict(list)
@@ -83,6 +88,25 @@ def list_submissions(
         raise InputError(f"{download} is over the limit of {MAX_STUDENTS} students.")
     ordered = sorted(students.values(), key=lambda student: (student.name.casefold(), student.key))
     return [Submission(s, download, tuple(sorted(files[s.key]))) for s in ordered], strays
+
+
+@functools.lru_cache(maxsize=1)
+def _entries(download: Path, modified: int) -> list[zipfile.ZipInfo]:
+    with zipfile.ZipFile(download) as archive:
+        return archive.infolist()
+
+
+def last_saved(submission: Submission) -> datetime | None:
+    """Give the date of a student's newest file, which in Moodle's zip is when it was handed in."""
+    places = [place for _, place in submission.files]
+    with suppress(OSError, ValueError):
+        if submission.download.is_dir():
+            return datetime.fromtimestamp(
+                max((submission.download / p).lstat().st_mtime for p in places)
+            )
+        entries = _entries(submission.download, submission.download.stat().st_mtime_ns)
+        return datetime(*max(entries[int(place)].date_time for place in places))
+    return None
 
 
 @functools.lru_cache(maxsize=1)
@@ -146,6 +170,29 @@ def _in_moodle_layout(path: list[str]) -> tuple[Student, str] | None:
     return None
 
 
+def _in_canvas_layout(paths: list[list[str]], download: Path) -> list[tuple[Student, str] | None]:
+    """Read names like `surname_1234_99881_lab.ipynb`: a student's id, and then the file's."""
+    kept = [path for path in paths if path and not is_clutter("/".join(path))]
+    depth = int(download.is_file() and all(len(p) > 1 and p[0] == kept[0][0] for p in kept))
+    found = [_CANVAS_NAME.fullmatch(p[-1]) if len(p) == depth + 1 else None for p in paths]
+    others = [
+        path[depth]
+        for path, match in zip(paths, found, strict=True)
+        if not match and not is_clutter("/".join(path)) and not _is_markers(path[depth:])
+    ]
+    if any(found) and others:
+        raise InputError(
+            f"In {download}, some files are named as Canvas names them, but {_tidy(others[0])} is "
+            "not. Move it, or give each student a folder."
+        )
+    # The id is no participant number of Moodle's, so it is only a part of the name.
+    return [m and (Student(_tidy(f"{m['name']}_{m['id']}")), m["rest"]) for m in found]
+
+
+def _is_markers(path: list[str]) -> bool:
+    return len(path) == 1 and Path(path[0]).suffix.lower() in (".csv", ".xlsx", ".toml", ".md")
+
+
 def _in_plain_layout(
     paths: list[list[str]], download: Path, notebooks: Collection[str]
 ) -> list[tuple[Student, str] | None]:
@@ -164,8 +211,7 @@ def _in_plain_layout(
             return Student(_tidy(top)), "/".join(path)
         if len(path) > 1:
             return Student(_tidy(path[0])), "/".join(path[1:])
-        is_ours = Path(path[0]).suffix.lower() in (".csv", ".xlsx", ".toml", ".md")
-        return None if is_ours else (Student(_tidy(Path(path[0]).stem)), path[0])
+        return None if _is_markers(path) else (Student(_tidy(Path(path[0]).stem)), path[0])
 
     return [owner(path[is_wrapped:]) for path in paths]
 

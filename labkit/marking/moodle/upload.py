@@ -1,0 +1,195 @@
+"""Decide what goes up to Moodle: only what has changed here, and never over a teacher's change."""
+
+import html
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+from labkit.files import InputError, write_atomically
+from labkit.marking.marks import records
+from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
+from labkit.marking.moodle.matching import match
+from labkit.marking.moodle.worksheet import Participant, read_worksheet
+
+GRADES = "moodle-grades.csv"
+_ZONE_STEP, _SLACK = timedelta(minutes=15), timedelta(minutes=1)
+_WIDEST_ZONE = timedelta(hours=14)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A row as it was once written for uploading, and Moodle's own row as it then stood.
+
+    Whether it was uploaded is known only from a later worksheet, which makes it `received`.
+    """
+
+    grade: str
+    words: str
+    over: str
+    received: bool = False
+
+    def is_in(self, participant: Participant) -> bool:
+        """Say whether Moodle holds just this."""
+        is_same = as_number(participant["grade"]) == float(self.grade)
+        return is_same and _words(participant["comment"], is_html=False) == self.words
+
+
+@dataclass(frozen=True)
+class Sent:
+    """The offers to each participant that Moodle may be holding, oldest first."""
+
+    offers: dict[str, list[Offer]]
+
+
+@dataclass
+class Upload:
+    """`held` are the keys of students whose feedback must not go up."""
+
+    rows: int = 0
+    held: set[str] = field(default_factory=set)
+    left_out: list[str] = field(default_factory=list)
+    left_alone: list[str] = field(default_factory=list)
+    irregular: list[str] = field(default_factory=list)
+    absent: list[str] = field(default_factory=list)
+    corrections: list[str] = field(default_factory=list)
+
+    def steps(self) -> list[str]:
+        fresh = "download a fresh worksheet, and run labkit mark again with --worksheet"
+        steps = []
+        if self.corrections:
+            steps.append(
+                f"If you have uploaded anything since downloading this worksheet, first {fresh}. "
+                f"Otherwise Moodle will skip, without a word: {', '.join(self.corrections[:10])}"
+                f"{' and others' * (len(self.corrections) > 10)}."
+            )
+        if self.rows:
+            steps.append(
+                f"Choose “Upload grading worksheet”, and give it {GRADES}, which has {self.rows} "
+                f"row{'s' * (self.rows > 1)}. Do not allow it to update records that were modified "
+                "more recently. See that the confirmation page lists them."
+            )
+        opening = "Only then" if self.rows else "No grade needs uploading. If feedback does,"
+        steps.append(
+            f"{opening} choose “Upload multiple feedback files in a zip”, and give it feedback.zip."
+        )
+        steps.append(f"Before any later upload, {fresh}.")
+        return [f"{k}. {step}" for k, step in enumerate(steps, 1)]
+
+
+def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
+    """Write the rows to upload. Participants in `send` go up in spite of any doubt about Moodle."""
+    sheet, path = read_worksheet(book.folder.worksheet), book.folder.records / "sent.json"
+    sent = records.load(path, Sent) or _sent_before_records_were_kept(book)
+    matches = match(sheet, [row.student for row in book.rows])
+    rows = {key: found for key, found in matches.items() if isinstance(found, list)}
+    newer = _resubmitted(rows, book.cohort.saved)
+    upload, changes = Upload(), []
+    for row in book.rows:
+        key, found = row.student.key, matches[row.student.key]
+        upload.irregular += [f"{p}: {p['status']}" for p in rows.get(key, ()) if p.is_irregular]
+        if isinstance(found, str) or row.left:
+            reason = found if isinstance(found, str) else f"{len(row.left)} left to mark"
+            upload.left_out.append(f"{row.student}: {reason}")
+            upload.held.add(key)
+            continue
+        for each in found:
+            comment = _comment(row, book.out_of) if sheet.has("comment") else ""
+            ours = Offer(_grade(row, each, book.out_of), _words(comment), _state(each))
+            offers = sent.offers.setdefault(each.number, [])
+            # Once Moodle has one, a return to an earlier one could only be the teacher's doing.
+            if held := [k for k, offer in enumerate(offers) if offer.is_in(each)]:
+                offers[:] = [replace(offers[held[-1]], received=True), *offers[held[-1] + 1 :]]
+            # Once it has been offered, it stays in the file for as long as nothing changes.
+            is_insisted = each.number in send or offers[-1:] == [ours]
+            if reason := _obstacle(each, ours, offers, key in newer, is_insisted):
+                is_settled = reason == _difference(each, ours)
+                (upload.left_alone if is_settled else upload.left_out).append(f"{each}: {reason}")
+                upload.held.add(key)
+            elif not ours.is_in(each):
+                # Moodle skips a row if it has been graded, or given files, since the download.
+                if any(o.over == ours.over and o != ours for o in offers):
+                    upload.corrections.append(str(each))
+                offers += [ours] * (offers[-1:] != [ours])
+                changes.append((each, ours.grade, comment))
+    claimed = {each.row for found in rows.values() for each in found}
+    upload.absent = [str(each) for each in sheet.participants if each.row not in claimed]
+    upload.rows = len(changes)
+    # The record first, so that a file which may be uploaded is never unknown to it.
+    records.save(path, sent)
+    write_atomically(book.folder.path / GRADES, sheet.filled(changes))
+    return upload
+
+
+def _obstacle(
+    each: Participant, ours: Offer, offers: list[Offer], is_newer: bool, is_insisted: bool
+) -> str:
+    if each.is_locked and not ours.is_in(each):
+        return "Moodle has locked the grade"
+    if is_insisted:
+        return ""
+    if is_newer:
+        return (
+            "the submission is newer than the download. Download everything again, and if it "
+            f"still seems so, add --send {each.number}"
+        )
+    is_blank = each["grade"] in ("", "-") and not each["comment"]
+    is_never_graded = is_blank and not any(offer.received for offer in offers)
+    if is_never_graded or any(o.is_in(each) for o in (ours, *offers)):
+        return ""
+    if offers and (offers[-1].grade, offers[-1].words) == (ours.grade, ours.words):
+        return _difference(each, ours)
+    return (
+        f"changed both here and in Moodle: {_difference(each, ours)}. "
+        f"To replace Moodle's grade and comment, add --send {each.number}"
+    )
+
+
+def _difference(each: Participant, ours: Offer) -> str:
+    comment = ", and another comment" * (_words(each["comment"], is_html=False) != ours.words)
+    return f"labkit has {ours.grade}, and Moodle has {each['grade'] or 'no grade'}{comment}"
+
+
+def _grade(row: Row, each: Participant, out_of: float) -> str:
+    # Every site reads a decimal point. One that writes a comma may not read it.
+    return f"{row.total / out_of * (as_number(each['maximum']) or out_of):.2f}"
+
+
+def _comment(row: Row, out_of: float) -> str:
+    lines = [f"Marks for the lab: {number(row.total)} out of {number(out_of)}."]
+    lines += [f"{m.item.title}: {m.entry.comment}" for m in row.marks.values() if m.entry.comment]
+    return "".join(f"<p>{'<br>'.join(html.escape(line).splitlines())}</p>" for line in lines)
+
+
+def _words(comment: str, *, is_html: bool = True) -> str:
+    """A comment goes up as HTML and comes down as plain text, with its spaces changed."""
+    text = html.unescape(re.sub(r"</?p>|<br>", "", comment)) if is_html else comment
+    return "".join(text.split())
+
+
+def _state(each: Participant) -> str:
+    return records.digest([each[column] for column in ("grade", "comment", "graded", "submitted")])
+
+
+def _sent_before_records_were_kept(book: Gradebook) -> Sent:
+    """The first release kept only the file itself."""
+    try:
+        written = read_worksheet(book.folder.path / GRADES).participants
+    except InputError:
+        written = []
+    grades = ((each, as_number(each["grade"]) or 0) for each in written)
+    return Sent(
+        {p.number: [Offer(f"{grade:.2f}", _words(p["comment"]), "")] for p, grade in grades}
+    )
+
+
+def _resubmitted(rows: dict[str, list[Participant]], saved: dict[str, str]) -> set[str]:
+    """Find the students whose submission changed after the newest file of the download."""
+    files = {key: datetime.fromisoformat(time) for key, time in saved.items()}
+    times = {k: t for k, found in rows.items() if k in files and (t := found[0].submitted)}
+    if not times:
+        return set()
+    # The files may be dated in another time zone. Nobody's submission is older than their files.
+    zone = round(min(time - files[key] for key, time in times.items()) / _ZONE_STEP) * _ZONE_STEP
+    zone = zone if abs(zone) <= _WIDEST_ZONE else timedelta()
+    return {key for key, time in times.items() if time - zone > max(files.values()) + _SLACK}
