@@ -16,6 +16,7 @@ from labkit.marking.marks.records import BY_HAND, Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.marks.scope import Scope, extensions_called
 from labkit.marking.marks.typed_marks import take_typed_marks
+from labkit.marking.moodle.scale import read_scale
 from labkit.marking.moodle.worksheet import read_worksheet
 from labkit.marking.results import Published, publish
 from labkit.marking.source import course_to_mark
@@ -76,8 +77,9 @@ def mark_cohort(
     scope = replace(scope, extensions=extensions_called(own, scope.extensions))
     submissions, strays = list_submissions(download, output, own.paths)
     _refuse_unless_ours(folder, download, worksheet)
-    sheet = worksheet or (folder.worksheet if folder.worksheet.exists() else None)
-    listed = {each.number for each in read_worksheet(sheet).participants} if sheet else set()
+    latest = worksheet or (folder.worksheet if folder.worksheet.exists() else None)
+    sheet = read_worksheet(latest) if latest else None
+    listed = {each.number for each in sheet.participants} if sheet else set()
     if unknown := sorted(set(send) - listed):
         raise InputError(f"--send {unknown[0]}: the worksheet has no participant with that number.")
     masters = _masters(solutions, earlier, own)
@@ -85,6 +87,8 @@ def mark_cohort(
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
     had_scheme = (output / "scheme.toml").exists()
     read_scheme(output / "scheme.toml", own, scope)
+    if sheet:
+        read_scale(output / "scheme.toml", sheet)
     typed, _ = take_typed_marks(folder)
     notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
     notices += _notices(submissions, strays, scope, earlier, folder)

@@ -68,6 +68,11 @@ def position_of(notebook, words):
     return next(k for k, cell in enumerate(notebook["cells"]) if words in cell["source"])
 
 
+def figure_after(notebook, words):
+    below = notebook["cells"][position_of(notebook, words) :]
+    return next(cell for cell in below if "figure" in tags(cell))
+
+
 def with_code(source, name=JACOBIANS, answers=None):
     notebook = worked(name, answers)
     notebook["cells"].append(code(source))

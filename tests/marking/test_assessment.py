@@ -10,6 +10,7 @@ from tests.marking.making import (
     JACOBIANS,
     as_bytes,
     code,
+    figure_after,
     position_of,
     text,
     with_code,
@@ -174,7 +175,7 @@ def test_an_answer_without_its_label_or_with_only_a_figure_is_still_read(hand_in
     notebook = worked()
     cells = notebook["cells"]
     cells[position_of(notebook, "**Answer 2.1")] = text("The density is normal.")
-    cells[position_of(notebook, "check(linear_pdf)") + 2]["outputs"] = [PICTURE]
+    figure_after(notebook, "check(linear_pdf)")["outputs"] = [PICTURE]
     cells.insert(position_of(notebook, "**Answer 2.3"), text("I wrote it above the label."))
     record = hand_in({"a.ipynb": notebook})
     assert states(record, "2.1", "2.2", "2.3", "2.4") == ["written"] * 3 + ["unanswered"]
@@ -225,3 +226,34 @@ def test_an_answer_that_depends_on_chance_gets_the_same_verdict_every_time(hand_
     next((folder.records / "checks").iterdir()).write_text("damaged")
     assert hand_in({}).findings["square_pdf"] == first
     assert hand_in.was_checked and "ValueError: (0." in first.message
+
+
+@pytest.mark.parametrize("kind", ["markdown", "raw"])
+def test_an_exercise_in_a_cell_of_text_is_left_to_the_marker(hand_in, kind):
+    notebook = worked()
+    position = position_of(notebook, "def square_pdf")
+    cell = notebook["cells"][position]
+    notebook["cells"][position] = text(cell["source"]) | {"cell_type": kind}
+    record = hand_in({"a.ipynb": notebook})
+    assert states(record, "square_pdf", "linear_pdf") == ["by hand", "passed"]
+    assert "In a.ipynb, square_pdf is in a cell of text" in record.problems[0]
+
+
+def test_code_quoted_in_text_does_not_excuse_a_wrong_exercise(hand_in):
+    notebook = with_code(ONE_BRANCH)
+    notebook["cells"].append(text(f"```python\n{ONE_BRANCH}\n```"))
+    assert states(hand_in({"a.ipynb": notebook}), "square_pdf") == ["failed"]
+
+
+@pytest.mark.parametrize(
+    ("body", "flags", "status"),
+    [
+        ("<p>Sorry, it&#39;s late.</p>", ["Online text: “Sorry, it's late.”"], "unanswered"),
+        ("<p></p>", [], "unanswered"),
+        ("<p>" + "By the Jacobian. " * 30, [], "by hand"),
+        ("<img src='answer.png'>", [], "by hand"),
+    ],
+)
+def test_online_text_is_quoted_unless_it_may_hold_answers(hand_in, body, flags, status):
+    record = hand_in({"a.ipynb": handed_out(JACOBIANS), "onlinetext.html": body})
+    assert record.flags[:-1] == flags and states(record, "2.1") == [status]

@@ -12,10 +12,10 @@ from labkit.marking.desk_ui.panels import question_and_model, student_panel
 from labkit.marking.marks.gradebook import open_gradebook
 from tests.marking.making import (
     checked,
+    figure_after,
     marking_folder,
     moodle_student,
     parsed,
-    position_of,
     read_rows,
     worked,
     write_rows,
@@ -92,6 +92,23 @@ def test_it_passes_over_what_another_marker_has_done_meanwhile(desk):
     assert desk.question.label == "Answer 2.3: 2 left"
 
 
+def test_a_second_marker_is_asked_before_replacing_a_mark(desk):
+    Desk(desk.book.folder).form.buttons[1].click()
+    desk.form.buttons[3].click()
+    assert saved(desk).mark == 1 and "another marker has just given 1" in desk.form.state.value
+    desk.form.buttons[3].click()
+    assert saved(desk).mark == 3 and "Not saved" not in desk.form.state.value
+
+
+def test_two_markers_typing_at_once_keep_both_comments(desk):
+    other = Desk(desk.book.folder)
+    for length in range(1, 10):
+        desk.form.comment.value = "Good work"[:length]
+        other.form.comment.value = "No units."[:length]
+    assert sorted(saved(desk).comment.splitlines()) == ["Good work", "No units."]
+    assert "Good work" in other.message.value
+
+
 def test_changed_work_comes_round_again_and_the_same_mark_settles_it(desk):
     desk.form.buttons[2].click()
     checked(desk.book.folder, STUDENTS[0], basis="second")
@@ -121,15 +138,15 @@ def test_an_answer_is_shown_with_its_maths_pictures_and_figure_and_nothing_live(
         'onclick="a()">here</a> `<iframe>`\n\n| a | b |\n|-|-|\n| 1 | 2 |\n\n- item'
     )
     notebook = worked(answers={"2.1": "$\\def\\half{\\frac12}$", "2.2": answer, "2.4": "Other."})
-    figure = notebook["cells"].pop(position_of(notebook, "check(linear_pdf)") + 2)
+    notebook["cells"].remove(figure := figure_after(notebook, "check(linear_pdf)"))
     data = {"image/png": base64.b64encode(png.getvalue()).decode()}
     about = {"labkit": {"caption": "Moved to the end", "settings": "a = <2>"}}
     figure["outputs"] = [{"output_type": "display_data", "data": data, "metadata": about}]
     notebook["cells"].append(figure)
     hand_in({"a.ipynb": notebook, "working.png": png.getvalue()})
     html = panel(folder, "2.2")
-    tags, words = parsed(html)
-    assert {"table", "li", "figure"} <= tags and not tags & {"script", "a", "iframe"}
+    elements, words = parsed(html)
+    assert {"table", "li", "figure"} <= elements and not elements & {"script", "a", "iframe"}
     sources = re.findall(r'src="([^;"]*)', html)
     assert sorted(sources) == ["data:image/png"] * 2 + ["data:image/svg+xml"]
     assert "onclick" not in html and "Other." not in words

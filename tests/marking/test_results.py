@@ -89,7 +89,6 @@ def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
     [
         ("Identifiant,Note\nParticipant 1,", "set to English"),
         ("Identifier,Grade\nParticipant 1,", r"Last modified \(grade\)"),
-        ("Identifier,Grade,Last modified (grade),Scale\n", "scale"),
         ("Identifier,Grade,Last modified (grade)\nParticipant 1,,\nParticipant 1,,", "row 3"),
         ('Identifier,Grade,Last modified (grade)\n"Participant 1,,', "row 2, is not CSV"),
         ("Identifier,Grade,Last modified (grade),Maximum grade\nP 1,,,", "maximum grade"),

@@ -187,3 +187,53 @@ def test_canvas_names_are_two_students_and_a_mixture_is_refused(tmp_path):
     write_files(tmp_path / "in", {"mine.ipynb": ""})
     with pytest.raises(InputError, match=r"mine\.ipynb is not"):
         list_submissions(tmp_path / "in", tmp_path / "marks")
+
+
+def on_a_scale(folder, table):
+    with (folder.path / "scheme.toml").open("a") as scheme:
+        scheme.write(table and f"[moodle-scale]\n{table}\n")
+    row = listed(1, "Ada", Scale="Fail   Bare pass   Merit")
+    del row["Maximum Grade"]
+    return row
+
+
+@pytest.mark.parametrize(
+    ("merit", "step"), [(85, "Merit"), (85.01, "Bare pass"), (100, "Bare pass")]
+)
+def test_a_scale_gets_the_highest_step_that_is_reached(tmp_path, merit, step):
+    finish(folder := marking_folder(tmp_path, [ADA]))
+    site = Moodle(folder)
+    site.row = on_a_scale(folder, f'Merit = {merit}\nFail = 0\n"Bare pass" = 40')
+    site.download()
+    assert (site.upload(), site.row["Grade"]) == (1, step)
+    site.download()
+    assert not site.upload()
+    site.edit("Fail", site.row["Feedback comments"])
+    assert site.download().upload.left_alone and not site.upload()
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("", "on a scale: Fail, Bare pass, Merit"),
+        ("Fail = 0\nPass = 40", "“Pass”, but Moodle's steps"),
+        ("Fail = 10\nMerit = 70", "begins at 0"),
+        ("Fail = 0\nMerit = 0", "begin together"),
+        ("Fail = 0\nMerit = '70'", "percentage"),
+        ("Fail = 0\nMerit = nan", "percentage"),
+    ],
+)
+def test_a_scale_in_any_doubt_is_refused(tmp_path, table, cause):
+    finish(folder := marking_folder(tmp_path, [ADA]))
+    with pytest.raises(InputError, match=cause):
+        upload(folder, [on_a_scale(folder, table)])
+
+
+def test_maths_in_a_comment_is_drawn_in_the_page_and_delimited_for_moodle(tmp_path):
+    finish(folder := marking_folder(tmp_path, [ADA]), comment=r"Use $a<b$, not $$\oops$$, for \$5.")
+    _, [row] = upload(folder, [listed(1, "Ada")])
+    assert r"Use \(a<b\), not \[\oops\], for $5." in parsed(row["Feedback comments"])[1]
+    with zipfile.ZipFile(folder.path / "feedback.zip") as archive:
+        page = archive.read(archive.namelist()[0]).decode()
+    assert page.count("data:image/svg+xml") == 1 and 'alt="a&lt;b"' in page
+    assert r"Use , not $$\oops$$, for $5." in parsed(page)[1]

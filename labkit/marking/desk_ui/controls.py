@@ -186,6 +186,9 @@ class Form:
             mark.entry.comment, description="Comment", rows=2, layout={"width": "90%"}
         )
         self.state, self.refusal = widgets.HTML(), ""
+        # What this marker knows to be saved. Any other is a second marker's.
+        self._known_mark, self._known_comment = mark.entry.mark, mark.entry.comment
+        self._others_lines: list[str] = []
         lines = self._book.comments_on(item)
         self.reuse = [self._reuse_button(line) for line in lines[:_MOST_COMMENTS]]
         self.mark.observe(desk.guarded(self._typed), "value")
@@ -215,19 +218,41 @@ class Form:
         try:
             value = parse_mark(text, mark.out_of) if text.strip() else None
         except InputError as error:
-            self.refusal = f"Not saved for {self._row.student}, {self._item.title}: {error}."
-            self._show_state(f"Not saved: {error}. ")
+            self._refuse(str(error))
         else:
             self._give(value)
 
     def _give(self, value: float | None) -> None:
-        self._book.give_mark(self._row, self._item, value)
-        self.mark.value, self.refusal = number(value), ""
-        self._show_state()
+        saved = self._book.refresh(self._row, self._item).entry.mark
+        if saved not in (self._known_mark, value, None):
+            self._known_mark = saved
+            self.mark.value = number(saved)
+            self._refuse(
+                f"another marker has just given {number(saved)}. Give yours again to replace it"
+            )
+        else:
+            self._book.give_mark(self._row, self._item, value)
+            self._known_mark = value
+            self.mark.value, self.refusal = number(value), ""
+            self._show_state()
         self._desk.relabel()
 
+    def _refuse(self, reason: str) -> None:
+        self.refusal = f"Not saved for {self._row.student}, {self._item.title}: {reason}."
+        self._show_state(f"Not saved: {reason}. ")
+
     def _commented(self) -> None:
-        self._book.give_comment(self._row, self._item, self.comment.value)
+        saved = self._book.refresh(self._row, self._item).entry.comment
+        if saved != self._known_comment:
+            own = set(self._known_comment.splitlines()) - set(self._others_lines)
+            self._others_lines = [line for line in saved.splitlines() if line not in own]
+        # They stay out of the box, where the next keystroke would replace them.
+        typed = self.comment.value.splitlines()
+        others = [line for line in self._others_lines if line not in typed]
+        self._book.give_comment(self._row, self._item, "\n".join([*others, *typed]))
+        self._known_comment = self._row.marks[self._item.name].entry.comment
+        if others:
+            self._desk.say("\n".join(["Another marker's comment is kept with yours:", *others]))
 
     def _show_state(self, fault: str = "") -> None:
         mark = self._row.marks[self._item.name]

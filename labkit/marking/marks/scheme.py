@@ -16,6 +16,7 @@ from labkit.marking.marks.scope import Scope
 from labkit.notebook.model import Item
 
 MAX_POINTS = 1000
+SCALE = "moodle-scale"
 _PREFACE = """\
 # The points for each exercise and written answer. Edit them, then run labkit mark again.
 # These numbers are an example: they are not the course's official scheme.
@@ -33,13 +34,13 @@ def read_scheme(path: Path, course: Course, scope: Scope) -> dict[Item, float]:
     """Return the items that carry points. Notebooks that the file lacks get example points."""
     tables, text = read_toml(path) if path.exists() else ({}, _PREFACE)
     for name, table in tables.items():
-        if name not in course.paths or not isinstance(table, dict):
+        if name not in (*course.paths, SCALE) or not isinstance(table, dict):
             raise InputError(f"{path} has an entry {name}, which is not a notebook of {course}.")
     if missing := [name for name in scope.notebooks(course) if name not in tables]:
         text += "".join(_example(course, name) for name in missing)
         tables = tomllib.loads(text)
         write_atomically(path, text.encode())
-    given = {name: dict(_flattened(table)) for name, table in tables.items()}
+    given = {name: dict(_flattened(table)) for name, table in tables.items() if name != SCALE}
     for name, table in given.items():
         for key, value in table.items():
             if key not in {item.name for item in _items_of(course, name)}:

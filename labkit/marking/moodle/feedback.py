@@ -6,8 +6,11 @@ from html import escape
 from itertools import groupby
 
 from labkit.files.archives import safe_path, zipped
+from labkit.marking.desk_ui.cell_html import as_html
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
 from labkit.marking.marks.records import BY_HAND, WRITTEN
+from labkit.report import tree
+from labkit.report.parse.delimiters import split_maths
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em }
@@ -23,6 +26,7 @@ def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
     """Leave out the students in `held`, and any whose marking is not finished."""
     pages: dict[str, bytes] = {}
     used: set[str] = set()
+    comments = _typeset({m.entry.comment for row in book.rows for m in row.marks.values()} - {""})
     for position, row in enumerate(book.rows, 1):
         if row.left or row.student.key in held:
             continue
@@ -30,7 +34,7 @@ def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
         if name.casefold() in used:
             name = f"{position}-{name}"
         used.add(name.casefold())
-        pages[name] = _page(book, row).encode("utf-8", "replace")
+        pages[name] = _page(book, row, comments).encode("utf-8", "replace")
     return zipped(pages)
 
 
@@ -38,7 +42,21 @@ def message_html(message: str) -> str:
     return re.sub("`([^`]+)`", r"<code>\1</code>", escape(message))
 
 
-def _page(book: Gradebook, row: Row) -> str:
+def _typeset(comments: set[str]) -> dict[str, str]:
+    """Give each comment's HTML. Its maths is drawn, since the page must need no network."""
+    paragraphs = {
+        comment: tree.Paragraph(
+            (
+                tree.Text("Marker: ", tree.Style(italic=True)),
+                *(tree.Text(p) if isinstance(p, str) else p for p in split_maths(comment)),
+            )
+        )
+        for comment in sorted(comments)
+    }
+    return dict(zip(paragraphs, as_html(*((each,) for each in paragraphs.values())), strict=True))
+
+
+def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
     title = escape(f"Feedback for {row.student.name}")
     total = f"{number(row.total)} out of {number(book.out_of)}"
     lines = [
@@ -51,20 +69,18 @@ def _page(book: Gradebook, row: Row) -> str:
     for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
         lines += [
             f"<h2>{escape(book.folder.course.handed_out[name].title or name)}</h2>\n<table>",
-            *map(_line, marks),
+            *(_line(mark, comments.get(mark.entry.comment, "")) for mark in marks),
             "</table>",
         ]
     return "\n".join([*lines, "</html>\n"])
 
 
-def _line(mark: Mark) -> str:
+def _line(mark: Mark, comment: str) -> str:
     score = f"{number(mark.value)} / {number(mark.out_of)}"
     words = ""
     is_overruled = mark.item.written and mark.entry.mark is not None
     if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:
         is_empty = mark.finding.diagnosis == "unwritten"
         words = f"<p>{message_html('Not answered.' if is_empty else mark.finding.message)}</p>"
-    if mark.entry.comment:
-        words += f"<p><em>Marker:</em> {escape(mark.entry.comment)}</p>"
     title = message_html(mark.item.title if mark.item.written else f"`{mark.item.title}`")
-    return f'<tr><th>{title}<td class="mark">{score}<td>{words}'
+    return f'<tr><th>{title}<td class="mark">{score}<td>{words}{comment}'

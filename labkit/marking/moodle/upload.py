@@ -10,7 +10,9 @@ from labkit.files import InputError, write_atomically
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
 from labkit.marking.moodle.matching import match
+from labkit.marking.moodle.scale import grade_for, read_scale
 from labkit.marking.moodle.worksheet import Participant, read_worksheet
+from labkit.report.parse.delimiters import split_maths
 
 GRADES = "moodle-grades.csv"
 _ZONE_STEP, _SLACK = timedelta(minutes=15), timedelta(minutes=1)
@@ -31,7 +33,7 @@ class Offer:
 
     def is_in(self, participant: Participant) -> bool:
         """Say whether Moodle holds just this."""
-        is_same = as_number(participant["grade"]) == float(self.grade)
+        is_same = _spelt(participant["grade"]) == _spelt(self.grade)
         return is_same and _words(participant["comment"], is_html=False) == self.words
 
 
@@ -81,6 +83,7 @@ def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
     """Write the rows to upload. Participants in `send` go up in spite of any doubt about Moodle."""
     sheet, path = read_worksheet(book.folder.worksheet), book.folder.records / "sent.json"
     sent = records.load(path, Sent) or _sent_before_records_were_kept(book)
+    scale = read_scale(book.folder.path / "scheme.toml", sheet)
     matches = match(sheet, [row.student for row in book.rows])
     rows = {key: found for key, found in matches.items() if isinstance(found, list)}
     newer = _resubmitted(rows, book.cohort.saved)
@@ -95,7 +98,8 @@ def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
             continue
         for each in found:
             comment = _comment(row, book.out_of) if sheet.has("comment") else ""
-            ours = Offer(_grade(row, each, book.out_of), _words(comment), _state(each))
+            grade = grade_for(row.total, book.out_of, each, scale)
+            ours = Offer(grade, _words(comment), _state(each))
             offers = sent.offers.setdefault(each.number, [])
             # Once Moodle has one, a return to an earlier one could only be the teacher's doing.
             if held := [k for k, offer in enumerate(offers) if offer.is_in(each)]:
@@ -150,15 +154,27 @@ def _difference(each: Participant, ours: Offer) -> str:
     return f"labkit has {ours.grade}, and Moodle has {each['grade'] or 'no grade'}{comment}"
 
 
-def _grade(row: Row, each: Participant, out_of: float) -> str:
-    # Every site reads a decimal point. One that writes a comma may not read it.
-    return f"{row.total / out_of * (as_number(each['maximum']) or out_of):.2f}"
+def _spelt(grade: str) -> str:
+    return grade if (points := as_number(grade)) is None else f"{points:.2f}"
 
 
 def _comment(row: Row, out_of: float) -> str:
     lines = [f"Marks for the lab: {number(row.total)} out of {number(out_of)}."]
-    lines += [f"{m.item.title}: {m.entry.comment}" for m in row.marks.values() if m.entry.comment]
+    commented = (mark for mark in row.marks.values() if mark.entry.comment)
+    lines += [f"{m.item.title}: {_with_moodles_maths(m.entry.comment)}" for m in commented]
     return "".join(f"<p>{'<br>'.join(html.escape(line).splitlines())}</p>" for line in lines)
+
+
+def _with_moodles_maths(comment: str) -> str:
+    """Moodle's MathJax filter takes no notice of single dollars."""
+    parts = []
+    for part in split_maths(comment):
+        if isinstance(part, str):
+            parts.append(part)
+        else:
+            tex = " ".join(part.tex.split())
+            parts.append(rf"\[{tex}\]" if part.display else rf"\({tex}\)")
+    return "".join(parts)
 
 
 def _words(comment: str, *, is_html: bool = True) -> str:
@@ -177,10 +193,7 @@ def _sent_before_records_were_kept(book: Gradebook) -> Sent:
         written = read_worksheet(book.folder.path / GRADES).participants
     except InputError:
         written = []
-    grades = ((each, as_number(each["grade"]) or 0) for each in written)
-    return Sent(
-        {p.number: [Offer(f"{grade:.2f}", _words(p["comment"]), "")] for p, grade in grades}
-    )
+    return Sent({p.number: [Offer(_spelt(p["grade"]), _words(p["comment"]), "")] for p in written})
 
 
 def _resubmitted(rows: dict[str, list[Participant]], saved: dict[str, str]) -> set[str]:

@@ -130,8 +130,6 @@ def read_worksheet(path: Path) -> Worksheet:
     for column in _NEEDED:
         if column not in places:
             raise InputError(f"{path} has no column called {language.columns[column]}. {_ADVICE}")
-    if "scale" in places:
-        raise InputError(f"{path} is graded on a scale. Set the assignment's grade type to Point.")
     participants = [
         Participant(row, {column: cells[at] for column, at in places.items()}, language)
         for row, cells in sheet.rows.items()

@@ -51,7 +51,7 @@ def assess(
         folder.save_record(student, replace(earlier, fingerprint=""))
         unpacked = contents.unpack(submission, files)
         scripts = _scripts(unpacked, course)
-    flags = list(version_flags(scripts, scope.notebooks(course)))
+    flags = [*unpacked.flags, *version_flags(scripts, scope.notebooks(course))]
     is_replaced = earlier.content not in ("", content) and folder.entries(student.key)
     if is_replaced or _REPLACED in earlier.flags:
         flags.append(_REPLACED)

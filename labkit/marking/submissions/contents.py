@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from selectolax.lexbor import LexborHTMLParser
+
 from labkit.files import InputError, archives
 from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, safe_path
 from labkit.marking.submissions import downloads
@@ -19,6 +21,8 @@ MAX_DEPTH = 3
 # Files that hold no written answer. A .txt file might.
 _CODE_AND_DATA = (".py", ".npy", ".npz", ".csv", ".toml", ".yml", ".lock")
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".heic")
+_ONLINE_TEXT = "onlinetext.html"
+_MAX_NOTE, _MAX_NOTE_BYTES = 300, 20_000
 _OFFICE = {"[Content_Types].xml", "mimetype"}
 
 
@@ -34,6 +38,7 @@ class Unpacked:
     notebooks: list[str] = field(default_factory=list)
     others: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
     files: int = 0
     size: int = 0
 
@@ -103,12 +108,26 @@ def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
             found.notebooks.append(saved)
         except InputError as error:
             found.problems.append(str(error))
+    elif name == _ONLINE_TEXT:
+        _take_online_text(found, saved, content)
     elif suffix in (".pdf", ".zip"):
         found.problems.append(f"{saved} is {'damaged' if content else 'empty'}.")
     else:
         found.others.append(saved)
         if content and suffix not in _CODE_AND_DATA + PICTURES:
             found.problems.append(f"{saved} is not a notebook, a zip or a PDF.")
+
+
+def _take_online_text(found: Unpacked, saved: str, content: bytes) -> None:
+    """Quote a short note to the marker. Anything more may hold answers."""
+    page = LexborHTMLParser(content[:_MAX_NOTE_BYTES].decode("utf-8", "replace"))
+    words = " ".join(
+        "".join(c if c.isprintable() else " " for c in page.text(separator=" ")).split()
+    )
+    if len(content) > _MAX_NOTE_BYTES or len(words) > _MAX_NOTE or page.css_first("img, a"):
+        found.problems.append(f"The online text may hold answers. It is in {saved}.")
+    elif words:
+        found.flags.append(f"Online text: “{words}”")
 
 
 def _count(found: Unpacked) -> None:

@@ -1,5 +1,6 @@
 """Decide where each item of a submission stands, and what a marker should be told."""
 
+import re
 from collections.abc import Iterator
 
 from labkit.checks.verdict import Status
@@ -22,6 +23,9 @@ def finding_for(
         results = (run.results[item.name] for run in runs if item.name in run.results)
         best = min(results, key=lambda result: _BEST_FIRST.index(result.status))
         found = Finding(best.status, best.message, best.diagnosis, digest([basis, best.status]))
+        if best.status != Status.PASSED and (file := _written_as_text(item, scripts)):
+            message = f"In {file}, {item.name} is in a cell of text, so it could not be run."
+            found = Finding(BY_HAND, message, "not-run", found.basis)
     elif item.written and (works or is_handed_in) and not work.is_blank(item, scripts):
         has_label = any(item.name in script.answers for script in scripts)
         message = "" if has_label else f"No cell is labelled {item.title}. Look in the notebook."
@@ -36,6 +40,19 @@ def finding_for(
     if problems and found.status == Status.UNANSWERED:
         return Finding(BY_HAND, " ".join(problems[:3]), "", whole)
     return found
+
+
+def _written_as_text(item: Item, scripts: list[Script]) -> str:
+    """Name a file whose only attempt at an exercise is in a Markdown or raw cell."""
+    definition = re.compile(rf"^[ \t]*def\s+{item.name}\s*\(", re.MULTILINE)
+    for script in (each for each in scripts if item.notebook in each.notebook.names):
+        if any(item.name not in c.code.stubs for c in script.notebook.defining(item.name)):
+            continue
+        for cell in script.notebook.cells:
+            is_students = cell.is_edited or cell.role in ("", "exercise")
+            if cell.kind != "code" and is_students and definition.search(cell.source):
+                return script.file
+    return ""
 
 
 def version_flags(scripts: list[Script], notebooks: list[str]) -> Iterator[str]:
