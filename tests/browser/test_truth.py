@@ -81,11 +81,12 @@ def test_coming_back_finds_the_same_pictures_whatever_is_run_first(jupyterlab, e
     expect(figure).to_contain_text("(a) N = 10,000")
     figure.get_by_role("slider").first.press("ArrowRight")
     expect(figure).to_contain_text("(N = 12,000")
-    before = [image.get_attribute("src") for image in figure.locator("img").all()]
+    shown = figure.locator("img:visible")  # the previews are hidden
+    before = [image.get_attribute("src") for image in shown.all()]
 
     def is_as_before():
-        expect(figure.locator("img")).to_have_count(2)
-        assert [image.get_attribute("src") for image in figure.locator("img").all()] == before
+        expect(shown).to_have_count(2)
+        assert [image.get_attribute("src") for image in shown.all()] == before
 
     lab.reopen()
     expect(figure).to_contain_text("run the cells above")
@@ -170,7 +171,8 @@ def test_a_preview_gives_way_to_the_real_picture_and_goes_with_its_code(
     jupyterlab, expect, tmp_path
 ):
     cells = [
-        "import os, time\nfrom labkit import explore, slider\ndef height(a):\n    return a",
+        "import os, time\nfrom labkit import explore, slider",
+        "def height(a):\n    return a",
         "def draw(ax, a):\n    while os.path.exists('hold'):\n        time.sleep(0.01)\n"
         "    ax.plot([0, height(a)])\n    ax.set(ylim=(0, 20))\n"
         "explore(draw, 'Mine.', a=slider(1, 9, 1))",
