@@ -18,7 +18,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import heading, row
 from benchmarks.worked import filled_in
-from labkit.cli import main as labkit
+from labkit.commands.cli import main as labkit
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.marker import Marker
 from labkit.marking.marks.records import Folder

@@ -24,7 +24,7 @@ import pypdf
 from nbformat import v4
 
 from benchmarks.worked import executed
-from labkit.report.parse.delimiters import maths_in_markdown
+from labkit.content.delimiters import maths_in_markdown
 from tests.masters import tags
 
 Cell = dict

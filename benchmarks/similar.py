@@ -11,7 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from benchmarks.timing import heading, row
-from labkit.marking.marks.similar import closest
+from labkit.marking.marks.copying import closest
 
 
 def main(path=None):

@@ -45,7 +45,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'labkit' has no attribute {name!r}")
     # From the set-up cell on, so that a figure or a check knows where each definition came from.
-    import_module("labkit.widgets.session").session()
+    import_module("labkit.kernel.session").session()
     return getattr(import_module(f"labkit.{_HOMES[name]}"), name)
 
 

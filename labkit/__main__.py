@@ -5,11 +5,11 @@ from pathlib import Path
 
 if __name__ == "__main__":
     if __package__:
-        from labkit.cli import main
+        from labkit.commands.cli import main
 
         raise SystemExit(main())
 
     sys.path[0] = str(Path(__file__).resolve().parents[1])
-    from labkit.execution import launcher
+    from labkit.commands import launcher
 
     raise SystemExit(launcher.main())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 if __name__ == "__main__":
     sys.path[0] = str(Path(__file__).resolve().parents[1])
-    from labkit.execution.launcher import launch
+    from labkit.commands.launcher import launch
 
     os.chdir(sys.path[0])
     raise SystemExit(launch("pytest", group="dev"))

@@ -9,7 +9,7 @@ from importlib import import_module
 import pytest
 
 import labkit
-from labkit.cli import main
+from labkit.commands.cli import main
 from tests.masters import COURSE, ROOT
 from tests.screen import notebook_screen
 

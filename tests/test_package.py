@@ -16,8 +16,8 @@ from tests.masters import COURSE, EXERCISES, ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 # Each may import only those before it. The helper is the modules directly in labkit/.
 LAYERS = [
-    *("introspection", "helper", "files", "notebook", "course", "checks", "execution"),
-    *("bench", "authoring", "report", "marking", "doctor", "cli"),
+    *("introspection", "kernel", "helper", "files", "notebook", "course", "checks", "execution"),
+    *("standing", "bench", "authoring", "content", "report", "marking", "commands"),
 ]
 SOURCES = list((ROOT / "labkit").rglob("*.py"))
 
@@ -75,7 +75,10 @@ def test_the_engine_names_nothing_of_the_built_in_course():
 @pytest.mark.parametrize(
     ("statement", "unwanted"),
     [
-        ("import labkit.cli", {"numpy", "labkit.checks", "labkit.report", "labkit.marking"}),
+        (
+            "import labkit.commands.cli",
+            {"numpy", "labkit.checks", "labkit.report", "labkit.marking"},
+        ),
         (
             "from labkit import check, explore, hint, ksdensity, plots",
             {"scipy.stats", "labkit.report", "labkit.marking"},

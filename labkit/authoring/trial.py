@@ -17,7 +17,7 @@ from labkit.checks.examination import judge, probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.verdict import Status
 from labkit.course.model import MASTERS, Course
-from labkit.execution.kernel import run_copy
+from labkit.execution.jupyter.rerun import run_copy
 from labkit.execution.limits import Limits
 from labkit.execution.process import examine_notebook
 from labkit.files import write_atomically

@@ -11,9 +11,9 @@ from typing import Any
 
 from labkit.checks.pictures import Picture, as_svg
 from labkit.introspection.basis import Basis, in_words
-from labkit.widgets.display import NO_MATHS, Slot
-from labkit.widgets.session import Follower, session
-from labkit.widgets.shell import running_shell
+from labkit.kernel.display import NO_MATHS, Slot
+from labkit.kernel.session import Follower, session
+from labkit.kernel.shell import running_shell
 
 # A sign and a word as well as a colour. The text keeps the theme's own colour.
 _LOOKS = {

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from labkit.checks import clues, variations
 from labkit.checks.calls import Unusable, describe_error
+from labkit.checks.diagnosis import code_clues, consistency
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Exercise, Function
 from labkit.checks.silence import quietly
@@ -34,9 +34,9 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
             remarks["argument-order"] = order
         with seeded(secrets.randbits(64) if seed is None else seed, answer), quietly():
             with seeded(0, answer):
-                remarks.update(clues.remarks(exercise, answer))
+                remarks.update(code_clues.remarks(exercise, answer))
             evidence = exercise.judge.probe(answer)
-            remarks.update(variations.remarks(exercise.judge, answer))
+            remarks.update(consistency.remarks(exercise.judge, answer))
     except Unusable as unusable:
         evidence = Evidence(problem=unusable.result)
     except (KeyboardInterrupt, TimeUp):

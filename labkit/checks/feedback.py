@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labkit.checks import cards, examination, repairs
+from labkit.checks import cards, examination
 from labkit.checks.calls import whereabouts
 from labkit.checks.catalogue import Catalogue, nearest
+from labkit.checks.diagnosis import repair
 from labkit.checks.effort import ON_LONG_WAIT
 from labkit.checks.exercise import Exercise
 from labkit.checks.stand_in import stand_in
@@ -19,8 +20,8 @@ from labkit.course.model import MASTERS, Course
 from labkit.files import InputError
 from labkit.introspection.references import globals_used
 from labkit.introspection.time_limit import TimeUp, time_limit
+from labkit.kernel.session import session
 from labkit.notebook.reading import read_notebook
-from labkit.widgets.session import session
 
 SECONDS_A_CHECK = 15
 _ADVICE = ' Keep the name that the notebook gave, or add `name="…"` to the check.'
@@ -119,8 +120,8 @@ def _examined(exercise: Exercise, function: Callable[..., Any]) -> Result:
         )
         return Result(Status.ERROR, message, "timed-out", exercise=exercise.name)
     result = examination.judge(exercise, evidence)
-    if repairs.is_unexplained(exercise, result):
-        return repairs.with_findings(result, repairs.findings(exercise, function))
+    if repair.is_unexplained(exercise, result):
+        return repair.with_findings(result, repair.findings(exercise, function))
     return result
 
 

@@ -7,8 +7,8 @@ from labkit.checks.catalogue import Catalogue
 from labkit.checks.prediction import Prediction
 from labkit.course.finding import current_course
 from labkit.files import InputError
-from labkit.widgets.display import NO_MATHS, Slot, button, handler, notice, row, show_controls
-from labkit.widgets.session import session, stamp_of
+from labkit.kernel.display import NO_MATHS, Slot, button, handler, notice, row, show_controls
+from labkit.kernel.session import session, stamp_of
 
 _LONGEST = 500
 _VERDICTS = {True: "As you predicted. ", False: "Not as you predicted. ", None: ""}

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from labkit.widgets.shell import running_shell
+from labkit.kernel.shell import running_shell
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from labkit.course.model import MASTERS, SETTINGS, Course
 from labkit.course.recognition import elsewhere, recognise
 from labkit.course.settings import read_course
 from labkit.files import InputError, shipped
+from labkit.kernel.shell import this_notebook
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
-from labkit.widgets.shell import this_notebook
 
 # Tells a kernel that labkit started which course it is in, wherever its notebook lies.
 VARIABLE = "LABKIT_COURSE"

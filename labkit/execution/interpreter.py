@@ -13,10 +13,10 @@ from typing import Any
 import labkit
 from labkit.checks.calls import describe_error
 from labkit.checks.catalogue import nearest
+from labkit.checks.diagnosis.repair import findings
 from labkit.checks.evidence import Evidence, encode
 from labkit.checks.examination import probe
 from labkit.checks.exercise import Exercise
-from labkit.checks.repairs import findings
 from labkit.checks.silence import do_nothing, refuse_input
 from labkit.checks.verdict import Result, Status
 from labkit.execution.job import Event, Job

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
+from labkit.checks.diagnosis.repair import is_unexplained, with_findings
 from labkit.checks.evidence import BadEvidence, decode, plain_text
 from labkit.checks.examination import judge, unreadable
 from labkit.checks.exercise import Exercise
-from labkit.checks.repairs import is_unexplained, with_findings
 from labkit.checks.verdict import Result, Status
 from labkit.execution.job import Event, Job
 from labkit.execution.limits import Limits

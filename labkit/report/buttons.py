@@ -11,12 +11,12 @@ from urllib.parse import quote
 
 from labkit.course.finding import course_for
 from labkit.files import InputError
+from labkit.kernel.display import NO_MATHS, Slot, button, notice, row, show_controls
+from labkit.kernel.shell import this_notebook
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
 from labkit.report.progress_view import linked, progress_table
 from labkit.report.select.sources import gather
-from labkit.widgets.display import NO_MATHS, Slot, button, notice, row, show_controls
-from labkit.widgets.shell import this_notebook
 
 _LINES_SHOWN = 8
 

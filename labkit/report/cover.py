@@ -4,7 +4,7 @@ from html import escape
 
 from labkit.course.finding import current_course
 from labkit.files import InputError
-from labkit.widgets.display import NO_MATHS, Slot, notice
+from labkit.kernel.display import NO_MATHS, Slot, notice
 
 
 def cover(*details: str, **named: str) -> None:

@@ -5,18 +5,18 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from labkit.content.images import with_remarks
+from labkit.content.maths import mathjax, typeset
+from labkit.content.tables import fitted
+from labkit.content.tree import Document, Formula, find
 from labkit.course.model import Course
-from labkit.execution.kernel import run_copy
+from labkit.execution.jupyter.rerun import run_copy
 from labkit.execution.signals import signals_held
 from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
-from labkit.report.parse.images import with_remarks
-from labkit.report.parse.maths import mathjax, typeset
-from labkit.report.parse.tables import fitted
 from labkit.report.select.document import assemble
 from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
-from labkit.report.tree import Document, Formula, find
 from labkit.report.write.pdf import to_pdf, warm_up
 
 FORMATS = ("pdf", "tex", "docx")

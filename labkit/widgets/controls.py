@@ -8,7 +8,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from labkit.widgets.display import button, close_widget, handler, notice, row, show_controls
+from labkit.kernel.display import button, close_widget, handler, notice, row, show_controls
 from labkit.widgets.snapshot import letter
 from labkit.widgets.symbols import symbol
 

@@ -16,8 +16,8 @@ from labkit.introspection.references import globals_used
 from labkit.introspection.seeding import seeded
 from labkit.introspection.stubs import waiting_for
 from labkit.introspection.time_limit import TimeUp, time_limit
+from labkit.kernel.session import session
 from labkit.widgets.canvas import Canvas, Panels
-from labkit.widgets.session import session
 from labkit.widgets.snapshot import Snapshot
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from labkit.introspection.time_limit import TimeUp
+from labkit.kernel.display import Slot
+from labkit.kernel.session import Follower, session
 from labkit.widgets.canvas import Panels
 from labkit.widgets.controls import Controls, Slider
-from labkit.widgets.display import Slot
 from labkit.widgets.drawing import Drawing, NotDrawn
 from labkit.widgets.look_ahead import LookAhead
-from labkit.widgets.session import Follower, session
 from labkit.widgets.snapshot import (
     Snapshot,
     new_seed,

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from labkit.introspection.basis import UNKNOWN, Basis, as_basis
-from labkit.widgets.display import NO_MATHS, Slot, notice
-from labkit.widgets.session import stamp_of
+from labkit.kernel.display import NO_MATHS, Slot, notice
+from labkit.kernel.session import stamp_of
 
 _KEPT_PNG = re.compile(r'src="data:image/png;base64,([A-Za-z0-9+/=]*)"')
 

@@ -7,7 +7,7 @@ import sys
 from matplotlib.figure import Figure
 from PIL import Image
 
-from labkit.widgets.display import Slot
+from labkit.kernel.display import Slot
 from labkit.widgets.layout import DPI
 from labkit.widgets.snapshot import Snapshot, show_caption, show_picture
 

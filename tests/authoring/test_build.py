@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.notebook.reading import read_notebook
 from tests.courses import CELLS, CHECKS, GAIN, SETTINGS, answer, cell, contents, write_course
 

@@ -3,7 +3,7 @@
 import pytest
 
 from labkit.authoring.trial import try_notebook
-from labkit.cli import main
+from labkit.commands.cli import main
 from tests.courses import CELLS, CHECKS, built_course, cell, contents, edit, write_course
 
 

@@ -11,7 +11,7 @@ import pytest
 from labkit.bench import check_notebooks
 from labkit.bench.table import Bench, Section
 from labkit.checks.verdict import Result, Status
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.recognition import recognise
 from labkit.execution.supervisor import Limits
 from labkit.files import InputError

@@ -3,8 +3,8 @@
 import json
 import re
 
+from labkit.content import tree
 from labkit.course.lab import start_lab
-from labkit.report import tree
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
 from tests.browser.lab import write_notebook

@@ -1,6 +1,6 @@
 """A demonstrator marks the example cohort in JupyterLab."""
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder

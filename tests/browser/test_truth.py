@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.lab import start_lab
 from tests.browser.lab import SQUARE, text_of, write_notebook
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from labkit import check
-from labkit.checks import Exact, Exercise, Formula, Sampler, repairs
+from labkit.checks import Exact, Exercise, Formula, Sampler
+from labkit.checks.diagnosis import repair
 from labkit.checks.examination import judge, probe
 from tests.checks.solutions import define
 
@@ -22,7 +23,7 @@ TOTALS = Exact(lambda k: k * (k + 1) // 2, cases=[(3,), (10,)])
 
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
-    monkeypatch.setattr(repairs, "_SECONDS_A_GLANCE", 3)
+    monkeypatch.setattr(repair, "_SECONDS_A_GLANCE", 3)
 
 
 def message(examiner, body, before=""):
@@ -30,7 +31,7 @@ def message(examiner, body, before=""):
     exercise, function = Exercise("f", examiner, HINTS), define("f", source)
     result = judge(exercise, probe(exercise, function, 1))
     assert not result
-    return repairs.with_findings(result, repairs.findings(exercise, function)).message
+    return repair.with_findings(result, repair.findings(exercise, function)).message
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_nothing_is_said_on_a_guess():
 def test_altered_code_leaves_the_students_tables_alone():
     source = "memo = {}\ndef f(k):\n    memo.setdefault(k, sum(range(k)))\n    return memo[k]"
     exercise, function = Exercise("f", TOTALS, HINTS), define("f", source)
-    repairs.findings(exercise, function)
+    repair.findings(exercise, function)
     assert all(total == sum(range(k)) for k, total in function.__globals__["memo"].items())
     assert not judge(exercise, probe(exercise, function))
 

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.finding import course_around
 from labkit.notebook.reading import notebooks_under, read_notebook
 from tests.courses import answer, built_course, contents, edit

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
 from labkit.notebook.reading import read_notebook

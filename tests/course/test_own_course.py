@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from labkit import check, hint
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.lab import start_lab
 from tests.courses import CELLS, CHECKS, SETTINGS, answer, built_course, cell, edit
 from tests.marking.making import FLAGS, read_rows, require_isolation, worked, write_files

@@ -6,7 +6,7 @@ import os
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.finding import course_for
 from labkit.course.lab import start_lab
 from labkit.course.progress import progress_in

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from labkit import doctor
-from labkit.cli import main
+from labkit.commands import doctor
+from labkit.commands.cli import main
 
 
 def test_a_sound_installation_has_no_fault_and_names_its_course(tmp_path, capsys):

@@ -15,8 +15,8 @@ from jupyter_client import BlockingKernelClient, KernelManager
 from jupyter_client.channels import ZMQSocketChannel
 from jupyter_client.session import Session
 
-from labkit.cli import main
-from labkit.execution import connection, kernel
+from labkit.commands.cli import main
+from labkit.execution.jupyter import connection, rerun
 from labkit.notebook.reading import read_notebook
 from labkit.report import pipeline
 from tests.report.making import code, printed, report, report_of, save, text
@@ -42,7 +42,7 @@ def unrun(source):
 
 def run(folder, *sources):
     notebook = read_notebook(save(folder / "work.ipynb", list(map(unrun, sources))))
-    return kernel.run_copy(notebook, SimpleNamespace(folder=folder))
+    return rerun.run_copy(notebook, SimpleNamespace(folder=folder))
 
 
 def words(cell):
@@ -80,7 +80,7 @@ def test_a_copy_runs_in_its_folder_whatever_kernel_it_names(tmp_path):
 
 
 def test_a_hang_and_a_crash_cost_only_their_cells(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernel, "SECONDS_A_CELL", 2)
+    monkeypatch.setattr(rerun, "SECONDS_A_CELL", 2)
     pdf = report_of(
         tmp_path,
         code("while True: pass", printed("stale")),
@@ -204,7 +204,7 @@ def test_a_cell_whose_last_broadcast_is_lost_is_not_taken_for_a_hang(tmp_path, m
 
 
 def test_a_kernel_that_ignores_interruptions_is_given_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernel, "SECONDS_A_CELL", 0.2)
+    monkeypatch.setattr(rerun, "SECONDS_A_CELL", 0.2)
     monkeypatch.setattr(connection, "_SECONDS_OF_GRACE", 0.1)
     monkeypatch.setattr(KernelManager, "interrupt_kernel", lambda _: None)
     ran, warnings = run(tmp_path, "while True: print(1)", "2", "3", "4")
@@ -279,8 +279,9 @@ while True:
     path = save(tmp_path / "work.ipynb", [unrun(OUTPUT), unrun(endless)])
     (scratch := tmp_path / "scratch").mkdir()
     script = (
-        "import signal, labkit.cli; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "raise SystemExit(labkit.cli.main())"
+        "import signal, labkit.commands.cli;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "raise SystemExit(labkit.commands.cli.main())"
     )
     done = subprocess.run(
         [sys.executable, "-c", script, "report", path, "--execute"],

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from labkit.execution import launcher
+from labkit.commands import launcher
 from tests.masters import ROOT
 from tests.test_package import PROJECT
 
@@ -26,7 +26,7 @@ def main():
     with zipfile.ZipFile(folder / WHEEL, "w") as wheel:
         for name in ("__init__", "__main__", "execution/__init__", "execution/launcher"):
             wheel.write(ROOT / f"labkit/{name}.py", f"labkit/{name}.py")
-        wheel.writestr("labkit/cli.py", cli)
+        wheel.writestr("labkit/commands/cli.py", cli)
         wheel.writestr("labkit-1.dist-info/METADATA", about)
         wheel.writestr("labkit-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
         wheel.writestr("labkit-1.dist-info/RECORD", "")

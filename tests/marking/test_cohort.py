@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.course.copies import write_handout
 from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import confinement

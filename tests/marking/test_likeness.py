@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from labkit.marking.marks.similar import closest
+from labkit.marking.marks.copying import closest
 from tests.marking.making import figure_after, position_of, text, worked
 
 WORDS = [f"w{k}" for k in range(1, 400)]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from labkit.checks.examination import judge, probe
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.scheme import items_in

@@ -1,6 +1,6 @@
 import pytest
 
-from labkit.report.parse.maths import mathjax
+from labkit.content.maths import mathjax
 
 
 @pytest.fixture(scope="module")

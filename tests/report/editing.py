@@ -6,9 +6,9 @@ from importlib.util import find_spec
 
 import pytest
 
+from labkit.content import tree
+from labkit.content.tree import Anchor, Citation, Paragraph, Style, Text
 from labkit.course.finding import built_in
-from labkit.report import tree
-from labkit.report.tree import Anchor, Citation, Paragraph, Style, Text
 from labkit.report.write import editable
 from tests.report.making import picture
 

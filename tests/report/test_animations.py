@@ -8,10 +8,10 @@ import pytest
 from matplotlib.animation import FuncAnimation
 from matplotlib.figure import Figure
 
+from labkit.content import tree
+from labkit.content.images import Pictures
+from labkit.content.outputs import from_outputs
 from labkit.notebook.reading import parse_output
-from labkit.report import tree
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.outputs import from_outputs
 from tests.report.making import code, encoded, picture, report_of, shown, text
 
 COLOURS, BLUE = ("red", "green", "blue"), (0, 0, 255)

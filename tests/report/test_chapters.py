@@ -6,11 +6,11 @@ import re
 import pytest
 
 from labkit.authoring.student_edition import student_edition
+from labkit.content import tree
 from labkit.course.settings import read_course
 from labkit.files import InputError
 from labkit.notebook.cell import PLACEHOLDER
 from labkit.notebook.reading import read_notebook
-from labkit.report import tree
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
 from tests.masters import COURSE, saved, student_path

@@ -7,8 +7,9 @@ import zipfile
 
 import pytest
 
+from labkit.content import tree
 from labkit.files import InputError
-from labkit.report import tree, write_report
+from labkit.report import write_report
 from labkit.report.write.pandoc import find_pandoc
 from tests.report.editing import needs_pandoc, written
 from tests.report.making import code, encoded, picture, printed, save, shown, text

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from labkit.authoring.student_edition import student_edition
+from labkit.content import tree
 from labkit.notebook.reading import parse_notebook
-from labkit.report import tree
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
 from tests.masters import COURSE

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from labkit.cli import main
+from labkit.commands.cli import main
 from labkit.files import InputError
 from labkit.report import write_report
 from tests.report.making import code, encoded, picture, printed, report, save, text

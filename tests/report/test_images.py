@@ -6,9 +6,9 @@ import socket
 import PIL.Image
 import pytest
 
-from labkit.report.parse import images
-from labkit.report.parse.images import Pictures
-from labkit.report.tree import Image, Problem
+from labkit.content import images
+from labkit.content.images import Pictures
+from labkit.content.tree import Image, Problem
 from tests.report.making import encoded, picture, report, report_of, save, text
 
 RED, GREEN, BLUE = (255, 0, 0), (0, 128, 0), (0, 0, 255)

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from labkit.report import tree
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.markdown import from_markdown, one_line
-from labkit.report.tree import Formula, Problem, Style, Text
+from labkit.content import tree
+from labkit.content.images import Pictures
+from labkit.content.markdown import from_markdown, one_line
+from labkit.content.tree import Formula, Problem, Style, Text
 from tests.report.making import report_of, text
 
 

@@ -13,8 +13,8 @@ import pytest
 import typst
 from scipy import ndimage
 
-from labkit.report.parse import maths
-from labkit.report.tree import Formula, Problem
+from labkit.content import maths
+from labkit.content.tree import Formula, Problem
 from labkit.report.write import typst_source
 from tests.report.making import report_of, text
 
@@ -100,8 +100,8 @@ def test_require_loads_a_package():
 ON_TWO_THREADS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from labkit.report.parse.maths import mathjax, typeset
-from labkit.report.tree import Formula
+from labkit.content.maths import mathjax, typeset
+from labkit.content.tree import Formula
 
 def draw():
     with mathjax() as engine:

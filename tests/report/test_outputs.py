@@ -2,12 +2,12 @@
 
 import pytest
 
+from labkit.content import tree
+from labkit.content.images import Pictures
+from labkit.content.outputs import from_outputs
+from labkit.content.terminal import printout
+from labkit.content.tree import Style, Text
 from labkit.notebook.reading import parse_output
-from labkit.report import tree
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.outputs import from_outputs
-from labkit.report.parse.terminal import printout
-from labkit.report.tree import Style, Text
 from tests.report.making import code, encoded, picture, printed, report_of, shown, text
 
 # As pandas writes a frame with two levels of rows.

@@ -10,9 +10,9 @@ import pytest
 from matplotlib.figure import Figure
 from pypdf.annotations import Line
 
+from labkit.content import images
 from labkit.marking.desk_ui.cell_html import as_html, blocks_of
 from labkit.notebook.reading import read_notebook
-from labkit.report.parse import images
 from tests.report.making import code, encoded, report_of, save, shown, text
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from labkit.report import tree
+from labkit.content import tree
 from labkit.report.references import resolved
 from tests.report.making import picture, report, report_of, save, text
 from tests.report.test_markdown import read

@@ -5,11 +5,10 @@ import re
 
 import pytest
 
-from labkit.report import tree
-from labkit.report.parse import maths
-from labkit.report.parse.equations import in_rows
+from labkit.content import maths, tree
+from labkit.content.equations import in_rows
+from labkit.content.tree import Formula, Problem, Style, Text
 from labkit.report.references import resolved
-from labkit.report.tree import Formula, Problem, Style, Text
 from tests.report.making import picture, report_of, text
 from tests.report.test_markdown import outline, read
 

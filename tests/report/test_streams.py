@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from tqdm import tqdm
 
+from labkit.content import tree
+from labkit.content.images import Pictures
+from labkit.content.outputs import from_outputs
 from labkit.notebook.reading import parse_output
-from labkit.report import tree
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.outputs import from_outputs
 from tests.report.making import code, printed, report_of, shown
 
 CELL = "/tmp/ipykernel_41/2201723455.py"

@@ -6,12 +6,12 @@ from collections import Counter
 
 import pytest
 
+from labkit.content import tree
+from labkit.content.html import from_html
+from labkit.content.images import Pictures
+from labkit.content.outputs import from_outputs
+from labkit.content.tables import fitted
 from labkit.notebook.reading import parse_output
-from labkit.report import tree
-from labkit.report.parse.html import from_html
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.outputs import from_outputs
-from labkit.report.parse.tables import fitted
 from tests.report.making import code, report_of, shown, text
 
 # As pandas writes one.

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from labkit.checks import effort, feedback
+from labkit.kernel import session
+from labkit.kernel.display import Slot
 from labkit.notebook.staleness import Staleness
-from labkit.widgets import session
-from labkit.widgets.display import Slot
 from tests.editor import editor
 
 SET_UP = "import numpy as np\nfrom labkit import check, explore, figure, predict, slider"

@@ -12,14 +12,14 @@ from pathlib import Path
 
 from py_mini_racer import MiniRacer
 
+from labkit.content import tree
+from labkit.content.delimiters import split_maths
+from labkit.content.images import Pictures, with_remarks, without_pdf
+from labkit.content.markdown import from_markdown
+from labkit.content.maths import MARGIN, mathjax, typeset
+from labkit.content.outputs import from_outputs
+from labkit.content.styles import legible
 from labkit.notebook.cell import Cell
-from labkit.report import tree
-from labkit.report.parse.delimiters import split_maths
-from labkit.report.parse.images import Pictures, with_remarks, without_pdf
-from labkit.report.parse.markdown import from_markdown
-from labkit.report.parse.maths import MARGIN, mathjax, typeset
-from labkit.report.parse.outputs import from_outputs
-from labkit.report.parse.styles import legible
 
 _DEFINES = re.compile(r"\\(renew|new|def|let|Declare|require|label|mathtoolsset|usetagform)")
 _MAX_CELLS = 60

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from html import escape
 
+from labkit.content import tree
 from labkit.marking.desk_ui.cell_html import as_html, with_maths
 from labkit.marking.desk_ui.desk import Desk
 from labkit.marking.marks.gradebook import Mark, number, signature
 from labkit.marking.marks.journal import COMMENT
 from labkit.marking.marks.rubric import points_for
-from labkit.report import tree
 
 _MOST_MARKERS, _MOST_HISTORY, _KEYS = 8, 30, 9
 _SHARES = [("students 1 1", "All the work")] + [

@@ -6,6 +6,8 @@ from dataclasses import replace
 from html import escape
 from pathlib import Path
 
+from labkit.content import tree
+from labkit.content.markdown import macros_in, one_line
 from labkit.course.model import Course
 from labkit.files import InputError
 from labkit.marking.desk_ui.cell_html import as_html, blocks_of
@@ -17,8 +19,6 @@ from labkit.notebook.model import Item
 from labkit.notebook.reading import notebooks_under
 from labkit.notebook.rubric import without_rubric
 from labkit.notebook.staleness import Staleness
-from labkit.report import tree
-from labkit.report.parse.markdown import macros_in, one_line
 
 _MOST_NOTES = 6
 _FILE = re.compile(r"\S+\.(ipynb|pdf|zip|docx?|jpe?g|png|heic|html|txt|py)\b", re.IGNORECASE)

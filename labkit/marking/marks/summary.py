@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from labkit.checks.verdict import Status
+from labkit.marking.marks.copying import similar_pairs
 from labkit.marking.marks.gradebook import Gradebook, number
 from labkit.marking.marks.records import BY_HAND
-from labkit.marking.marks.similar import similar_pairs
 
 _STATES = (*(status.value for status in Status), BY_HAND)
 

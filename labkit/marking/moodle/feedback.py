@@ -5,11 +5,11 @@ from collections.abc import Collection
 from html import escape
 from itertools import groupby
 
+from labkit.content import tree
 from labkit.files.archives import safe_path, zipped
 from labkit.marking.desk_ui.cell_html import as_html, with_maths
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
 from labkit.marking.marks.records import BY_HAND, WRITTEN
-from labkit.report import tree
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em }

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
+from labkit.content.delimiters import split_maths
 from labkit.files import InputError, write_atomically
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
 from labkit.marking.moodle.matching import match
 from labkit.marking.moodle.scale import grade_for, read_scale
 from labkit.marking.moodle.worksheet import Participant, read_worksheet
-from labkit.report.parse.delimiters import split_maths
 
 GRADES, _SENT = "moodle-grades.csv", "sent.json"
 _ZONE_STEP, _SLACK = timedelta(minutes=15), timedelta(minutes=1)

@@ -26,7 +26,7 @@ from labkit.marking.submissions import contents, jobs
 from labkit.marking.submissions.contents import Unpacked
 from labkit.marking.submissions.downloads import Submission
 from labkit.marking.submissions.findings import finding_for, lost_passes, version_flags
-from labkit.marking.submissions.likeness import likeness, text_of
+from labkit.marking.submissions.identical import likeness, text_of
 from labkit.marking.submissions.work import Script, read_script, work_on
 
 _MAX_NOTEBOOKS = 40

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from labkit.content.tree import Part
 from labkit.report.references.citations import with_citations
 from labkit.report.references.footnotes import with_footnotes
 from labkit.report.references.labels import with_links
-from labkit.report.tree import Part
 
 
 def resolved(parts: tuple[Part, ...], folders: list[Path]) -> tuple[Part, ...]:

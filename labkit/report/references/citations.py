@@ -6,8 +6,8 @@ from pathlib import Path
 
 import typst
 
-from labkit.report import tree
-from labkit.report.tree import Citation, Group, Heading, Inlines, Part, Problem, Text
+from labkit.content import tree
+from labkit.content.tree import Citation, Group, Heading, Inlines, Part, Problem, Text
 
 MAX_BIB_BYTES = 5 * 2**20
 _KEY = re.compile(r"(?im)^[ \t]*@(?!string|comment|preamble)\w+\s*\{\s*([^\s,{}]+)\s*,")

@@ -1,7 +1,7 @@
 """Put the text of each `[^a]: …` where its mark `[^a]` stands."""
 
-from labkit.report import tree
-from labkit.report.tree import Footnote, Inlines, Paragraph, Part, Problem, Text
+from labkit.content import tree
+from labkit.content.tree import Footnote, Inlines, Paragraph, Part, Problem, Text
 
 
 def with_footnotes(parts: tuple[Part, ...]) -> tuple[Part, ...]:

@@ -5,10 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
-from labkit.report import tree
-from labkit.report.parse.delimiters import REFERENCE
-from labkit.report.parse.equations import LABEL, TAG, numbered
-from labkit.report.tree import Anchor, Figure, Formula, Inline, Inlines, Panels, Part, Problem, Text
+from labkit.content import tree
+from labkit.content.delimiters import REFERENCE
+from labkit.content.equations import LABEL, TAG, numbered
+from labkit.content.tree import (
+    Anchor,
+    Figure,
+    Formula,
+    Inline,
+    Inlines,
+    Panels,
+    Part,
+    Problem,
+    Text,
+)
 
 _NUMBER = r"\d+[a-z]?(?:\.\d+)*"
 _FIGURES = re.compile(

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from labkit.content import tree
+from labkit.content.animations import with_last_frame_marked
+from labkit.content.images import Pictures
+from labkit.content.markdown import from_markdown, macros_in, one_line
+from labkit.content.outputs import from_outputs
+from labkit.content.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
 from labkit.notebook.cell import ESSAYS, Cell, digest_of, without_placeholder
 from labkit.notebook.model import Notebook
 from labkit.notebook.staleness import Staleness
 from labkit.notebook.unseen import loses_a_figure
-from labkit.report import tree
-from labkit.report.parse.animations import with_last_frame_marked
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.markdown import from_markdown, macros_in, one_line
-from labkit.report.parse.outputs import from_outputs
 from labkit.report.select.figures import numbered
-from labkit.report.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
 
 MAX_CELL_LINES = 5000
 _TITLE = re.compile(r"\s*# +(?:(\d+[a-z]?)\.? +)?(.+)")

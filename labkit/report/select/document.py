@@ -8,17 +8,17 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from labkit.content import tree
+from labkit.content.tree import Document, Heading, Part, Text
 from labkit.course.model import Course
 from labkit.files import InputError
 from labkit.notebook.cell import ESSAYS
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
-from labkit.report import tree
 from labkit.report.references import resolved
 from labkit.report.select.chapters import chapter, is_shown, section_heading
 from labkit.report.select.front import split_abstract
 from labkit.report.select.states import closing_table
-from labkit.report.tree import Document, Heading, Part, Text
 
 _MONTHS = "January February March April May June July August September October November December"
 

@@ -4,14 +4,14 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
+from labkit.content import tree
+from labkit.content.images import Pictures
+from labkit.content.markdown import from_markdown
+from labkit.content.outputs import from_outputs
+from labkit.content.tree import Blocks, Figure, Group, Panels, notice
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
 from labkit.notebook.numbering import figure_numbers, stem_of, take_next
-from labkit.report import tree
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.markdown import from_markdown
-from labkit.report.parse.outputs import from_outputs
-from labkit.report.tree import Blocks, Figure, Group, Panels, notice
 
 _PICTURE = re.compile(r"!\[|<img|\\includegraphics", re.IGNORECASE)
 _MENTION = re.compile(r"\bFig(?:ure)?s?\.?\s*\d|labkit")

@@ -1,7 +1,7 @@
 """What comes between the title and the first section: an abstract, and a list of contents."""
 
-from labkit.report import tree
-from labkit.report.tree import Blocks, Group, Heading, Paragraph, Part, Text
+from labkit.content import tree
+from labkit.content.tree import Blocks, Group, Heading, Paragraph, Part, Text
 
 
 def split_abstract(parts: list[Part]) -> tuple[list[Part], list[Part]]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from labkit.course.model import Course
-from labkit.execution.kernel import run_copy
+from labkit.execution.jupyter.rerun import run_copy
 from labkit.notebook.model import Notebook
 from labkit.notebook.staleness import Staleness
 

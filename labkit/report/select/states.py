@@ -1,8 +1,6 @@
 """The closing table: the state of each exercise, as the saved check cards give it."""
 
-from labkit.notebook.model import Notebook
-from labkit.notebook.staleness import Staleness, Verdict
-from labkit.report.tree import (
+from labkit.content.tree import (
     Group,
     Heading,
     Paragraph,
@@ -13,6 +11,8 @@ from labkit.report.tree import (
     Text,
     notice,
 )
+from labkit.notebook.model import Notebook
+from labkit.notebook.staleness import Staleness, Verdict
 
 _WORDS = {"passed": "Passed", "failed": "Failed", "unanswered": "Unanswered", "error": "Error"}
 _NOTE = "Each state is the result of the last check, and is not a mark."

@@ -14,10 +14,10 @@ from pathlib import Path
 import PIL.Image
 import typst
 
+from labkit.content import tree
+from labkit.content.images import unusable, without_pdf
+from labkit.content.tree import Document, Formula, Image, Problem
 from labkit.files import InputError, write_atomically
-from labkit.report import tree
-from labkit.report.parse.images import unusable, without_pdf
-from labkit.report.tree import Document, Formula, Image, Problem
 from labkit.report.write.latex_fonts import about_missing, fonts_for, printable
 from labkit.report.write.latex_maths import as_latex, checked, defined_by, for_word
 from labkit.report.write.pandoc import Pandoc, find_pandoc

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from matplotlib.ft2font import FT2Font
 
-from labkit.report import tree
+from labkit.content import tree
 from labkit.report.write.pdf import fallback_fonts
 
 

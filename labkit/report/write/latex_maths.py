@@ -6,7 +6,7 @@ that as standard TeX. The student's own source reads better, so it is kept whene
 
 import re
 
-from labkit.report.tree import Formula, Problem
+from labkit.content.tree import Formula, Problem
 from labkit.report.write.mathml import Converter, Row, is_writable, joined, stacked
 from labkit.report.write.tex_symbols import FUNCTIONS, NAMES
 

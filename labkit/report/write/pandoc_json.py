@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import quote
 
-from labkit.report import tree
+from labkit.content import tree
 
 Json = dict[str, Any]
 

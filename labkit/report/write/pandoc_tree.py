@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labkit.report import tree
-from labkit.report.parse import tables
-from labkit.report.parse.styles import legible
-from labkit.report.tree import Formula, Image, Problem, Text
+from labkit.content import tables, tree
+from labkit.content.styles import legible
+from labkit.content.tree import Formula, Image, Problem, Text
 from labkit.report.write.pandoc_json import (
     NO_ATTRIBUTES,
     Json,

@@ -13,10 +13,10 @@ from tempfile import TemporaryDirectory
 
 import typst
 
+from labkit.content import tree
+from labkit.content.images import unusable
+from labkit.content.tree import Document, Image, Part
 from labkit.files import InputError
-from labkit.report import tree
-from labkit.report.parse.images import unusable
-from labkit.report.tree import Document, Image, Part
 from labkit.report.write.typst_source import file_name, source
 
 # A character that no font has comes out as the same empty box as this unassigned one.

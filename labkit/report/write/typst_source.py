@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from labkit.report import tree
-from labkit.report.parse import tables
-from labkit.report.parse.maths import MARGIN
-from labkit.report.parse.styles import legible
-from labkit.report.tree import Formula, Image, Problem, Text
+from labkit.content import tables, tree
+from labkit.content.maths import MARGIN
+from labkit.content.styles import legible
+from labkit.content.tree import Formula, Image, Problem, Text
 
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\t"): "\\t"}
 _ESCAPES |= {code: "" for code in (*range(32), *range(127, 160)) if code not in _ESCAPES}

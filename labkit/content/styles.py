@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from PIL import ImageColor
 
-from labkit.report.parse.elements import Element
-from labkit.report.tree import Style
+from labkit.content.elements import Element
+from labkit.content.tree import Style
 
 Side = Literal["left", "center", "right"]
 

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labkit.execution.jupyterlab import OWN_KERNEL
+from labkit.commands.jupyterlab import OWN_KERNEL
 from labkit.files import InputError
 
 _SECONDS = 180
@@ -109,7 +109,7 @@ def _extension() -> Finding:
 def _trial(name: str, success: str) -> Finding:
     """Use a process of its own, since a broken library may crash rather than raise."""
     with TemporaryDirectory(prefix="labkit-", ignore_cleanup_errors=True) as scratch:
-        tried = _run(sys.executable, "-m", "labkit.doctor.trials", name, scratch)
+        tried = _run(sys.executable, "-m", "labkit.commands.doctor.trials", name, scratch)
     if tried.returncode == 0:
         return Finding(success)
     blocked = "If a firewall or virus scanner stops Python, allow it. Otherwise: "

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from labkit.report.parse.shields import Shields
+from labkit.content.shields import Shields
 
 # These need no closing tag. Any other that has neither that nor an attribute may well be prose.
 _STAND_ALONE = (

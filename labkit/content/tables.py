@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from unicodedata import east_asian_width
 
-from labkit.report import tree
-from labkit.report.tree import Block, Blocks, Formula, Group, Items, Table, TableCell, Text
+from labkit.content import tree
+from labkit.content.tree import Block, Blocks, Formula, Group, Items, Table, TableCell, Text
 
 # In points. The template has the same line and sizes of type.
 LINE = 453.0

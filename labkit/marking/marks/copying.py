@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from labkit.content.delimiters import split_maths
 from labkit.course.model import Course
 from labkit.marking.marks.gradebook import Gradebook, Row
 from labkit.notebook.model import Item
-from labkit.report.parse.delimiters import split_maths
 
 _RUN = 3  # words in a phrase
 _FEWEST_PHRASES, _LEAST_SHARE = 20, 0.5

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from labkit.content.tree import Blocks, Group, notice
 from labkit.notebook.output import Output
-from labkit.report.tree import Blocks, Group, notice
 
 MAX_WARNINGS = 5  # from one cell
 _LONGEST_MESSAGE = 200

@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 import PIL.Image
 from PIL import ImageOps
 
-from labkit.report.parse import pdf_pictures
-from labkit.report.tree import Figure, Image, Inline, Node, Paragraph, Problem, Text, rewrite
+from labkit.content import pdf_pictures
+from labkit.content.tree import Figure, Image, Inline, Node, Paragraph, Problem, Text, rewrite
 
 MAX_IMAGE_BYTES = 50 * 2**20
 MAX_PIXELS = 120_000_000

@@ -5,16 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from labkit.content import images, streams, styler, tree
+from labkit.content.animations import with_stills
+from labkit.content.html import from_html, from_text, paragraphs
+from labkit.content.images import Pictures
+from labkit.content.markdown import from_markdown, one_line
+from labkit.content.terminal import printout
+from labkit.content.tree import Block, Blocks, Figure, Formula, Paragraph, Text, notice
 from labkit.notebook.output import Output
 from labkit.notebook.reading import parse_output
-from labkit.report import tree
-from labkit.report.parse import images, streams, styler
-from labkit.report.parse.animations import with_stills
-from labkit.report.parse.html import from_html, from_text, paragraphs
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.markdown import from_markdown, one_line
-from labkit.report.parse.terminal import printout
-from labkit.report.tree import Block, Blocks, Figure, Formula, Paragraph, Text, notice
 from labkit.widgets.snapshot import letter, title
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -12,12 +12,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from labkit.checks import cases, edits
+from labkit.checks import cases
 from labkit.checks.calls import quoted
-from labkit.checks.clues import unused
+from labkit.checks.diagnosis import mutations
+from labkit.checks.diagnosis.code_clues import unused
+from labkit.checks.diagnosis.confusions import neighbours
 from labkit.checks.effort import IN_HASTE
 from labkit.checks.exercise import Exercise, Function, Judge
-from labkit.checks.neighbours import neighbours
 from labkit.checks.silence import quietly
 from labkit.checks.verdict import Result, Status
 from labkit.checks.wording import arguments
@@ -126,7 +127,7 @@ def _special_values(judge: Judge, function: Function, search: _Search) -> Iterat
 
 def _edits(function: Function, search: _Search, is_secret: bool) -> Iterator[str]:
     rewriter = Rewriter(function)
-    rounds = {each: edits.rounds(node) for each, node in rewriter.parts.items()}
+    rounds = {each: mutations.rounds(node) for each, node in rewriter.parts.items()}
     for stage in zip(*rounds.values(), strict=True):
         for owner, edit in ((f, e) for f, each in zip(rounds, stage, strict=True) for e in each):
             if search.is_over:

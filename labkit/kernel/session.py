@@ -12,7 +12,7 @@ from typing import Any
 
 from labkit.introspection.basis import Definitions
 from labkit.introspection.statements import Statement, statements_in
-from labkit.widgets.shell import running_shell, this_notebook
+from labkit.kernel.shell import running_shell, this_notebook
 
 Json = dict[str, Any]
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from py_mini_racer import DEFAULT_V8_FLAGS, JSEvalException, MiniRacer, init_mini_racer, mini_racer
 
-from labkit.report.parse.equations import in_rows
-from labkit.report.tree import Drawing, Formula, Node, Problem, find, rewrite
+from labkit.content.equations import in_rows
+from labkit.content.tree import Drawing, Formula, Node, Problem, find, rewrite
 
 # Ink can stray outside a formula's box, as an italic letter's does. In ems.
 MARGIN = 0.5
@@ -39,7 +39,7 @@ _COMPONENTS = (
 def mathjax() -> Iterator[MiniRacer]:
     """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
     library = files("mathjax") / "static" / "mathjax" / "es5"
-    scripts = [*(library / name for name in _COMPONENTS), files("labkit.report.parse") / "maths.js"]
+    scripts = [*(library / name for name in _COMPONENTS), files("labkit.content") / "maths.js"]
     init_mini_racer(flags=_V8_FLAGS, ignore_duplicate_init=True)
     with _own_loop() as loop, mini_racer(loop) as engine:
         engine.set_hard_memory_limit(_MEMORY_BYTES)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from labkit.report.tree import PLAIN, Inline, Printout, Problem, Style, Text
+from labkit.content.tree import PLAIN, Inline, Printout, Problem, Style, Text
 
 FIRST_LINES, LAST_LINES = 150, 50
 MAX_LINE = 2000

@@ -144,8 +144,8 @@ def _course(options: argparse.Namespace) -> "Course | None":
 
 
 def _start(options: argparse.Namespace) -> int:
+    from labkit.commands.jupyterlab import open_jupyterlab
     from labkit.course.lab import start_lab
-    from labkit.execution.jupyterlab import open_jupyterlab
 
     lab = start_lab(options.folder, _course(options))
     print(lab.as_text(_command()), flush=True)
@@ -225,7 +225,7 @@ def _mark(options: argparse.Namespace) -> int:
 
     from tqdm import tqdm
 
-    from labkit.execution.jupyterlab import open_jupyterlab
+    from labkit.commands.jupyterlab import open_jupyterlab
     from labkit.execution.limits import Allowance
     from labkit.marking.cohort import mark_cohort
     from labkit.marking.marks.scope import Scope
@@ -251,7 +251,7 @@ def _mark(options: argparse.Namespace) -> int:
 
 
 def _doctor(options: argparse.Namespace) -> int:
-    from labkit.doctor import examine
+    from labkit.commands.doctor import examine
 
     faults = 0
     for name, finding in examine(options.folder):

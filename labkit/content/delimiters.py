@@ -7,7 +7,7 @@ the text of the finished HTML, where MathJax decides what is a formula.
 import re
 from collections.abc import Iterator
 
-from labkit.report.tree import Formula
+from labkit.content.tree import Formula
 
 TEXT_ENVIRONMENTS = "abstract|center|description|document|enumerate|figure|itemize|quote|verbatim"
 REFERENCE = r"\\(?P<form>eq|auto|[cC]|)ref\s*\{(?P<label>[^{}]*)\}"

@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 
 from labkit.course.finding import built_in
-from labkit.execution.kernel import run_copy
+from labkit.execution.jupyter.rerun import run_copy
 from labkit.notebook.reading import read_notebook
 from labkit.report import write_report
 

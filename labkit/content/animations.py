@@ -10,11 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labkit.report import tree
-from labkit.report.parse import images
-from labkit.report.parse.html import from_html
-from labkit.report.parse.images import Pictures
-from labkit.report.tree import Block, Blocks, Figure, Image, Problem
+from labkit.content import images, tree
+from labkit.content.html import from_html
+from labkit.content.images import Pictures
+from labkit.content.tree import Block, Blocks, Figure, Image, Problem
 
 _SECONDS_A_VIDEO = 20
 # Matplotlib's own player, and the browser's.

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from labkit.course.finding import VARIABLE
 from labkit.course.model import Course
-from labkit.execution.connection import Connection, KernelError, new_kernel
-from labkit.execution.transcript import Json, Transcript
+from labkit.execution.jupyter.connection import Connection, KernelError, new_kernel
+from labkit.execution.jupyter.transcript import Json, Transcript
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import parse_output
 

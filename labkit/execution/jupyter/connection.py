@@ -18,8 +18,8 @@ from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+from labkit.execution.jupyter.transcript import Json
 from labkit.execution.signals import signals_held
-from labkit.execution.transcript import Json
 
 if TYPE_CHECKING:
     from jupyter_client.blocking.client import BlockingKernelClient

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from html import escape
 
-from labkit.report.parse.delimiters import CODE, REFERENCE, TEXT_ENVIRONMENTS
-from labkit.report.parse.shields import Shields
+from labkit.content.delimiters import CODE, REFERENCE, TEXT_ENVIRONMENTS
+from labkit.content.shields import Shields
 
 # Each of these sets its argument within an element.
 _WRAPPERS = {

@@ -6,12 +6,22 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, Literal
 
-from labkit.report import tree
-from labkit.report.parse.delimiters import split_maths
-from labkit.report.parse.elements import Element, parse
-from labkit.report.parse.images import Pictures, from_bytes, sized
-from labkit.report.parse.styles import alignment, declarations, styled
-from labkit.report.tree import Block, Blocks, Figure, Group, Inline, Paragraph, Problem, Style, Text
+from labkit.content import tree
+from labkit.content.delimiters import split_maths
+from labkit.content.elements import Element, parse
+from labkit.content.images import Pictures, from_bytes, sized
+from labkit.content.styles import alignment, declarations, styled
+from labkit.content.tree import (
+    Block,
+    Blocks,
+    Figure,
+    Group,
+    Inline,
+    Paragraph,
+    Problem,
+    Style,
+    Text,
+)
 
 MAX_TABLE_ROWS = 500
 MAX_TABLE_COLUMNS = 60
@@ -119,7 +129,7 @@ def _picture(node: Element, pictures: Pictures) -> Inline | Figure:
         return picture
     if _NO_CAPTION.fullmatch(words):
         return Figure(picture, ())
-    from labkit.report.parse.markdown import one_line  # which itself ends here
+    from labkit.content.markdown import one_line  # which itself ends here
 
     # Markdown has been taken out of these words already, but LaTeX has not.
     return Figure(picture, one_line(words) if "\\" in words else tuple(from_text(words)))

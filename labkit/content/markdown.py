@@ -9,13 +9,13 @@ from urllib.parse import quote
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from labkit.report.parse.delimiters import maths_in_markdown
-from labkit.report.parse.html import from_html, inlines
-from labkit.report.parse.images import Pictures
-from labkit.report.parse.latex_text import without_latex
-from labkit.report.parse.look_alikes import without_look_alikes
-from labkit.report.parse.shields import Shields
-from labkit.report.tree import Blocks, Formula, Inlines, Text, find
+from labkit.content.delimiters import maths_in_markdown
+from labkit.content.html import from_html, inlines
+from labkit.content.images import Pictures
+from labkit.content.latex_text import without_latex
+from labkit.content.look_alikes import without_look_alikes
+from labkit.content.shields import Shields
+from labkit.content.tree import Blocks, Formula, Inlines, Text, find
 
 # Text that looks like a shield, and Colab's pasted pictures, on which the parser is very slow.
 _ALSO_SHIELDED = re.compile(r"@{2,}|(?<=;base64,)[A-Za-z0-9+/=]+")

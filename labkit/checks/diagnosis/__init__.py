@@ -1,0 +1,1 @@
+"""Why an answer fails, where the course foresaw no such mistake."""

@@ -1,0 +1,1 @@
+"""The command line, `labkit doctor`, and the launcher that installs labkit on first use."""

@@ -1,0 +1,1 @@
+"""Run a copy of a notebook in a Jupyter kernel, for its outputs."""

@@ -1,0 +1,1 @@
+"""Inside a notebook's kernel: the session that watches cells, and outputs that can be updated."""

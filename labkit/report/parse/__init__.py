@@ -1,1 +1,0 @@
-"""Second stage: turn Markdown, HTML, maths, pictures and outputs into the tree."""
