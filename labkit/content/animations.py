@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from labkit.content import images, tree
-from labkit.content.html import from_html
+from labkit.content.html_reader import from_html
 from labkit.content.images import Pictures
 from labkit.content.tree import Block, Blocks, Figure, Image, Problem
 

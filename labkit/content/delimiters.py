@@ -1,13 +1,13 @@
 """Find the maths in text by JupyterLab's rules.
 
-JupyterLab looks twice: in the source, only to shield maths from the Markdown parser, and then in
+JupyterLab looks twice: in the source, only to hide maths from the Markdown parser, and then in
 the text of the finished HTML, where MathJax decides what is a formula.
 """
 
 import re
 from collections.abc import Iterator
 
-from labkit.content.tree import Formula
+from labkit.content.tree import Math
 
 TEXT_ENVIRONMENTS = "abstract|center|description|document|enumerate|figure|itemize|quote|verbatim"
 REFERENCE = r"\\(?P<form>eq|auto|[cC]|)ref\s*\{(?P<label>[^{}]*)\}"
@@ -58,10 +58,10 @@ def _in_paragraph(source: str, tokens: list[re.Match[str]]) -> list[tuple[int, i
         dollars = (t.start() for t in tokens if t[0] == "$" and source[t.start() - 1] != "\\")
         left = [place for place in dollars if place not in taken]
         is_odd = len(left) > len(strays)
-        slips = (a for a, d in spans if _has_run_on(source[a : d + 1], is_odd))
-        if len(strays) == _MOST_STRAYS or (slip := next(slips, None)) is None:
+        run_ons = (a for a, d in spans if _has_run_on(source[a : d + 1], is_odd))
+        if len(strays) == _MOST_STRAYS or (run_on := next(run_ons, None)) is None:
             return sorted([*spans, *((place, place + 1) for place in left)])
-        strays.append(slip)
+        strays.append(run_on)
 
 
 def _has_run_on(formula: str, is_odd: bool) -> bool:
@@ -70,14 +70,14 @@ def _has_run_on(formula: str, is_odd: bool) -> bool:
     return bool(re.fullmatch(shape, formula, re.DOTALL))
 
 
-def split_maths(text: str) -> Iterator[str | Formula]:
+def split_maths(text: str) -> Iterator[str | Math]:
     """Split rendered text into prose and formulas."""
     done = 0
     for start, inside, stop, end in _pairs(list(_IN_TEXT.finditer(text)), _TEXT_CLOSERS):
         yield text[done:start].replace(r"\$", "$")
         opener = text[start:inside]
         tex = text[start:end] if opener.startswith(r"\begin") else text[inside:stop]
-        yield Formula(_PERCENT.sub(_as_meant, tex).strip(), display=opener not in ("", "$", r"\("))
+        yield Math(_PERCENT.sub(_as_meant, tex).strip(), display=opener not in ("", "$", r"\("))
         done = end
     yield text[done:].replace(r"\$", "$")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 
 from labkit.content.delimiters import CODE, REFERENCE, TEXT_ENVIRONMENTS
-from labkit.content.shields import Shields
+from labkit.content.placeholders import Placeholders
 
 # Each of these sets its argument within an element.
 _WRAPPERS = {
@@ -61,8 +61,8 @@ _ADVICE = {
 _GENERAL = "If it is maths, put it between $ signs. If not, write it in Markdown."
 
 
-def without_latex(source: str, shields: Shields) -> str:
-    reader = _Reader(shields)
+def without_latex(source: str, placeholders: Placeholders) -> str:
+    reader = _Reader(placeholders)
     for token in _TOKEN.finditer(source):
         reader.read(token)
     return "".join(reader.pieces)
@@ -70,7 +70,7 @@ def without_latex(source: str, shields: Shields) -> str:
 
 @dataclass
 class _Reader:
-    shields: Shields
+    placeholders: Placeholders
     pieces: list[str] = field(default_factory=list)
     done: int = 0
     # For each open brace: the piece that opened it, and its HTML if it belongs to a command.
@@ -93,38 +93,38 @@ class _Reader:
         elif typed == "}" and self.braces:
             index, opening, closing = self.braces.pop()
             if opening:
-                self.pieces[index] = self.shields.lift(self.pieces[index], opening)
-                typed = self.shields.lift(typed, closing)
+                self.pieces[index] = self.placeholders.replace(self.pieces[index], opening)
+                typed = self.placeholders.replace(typed, closing)
         elif token["unknown"]:
             name = re.split("[^A-Za-z]", typed[1:])[0]
             advice = _ADVICE.get(name, _GENERAL)
-            typed = self.shields.slip(typed, f"\\{name} is printed as typed. {advice}")
+            typed = self.placeholders.problem(typed, f"\\{name} is printed as typed. {advice}")
         elif (html := self._html(token)) is not None:
             self.in_note |= bool(token["defined"])
-            typed = self.shields.lift(typed, html)
+            typed = self.placeholders.replace(typed, html)
         self.pieces.append(typed)
 
     def _end_paragraph(self) -> None:
         for index, opening, _ in self.braces:
             if opening:
                 warning = f"{self.pieces[index]} has no }} before the next blank line. Close it."
-                self.pieces[index] = self.shields.slip(self.pieces[index], warning)
+                self.pieces[index] = self.placeholders.problem(self.pieces[index], warning)
         if self.in_note:
-            self.pieces.append(self.shields.lift("", "</labkit-footnote>"))
+            self.pieces.append(self.placeholders.replace("", "</labkit-footnote>"))
         self.braces, self.in_note = [], False
 
     def _quoted(self, text: str | None) -> str:
-        return escape(self.shields.as_typed(text or "").replace("~", "\xa0").strip())
+        return escape(self.placeholders.as_typed(text or "").replace("~", "\xa0").strip())
 
     def _html(self, token: re.Match[str]) -> str | None:
         found = {name: self._quoted(text) for name, text in token.groupdict().items() if text}
         match found:
             case {"quoted": _}:
-                return f"“{escape(self.shields.as_typed(token['quoted']))}”"
+                return f"“{escape(self.placeholders.as_typed(token['quoted']))}”"
             case {"break": _}:
                 return "<br>"
             case {"verbatim": _}:
-                return f"<pre>{escape(self.shields.as_typed(token['verbatim']))}</pre>"
+                return f"<pre>{escape(self.placeholders.as_typed(token['verbatim']))}</pre>"
             case {"side": side, "environment": name} if name in _ENVIRONMENTS:
                 return f"<{'/' * (side == 'end')}{_ENVIRONMENTS[name]}>"
             case {"item": _}:

@@ -1,4 +1,4 @@
-"""Markdown to the tree, by JupyterLab's own route: shield the maths, make HTML, read the HTML."""
+"""Markdown to the tree, by JupyterLab's own route: hide the maths, make HTML, read the HTML."""
 
 import re
 from functools import cache
@@ -10,15 +10,15 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from labkit.content.delimiters import maths_in_markdown
-from labkit.content.html import from_html, inlines
+from labkit.content.false_markup import without_false_markup
+from labkit.content.html_reader import from_html, inlines
 from labkit.content.images import Pictures
 from labkit.content.latex_text import without_latex
-from labkit.content.look_alikes import without_look_alikes
-from labkit.content.shields import Shields
-from labkit.content.tree import Blocks, Formula, Inlines, Text, find
+from labkit.content.placeholders import Placeholders, problem_html
+from labkit.content.tree import Blocks, Inlines, Math, Text, find
 
-# Text that looks like a shield, and Colab's pasted pictures, on which the parser is very slow.
-_ALSO_SHIELDED = re.compile(r"@{2,}|(?<=;base64,)[A-Za-z0-9+/=]+")
+# Text that looks like a placeholder, and Colab's pasted pictures, on which the parser is very slow.
+_ALSO_HIDDEN = re.compile(r"@{2,}|(?<=;base64,)[A-Za-z0-9+/=]+")
 _TICK_BOX = re.compile(r"(<li>(?:\n<p>)?)\[([ xX])\] ")
 _TAG_OR_NEWLINE = re.compile(r"(<[^<>]*>|\n)")
 _ENDS_A_LINE = re.compile(
@@ -33,18 +33,20 @@ def from_markdown(source: str, pictures: Pictures) -> Blocks:
     for name in pictures.attachments:
         # Older editors paste a name with spaces as it is, which is not valid Markdown.
         source = source.replace(f"(attachment:{name})", f"(attachment:{quote(name)})")
-    shields = Shields()
-    source = without_look_alikes(without_latex(_without_maths(source, shields), shields), shields)
+    placeholders = Placeholders()
+    source = without_false_markup(
+        without_latex(_without_maths(source, placeholders), placeholders), placeholders
+    )
     tokens = _parser().parse(source)
     _keep_what_would_be_dropped(tokens, source.split("\n"))
     html = _parser().renderer.render(tokens, _parser().options, {})
     html = _TICK_BOX.sub(lambda match: match[1] + ("☐ " if match[2] == " " else "☑ "), html)
-    return from_html(shields.lowered(_with_figures(html)), pictures)
+    return from_html(placeholders.restored(_with_figures(html)), pictures)
 
 
-def _without_maths(source: str, shields: Shields) -> str:
-    def shield_others(prose: str) -> str:
-        return _ALSO_SHIELDED.sub(lambda match: shields.keep(match[0]), prose)
+def _without_maths(source: str, placeholders: Placeholders) -> str:
+    def hide_others(prose: str) -> str:
+        return _ALSO_HIDDEN.sub(lambda match: placeholders.add(match[0]), prose)
 
     pieces, done = [], 0
     for start, end in maths_in_markdown(source):
@@ -54,14 +56,14 @@ def _without_maths(source: str, shields: Shields) -> str:
         if source[source.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">"):
             formula = re.sub(r"\n[ \t]*>[ >]*", "\n", formula)
         if formula != "$":
-            shield = shields.keep(typed, escape(formula))
+            placeholder = placeholders.add(typed, escape(formula))
         elif re.match(r"\d[\d.,]*\b(?! ?[-+=^_/\\<>])", source[end : end + 20]):
-            shield = shields.keep(typed, r"\$")
+            placeholder = placeholders.add(typed, r"\$")
         else:
-            shield = shields.slip(typed, _ODD_DOLLAR)
-        pieces += [shield_others(source[done:start]), shield]
+            placeholder = placeholders.problem(typed, _ODD_DOLLAR)
+        pieces += [hide_others(source[done:start]), placeholder]
         done = end
-    return "".join([*pieces, shield_others(source[done:])])
+    return "".join([*pieces, hide_others(source[done:])])
 
 
 def _keep_what_would_be_dropped(tokens: list[Token], lines: list[str]) -> None:
@@ -79,8 +81,9 @@ def _keep_what_would_be_dropped(tokens: list[Token], lines: list[str]) -> None:
             typed = re.split(r"(?<!\\)\|", lines[row[0]].strip(" \t>").removeprefix("|"))
             if rest := "|".join(typed[len(cells) :]).strip("| "):
                 warning = r"a table's row has too many cells. Add a column, or write a bar as \|."
-                slip = f'<labkit-slip title="{escape(warning)}">| {escape(rest)}</labkit-slip>'
-                extra = Token("html_inline", "", 0, content=f" {slip}")
+                extra = Token(
+                    "html_inline", "", 0, content=f" {problem_html(f'| {rest}', warning)}"
+                )
                 cells[-1].children = [*(cells[-1].children or ()), extra]
 
 
@@ -108,7 +111,7 @@ def macros_in(source: str) -> Inlines:
     """Return the formulas that define something which later formulas may use."""
     if not _MACRO.search(source):
         return ()
-    formulas = find(Formula, from_markdown(source, Pictures()))
+    formulas = find(Math, from_markdown(source, Pictures()))
     return tuple(formula for formula in formulas if _MACRO.search(formula.tex))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from py_mini_racer import DEFAULT_V8_FLAGS, JSEvalException, MiniRacer, init_mini_racer, mini_racer
 
 from labkit.content.equations import in_rows
-from labkit.content.tree import Drawing, Formula, Node, Problem, find, rewrite
+from labkit.content.tree import Drawing, Math, Node, Problem, find, rewrite
 
 # Ink can stray outside a formula's box, as an italic letter's does. In ems.
 MARGIN = 0.5
@@ -66,7 +66,7 @@ def _own_loop() -> Iterator[asyncio.AbstractEventLoop]:
 
 def typeset(root: Node, engine: MiniRacer, *, mathml: bool = False) -> Node:
     """Draw each formula in one cell's tree, and turn any that is faulty into a Problem."""
-    sources = [(in_rows(formula.tex), formula.display) for formula in find(Formula, root)]
+    sources = [(in_rows(formula.tex), formula.display) for formula in find(Math, root)]
     if not sources:
         return root
     try:
@@ -74,10 +74,10 @@ def typeset(root: Node, engine: MiniRacer, *, mathml: bool = False) -> Node:
     except JSEvalException:
         results = [{"error": "This cell's maths takes too much time or memory"}] * len(sources)
     remaining = iter(results)
-    return rewrite(Formula, lambda formula: _drawn(formula, next(remaining)), root)
+    return rewrite(Math, lambda formula: _drawn(formula, next(remaining)), root)
 
 
-def _drawn(formula: Formula, result: dict[str, Any]) -> Formula | Problem:
+def _drawn(formula: Math, result: dict[str, Any]) -> Math | Problem:
     if "error" in result:
         fence = "$$" if formula.display else "$"
         source = " ".join(formula.tex.split())

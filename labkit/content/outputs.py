@@ -7,11 +7,11 @@ from typing import Any
 
 from labkit.content import images, streams, styler, tree
 from labkit.content.animations import with_stills
-from labkit.content.html import from_html, from_text, paragraphs
+from labkit.content.html_reader import from_html, from_text, paragraphs
 from labkit.content.images import Pictures
 from labkit.content.markdown import from_markdown, one_line
 from labkit.content.terminal import printout
-from labkit.content.tree import Block, Blocks, Figure, Formula, Paragraph, Text, notice
+from labkit.content.tree import Block, Blocks, Figure, Math, Paragraph, Text, notice
 from labkit.notebook.output import Output
 from labkit.notebook.reading import parse_output
 from labkit.widgets.snapshot import letter, title
@@ -85,7 +85,7 @@ def _rich(output: Output, pictures: Pictures) -> Blocks:
 def _latex(source: str) -> Blocks:
     blocks = paragraphs(from_text(source))
     match blocks:
-        case (Paragraph((Formula() as alone,)),):
+        case (Paragraph((Math() as alone,)),):
             return (Paragraph((replace(alone, display=True),)),)
     return blocks
 

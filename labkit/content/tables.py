@@ -5,7 +5,7 @@ from dataclasses import replace
 from unicodedata import east_asian_width
 
 from labkit.content import tree
-from labkit.content.tree import Block, Blocks, Formula, Group, Items, Table, TableCell, Text
+from labkit.content.tree import Block, Blocks, Group, Items, Math, Table, TableCell, Text
 
 # In points. The template has the same line and sizes of type.
 LINE = 453.0
@@ -53,8 +53,8 @@ def _extent(node: Blocks | Block) -> tuple[float, float]:
             lows, highs = zip((0.0, 0.0), *map(_extent, inside), strict=True)
             return max(lows), max(highs)
     node = tree.rewrite(tree.Footnote, lambda _: Text("1"), node)
-    words = tree.plain_text(tree.rewrite(Formula, lambda _: Text(" "), node)).split()
-    sizes = [*map(_word, words), *(p.width for f in tree.find(Formula, node) for p in f.pieces)]
+    words = tree.plain_text(tree.rewrite(Math, lambda _: Text(" "), node)).split()
+    sizes = [*map(_word, words), *(p.width for f in tree.find(Math, node) for p in f.pieces)]
     pictures = sum(image.width / FULL_SIZE for image in tree.find(tree.Image, node))
     return max(sizes, default=0), sum(sizes) + pictures
 

@@ -46,7 +46,7 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Formula:
+class Math:
     """TeX source. `maths.typeset` fills in the rest; a line may break between two pieces."""
 
     tex: str
@@ -103,7 +103,7 @@ class Citation:
     note: str = ""
 
 
-Inline = Text | Formula | Image | Problem | Anchor | Footnote | Citation
+Inline = Text | Math | Image | Problem | Anchor | Footnote | Citation
 Inlines = tuple[Inline, ...]
 
 
@@ -310,7 +310,7 @@ def plain_text(root: object) -> str:
     words = []
     for node in find(object, root):
         match node:
-            case Text(text) | Problem(text) | Listing(text) | Formula(text):
+            case Text(text) | Problem(text) | Listing(text) | Math(text):
                 words.append(text)
             case Figure(settings=text):
                 words.append(text)

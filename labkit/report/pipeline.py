@@ -8,7 +8,7 @@ from pathlib import Path
 from labkit.content.images import with_remarks
 from labkit.content.maths import mathjax, typeset
 from labkit.content.tables import fitted
-from labkit.content.tree import Document, Formula, find
+from labkit.content.tree import Document, Math, find
 from labkit.course.model import Course
 from labkit.execution.jupyter.rerun import run_copy
 from labkit.execution.signals import signals_held
@@ -79,7 +79,7 @@ def _document(
     with signals_held(), ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
         started = meanwhile.submit(engines.enter_context, mathjax())
         document, about_cover = assemble(ready, course, long=long)
-        if any(find(Formula, document)):
+        if any(find(Math, document)):
             if not mathml:
                 meanwhile.submit(warm_up, document)
             engine = started.result()

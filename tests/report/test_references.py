@@ -6,8 +6,8 @@ import pytest
 
 from labkit.content import tree
 from labkit.report.references import resolved
+from tests.content.test_markdown import read
 from tests.report.making import picture, report, report_of, save, text
-from tests.report.test_markdown import read
 
 BOOK = "@book{dev,\n author = {Luc Devroye}, title = {Random Variates}, year = 1986}\n"
 
@@ -32,7 +32,7 @@ def test_each_labelled_row_gets_a_number_that_no_tag_has():
         r"\label{c}\end{align}",
     )
     assert links(parts) == ["(4)", "1", "(2)", "Equation (3)"]
-    tags = [re.findall(r"\\tag\{(\d)\}", f.tex) for f in tree.find(tree.Formula, parts)]
+    tags = [re.findall(r"\\tag\{(\d)\}", f.tex) for f in tree.find(tree.Math, parts)]
     assert tags == [["1"], ["2"], [], ["3", "4"]]
     assert r"\overset{\textrm{(1)}}" in tree.plain_text(parts)
     assert tree.warnings_in(parts) == []

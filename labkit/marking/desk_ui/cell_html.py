@@ -48,7 +48,7 @@ def blocks_of(shown: list[Cell], folder: Path, root: Path, *, code: bool = True)
 
 def as_html(*sections: tree.Blocks) -> list[str]:
     """Typeset each section in turn. No macro outlives the call."""
-    if formulas := list(tree.find(tree.Formula, sections)):
+    if formulas := list(tree.find(tree.Math, sections)):
         faults = len(list(tree.find(tree.Problem, sections)))
         with _LOCK:
             sections = tuple(typeset(section, _engine()) for section in sections)
@@ -145,7 +145,7 @@ def _inline(item: tree.Inline) -> str:
         case tree.Image(content, suffix, width, name, share):
             size = f"{share:.0%}" if share else f"{width:.0f}pt"
             return _picture(content, suffix, name, f"width:{size};max-width:100%")
-        case tree.Formula(tex, display, _, pieces, tags):
+        case tree.Math(tex, display, _, pieces, tags):
             drawn = "<wbr>".join(_drawing(piece, tex) for piece in pieces)
             if not display:
                 return drawn

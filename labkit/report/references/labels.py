@@ -11,9 +11,9 @@ from labkit.content.equations import LABEL, TAG, numbered
 from labkit.content.tree import (
     Anchor,
     Figure,
-    Formula,
     Inline,
     Inlines,
+    Math,
     Panels,
     Part,
     Problem,
@@ -37,9 +37,9 @@ class _Target:
 
 
 def with_links(parts: tuple[Part, ...]) -> tuple[Part, ...]:
-    labels = _Labels({tag.strip() for f in tree.find(Formula, parts) for tag in TAG.findall(f.tex)})
+    labels = _Labels({tag.strip() for f in tree.find(Math, parts) for tag in TAG.findall(f.tex)})
     parts = labels.gathered(parts)
-    return tree.rewrite(Formula | Text | tree.Printout, labels.linked, parts)
+    return tree.rewrite(Math | Text | tree.Printout, labels.linked, parts)
 
 
 class _Labels:
@@ -51,7 +51,7 @@ class _Labels:
         self._within = _Target("", "")
 
     def gathered(self, root: tree.Node) -> tree.Node:
-        kinds = Anchor | Formula | Figure | Panels | tree.Heading | tree.Question | tree.Group
+        kinds = Anchor | Math | Figure | Panels | tree.Heading | tree.Question | tree.Group
         return tree.rewrite(kinds, self._gather, root)
 
     def _gather(self, node: object) -> object:
@@ -71,7 +71,7 @@ class _Labels:
                 return replace(node, caption=(Anchor(anchor), *caption)) if number else node
             case Anchor(name):
                 return self._label(name, self._within)
-            case Formula(tex) if LABEL.search(tex):
+            case Math(tex) if LABEL.search(tex):
                 tex, labels = numbered(tex, self._numbers)
                 marks = [self._label(name, _Target("Equation", number)) for name, number in labels]
                 return (*marks, replace(node, tex=tex, display=True))
@@ -86,10 +86,10 @@ class _Labels:
         self._targets[name] = replace(target, anchor=next(self._anchors))
         return Anchor(self._targets[name].anchor)
 
-    def linked(self, node: Formula | Text | tree.Printout) -> object:
+    def linked(self, node: Math | Text | tree.Printout) -> object:
         if isinstance(node, Text) and not (node.style.code or node.style.link):
             return tuple(item for item in self._in_prose(node) if item != replace(node, text=""))
-        return self._in_formula(node) if isinstance(node, Formula) else node
+        return self._in_formula(node) if isinstance(node, Math) else node
 
     def _in_prose(self, text: Text) -> Iterator[Inline]:
         done = 0
@@ -110,7 +110,7 @@ class _Labels:
                     yield Problem("", f"this report has no Figure {number}. {advice}")
         yield replace(text, text=text.text[done:])
 
-    def _in_formula(self, formula: Formula) -> Inlines:
+    def _in_formula(self, formula: Math) -> Inlines:
         references = list(re.finditer(REFERENCE, formula.tex))
         unknown = [each[0] for each in references if each["label"].strip() not in self._targets]
         advice = "has no \\label of that name in this report. Add one, or mend the name."

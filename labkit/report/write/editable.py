@@ -16,7 +16,7 @@ import typst
 
 from labkit.content import tree
 from labkit.content.images import unusable, without_pdf
-from labkit.content.tree import Document, Formula, Image, Problem
+from labkit.content.tree import Document, Image, Math, Problem
 from labkit.files import InputError, write_atomically
 from labkit.report.write.latex_fonts import about_missing, fonts_for, printable
 from labkit.report.write.latex_maths import as_latex, checked, defined_by, for_word
@@ -47,7 +47,7 @@ def write(document: Document, target: Path, extra_fonts: Sequence[Path] = ()) ->
     """Write a document whose formulas have their MathML, and return its warnings."""
     is_latex, pandoc = _is_latex(target), find_pandoc()
     document = tree.rewrite(Image, partial(_includable, is_latex), document)
-    document = tree.rewrite(Formula, checked, document)
+    document = tree.rewrite(Math, checked, document)
     if is_latex:
         # LaTeX is happiest with plain file names.
         folder = re.sub(r"[^A-Za-z0-9-]+", "-", target.stem) + "-files"
@@ -66,7 +66,7 @@ def _latex(
     document: Document, folder: str, extra_fonts: Sequence[Path], pandoc: Pandoc
 ) -> tuple[bytes, dict[str, bytes], list[str]]:
     """Return the LaTeX, the files for its folder, and warnings about fonts."""
-    macros = defined_by(list(tree.find(Formula, document)))
+    macros = defined_by(list(tree.find(Math, document)))
     pictures: dict[str, bytes] = {}
 
     def picture(image: Image) -> Json:
@@ -110,7 +110,7 @@ def _word(document: Document, pandoc: Pandoc) -> bytes:
             "Image", [size, [], [address + base64.b64encode(image.content).decode(), ""]]
         )
 
-    def formula(item: Formula) -> Json:
+    def formula(item: Math) -> Json:
         kind = element("DisplayMath" if item.display else "InlineMath")
         return element("Math", [kind, for_word(item)])
 

@@ -6,7 +6,7 @@ that as standard TeX. The student's own source reads better, so it is kept whene
 
 import re
 
-from labkit.content.tree import Formula, Problem
+from labkit.content.tree import Math, Problem
 from labkit.report.write.mathml import Converter, Row, is_writable, joined, stacked
 from labkit.report.write.tex_symbols import FUNCTIONS, NAMES
 
@@ -36,11 +36,11 @@ _ONLY_MATHJAX = re.compile(
 _WIDE = 33
 
 
-def defined_by(formulas: list[Formula]) -> set[str]:
+def defined_by(formulas: list[Math]) -> set[str]:
     return {name for formula in formulas for name in _DEFINED.findall(formula.tex)}
 
 
-def checked(formula: Formula) -> Formula | Problem:
+def checked(formula: Math) -> Math | Problem:
     if not formula.pieces or is_writable(formula.mathml):
         return formula
     warning = (
@@ -49,11 +49,11 @@ def checked(formula: Formula) -> Formula | Problem:
     return Problem(f"${formula.tex}$", warning)
 
 
-def for_word(formula: Formula) -> str:
+def for_word(formula: Math) -> str:
     return stacked(Converter(is_latex=False).rows(formula.mathml))
 
 
-def as_latex(formula: Formula, macros: set[str]) -> str:
+def as_latex(formula: Math, macros: set[str]) -> str:
     """Write a formula with its delimiters. `macros` are the names the notebooks define."""
     widths = [piece.width for piece in formula.pieces]
     is_unbroken = max(widths) > _WIDE
@@ -105,7 +105,7 @@ def _fitted(rows: list[Row], tag_width: float) -> list[Row]:
     return [Row(tuple(fit(*cell) for cell in enumerate(row.cells)), row.tag) for row in rows]
 
 
-def _safe_source(formula: Formula, rows: list[Row], macros: set[str]) -> str:
+def _safe_source(formula: Math, rows: list[Row], macros: set[str]) -> str:
     """Return the student's own TeX if LaTeX will read it as MathJax did, or else nothing."""
     alone = _ALONE.fullmatch(formula.tex)
     inside = alone[3] if alone else formula.tex

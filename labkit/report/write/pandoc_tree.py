@@ -6,7 +6,7 @@ from typing import Any
 
 from labkit.content import tables, tree
 from labkit.content.styles import legible
-from labkit.content.tree import Formula, Image, Problem, Text
+from labkit.content.tree import Image, Math, Problem, Text
 from labkit.report.write.pandoc_json import (
     NO_ATTRIBUTES,
     Json,
@@ -33,7 +33,7 @@ class Writer:
 
     document: tree.Document
     picture: Callable[[Image], Json]
-    formula: Callable[[Formula], Json]
+    formula: Callable[[Math], Json]
     is_latex: bool
     depth: int = 0
     headings: int = 0
@@ -101,7 +101,7 @@ class Writer:
         """Give each displayed formula a paragraph in Word, and keep its anchors inside that."""
         words: list[tree.Inline] = []
         for item in content:
-            if not (isinstance(item, Formula) and item.display and item.pieces):
+            if not (isinstance(item, Math) and item.display and item.pieces):
                 words.append(item)
                 continue
             names = []
@@ -138,7 +138,7 @@ class Writer:
         for index, block in enumerate(_headings(self.document), 1):
             level, title = _title(block)
             if isinstance(block, tree.Heading) and level <= 2:
-                shown = self.inlines(tuple(x for x in title if isinstance(x, Text | Formula)))
+                shown = self.inlines(tuple(x for x in title if isinstance(x, Text | Math)))
                 link = element("Link", [NO_ATTRIBUTES, shown, [f"#{_name(title, index)}", ""]])
                 indent = element("Str", "\u2003" * (level - 1))
                 yield in_word_style("Compact", element("Para", [indent, link]))
@@ -227,7 +227,7 @@ class Writer:
                 return [latex(r"\problem{"), *marked, latex("}")]
             case Image():
                 return [self.picture(item)]
-            case Formula(pieces=pieces):
+            case Math(pieces=pieces):
                 return [self.formula(item)] if pieces else []
             case tree.Anchor(name):
                 return [element("Span", [[name, [], []], []])]
@@ -274,7 +274,7 @@ def _name(title: tree.Inlines, index: int) -> str:
 
 def _in_line(root: tree.Node) -> tree.Node:
     """Set formulas in the line, for places where LaTeX allows no display."""
-    return tree.rewrite(Formula, lambda formula: replace(formula, display=False), root)
+    return tree.rewrite(Math, lambda formula: replace(formula, display=False), root)
 
 
 def _unnested(table: tree.Table) -> tree.Group:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from labkit.content import tables, tree
 from labkit.content.maths import MARGIN
 from labkit.content.styles import legible
-from labkit.content.tree import Formula, Image, Problem, Text
+from labkit.content.tree import Image, Math, Problem, Text
 
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\t"): "\\t"}
 _ESCAPES |= {code: "" for code in (*range(32), *range(127, 160)) if code not in _ESCAPES}
@@ -105,7 +105,7 @@ def _block(block: tree.Block) -> str:
         case tree.Paragraph((Text(style=tree.Style(bold=True)),)):  # a label, such as an answer's
             return f"block(sticky: true, {_inlines(block.content)})"
         case tree.Paragraph(content):
-            inline = (formula for formula in tree.find(Formula, content) if not formula.display)
+            inline = (formula for formula in tree.find(Math, content) if not formula.display)
             is_lumpy = any(piece.width > _LUMP for formula in inline for piece in formula.pieces)
             return f"ragged({_inlines(content)})" if is_lumpy else _inlines(content)
         case tree.Heading(level, content, number):
@@ -164,7 +164,7 @@ def _inlines(content: tree.Inlines) -> str:
     for before, item in pairwise(content):
         # Typst would break a line between a formula and a hyphen or letter that touches it.
         match before, item:
-            case Formula(display=False), Text(text) if text[:1].strip():
+            case Math(display=False), Text(text) if text[:1].strip():
                 calls.append(_string(_MAY_NOT_BREAK))
         calls.append(_inline(item))
     return _content(calls)
@@ -188,9 +188,9 @@ def _inline(item: tree.Inline) -> str:
         case Image(width=width, name=name, share=share):
             size = f"{share:.1%}" if share else f"{width:.2f}pt"
             return f'picture(path("{file_name(item)}"), {size}, {_string(name)})'
-        case Formula(pieces=()):
+        case Math(pieces=()):
             return "none"
-        case Formula(tex, display, style, pieces, tags):
+        case Math(tex, display, style, pieces, tags):
             ink = legible(style).colour or "#000000"
             first, *rest = pieces
             drawings = _array([_drawing(first, ink, tex), *(_drawing(p, ink) for p in rest)])

@@ -151,7 +151,7 @@ def _ours(node: Element, inside: Blocks) -> Iterator[Inline | Block]:
     """Read the elements that `markdown` makes for what HTML has no word for."""
     title = node.attrs.get("title", "")
     match node.tag.removeprefix("labkit-"):
-        case "slip":
+        case "problem":
             yield Problem(node.text, title)
         case "label":
             yield tree.Anchor(title)
@@ -204,7 +204,7 @@ def _trimmed(run: list[Inline]) -> tree.Inlines:
 
     at_gap = True
     for item in run:
-        is_display = isinstance(item, tree.Formula) and item.display
+        is_display = isinstance(item, tree.Math) and item.display
         if isinstance(item, Text):
             item = replace(item, text=item.text.lstrip(" ")) if at_gap else item
             if not item.text:

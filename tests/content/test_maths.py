@@ -14,7 +14,7 @@ import typst
 from scipy import ndimage
 
 from labkit.content import maths
-from labkit.content.tree import Formula, Problem
+from labkit.content.tree import Math, Problem
 from labkit.report.write import typst_source
 from tests.report.making import report_of, text
 
@@ -42,7 +42,7 @@ GOOD = [
 
 
 def drawn(engine, tex, display=True):
-    return maths.typeset(Formula(tex, display), engine)
+    return maths.typeset(Math(tex, display), engine)
 
 
 def test_every_kind_of_formula_reaches_the_pdf(tmp_path):
@@ -70,7 +70,7 @@ def test_a_tag_is_drawn_apart_from_its_equation(engine):
 
 
 def test_a_reference_finds_a_later_label(engine):
-    formulas = (Formula(r"\eqref{q}", False), Formula(r"a \tag{7} \label{q}", True))
+    formulas = (Math(r"\eqref{q}", False), Math(r"a \tag{7} \label{q}", True))
     for _ in range(2):
         reference, _ = maths.typeset(formulas, engine)
         assert reference.pieces == drawn(engine, r"\text{(7)}", display=False).pieces
@@ -94,18 +94,18 @@ def test_a_macro_can_be_redefined(engine):
 def test_require_loads_a_package():
     with maths.mathjax() as engine:
         assert isinstance(drawn(engine, r"\dv{f}{x}"), Problem)
-        assert isinstance(drawn(engine, r"\require{physics}\dv{f}{x}"), Formula)
+        assert isinstance(drawn(engine, r"\require{physics}\dv{f}{x}"), Math)
 
 
 ON_TWO_THREADS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from labkit.content.maths import mathjax, typeset
-from labkit.content.tree import Formula
+from labkit.content.tree import Math
 
 def draw():
     with mathjax() as engine:
-        print(len(typeset(Formula("x", False), engine).pieces))
+        print(len(typeset(Math("x", False), engine).pieces))
 
 with ThreadPoolExecutor(1) as worker:
     worker.submit(int).result()  # so that the worker is older than V8, as a server's may be
@@ -126,7 +126,7 @@ def test_any_thread_can_typeset(order):
 @pytest.mark.parametrize("tex", [r"\def\a{\a}\a", "x^1^2", r"\rule{1e9em}{1em}", "{" * 9000])
 def test_impossible_formulas_are_problems(engine, tex):
     assert isinstance(drawn(engine, tex), Problem)
-    assert isinstance(drawn(engine, "x"), Formula)
+    assert isinstance(drawn(engine, "x"), Math)
 
 
 def test_svg_holds_only_shapes(engine):

@@ -7,10 +7,10 @@ import pytest
 
 from labkit.content import maths, tree
 from labkit.content.equations import in_rows
-from labkit.content.tree import Formula, Problem, Style, Text
+from labkit.content.tree import Math, Problem, Style, Text
 from labkit.report.references import resolved
+from tests.content.test_markdown import outline, read
 from tests.report.making import picture, report_of, text
-from tests.report.test_markdown import outline, read
 
 
 def warnings(source):
@@ -71,7 +71,7 @@ def test_latex_styles_headings_and_lists():
     assert heading == tree.Heading(2, (Text("Gain"),))
     assert Text("b", Style(bold=True, italic=True)) in words.content
     assert Text("c", Style(code=True)) in words.content
-    assert words.content[-1] == tree.Footnote((Formula("d", False),))
+    assert words.content[-1] == tree.Footnote((Math("d", False),))
     (items,) = read("\\begin{enumerate}\n    \\item $a$\n\n    \\item b\n\\end{enumerate}")
     assert (items.start, [tree.plain_text(item) for item in items.items]) == (1, ["a", "b"])
 
@@ -85,18 +85,18 @@ def test_a_list_item_keeps_its_own_number():
     "tex", [r"\begin{equation}x=1\\y=2\end{equation}", r"x=1\\y=2\tag{3}", r"x&=1\\y&=2"]
 )
 def test_a_line_break_makes_two_rows(engine, tex):
-    drawn = maths.typeset(Formula(tex, True), engine)
+    drawn = maths.typeset(Math(tex, True), engine)
     assert 2 < drawn.pieces[0].height < 3
     assert bool(drawn.tags) == ("tag" in tex)
     assert in_rows(r"\begin{cases}a&b\\c\end{cases}") == r"\begin{cases}a&b\\c\end{cases}"
 
 
 def test_a_long_tagged_equation_can_wrap_and_a_tall_inline_one_cannot(engine):
-    long = maths.typeset(Formula(" + ".join(["p(x|y)"] * 20) + r"\tag{1}", True), engine)
+    long = maths.typeset(Math(" + ".join(["p(x|y)"] * 20) + r"\tag{1}", True), engine)
     assert len(long.pieces) == 20
     assert long.tags
     tall = r"f(x) = \begin{cases}0 & x<0\\x & 0\le x<1\\1 & x\ge1\end{cases}"
-    assert len(maths.typeset(Formula(tall, False), engine).pieces) == 1
+    assert len(maths.typeset(Math(tall, False), engine).pieces) == 1
 
 
 def test_in_the_pdf(tmp_path):
@@ -139,7 +139,7 @@ def test_no_typed_word_vanishes_without_a_warning():
         source = "".join(pieces)
         parts = resolved((tree.Part("", read(source)),), [])
         # TeX hides what follows a bare %, which is a remark only where a line ends after it.
-        seen = tree.rewrite(Formula, lambda f: Text(re.sub(r"(?<!\\)%.*\Z", "", f.tex)), parts)
+        seen = tree.rewrite(Math, lambda f: Text(re.sub(r"(?<!\\)%.*\Z", "", f.tex)), parts)
         # A fence's first word names its language.
         shown = tree.plain_text(seen) + "".join(x.language for x in tree.find(tree.Listing, seen))
         assert all(word in shown for word in words), source

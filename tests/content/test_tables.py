@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from labkit.content import tree
-from labkit.content.html import from_html
+from labkit.content.html_reader import from_html
 from labkit.content.images import Pictures
 from labkit.content.outputs import from_outputs
 from labkit.content.tables import fitted

@@ -7,7 +7,7 @@ import pytest
 from labkit.content import tree
 from labkit.content.images import Pictures
 from labkit.content.markdown import from_markdown, one_line
-from labkit.content.tree import Formula, Problem, Style, Text
+from labkit.content.tree import Math, Problem, Style, Text
 from tests.report.making import report_of, text
 
 
@@ -21,7 +21,7 @@ def outline(source):
     def bracketed(formula):
         return Text(f"«{formula.tex}»" if formula.display else f"‹{formula.tex}›")
 
-    return "¶".join(map(tree.plain_text, tree.rewrite(Formula, bracketed, read(source))))
+    return "¶".join(map(tree.plain_text, tree.rewrite(Math, bracketed, read(source))))
 
 
 @pytest.mark.parametrize(

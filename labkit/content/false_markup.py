@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from labkit.content.shields import Shields
+from labkit.content.placeholders import Placeholders
 
 # These need no closing tag. Any other that has neither that nor an attribute may well be prose.
 _STAND_ALONE = (
@@ -31,23 +31,27 @@ _DEFINITION = re.compile(
 _TIMES = re.compile(r"(?<=[A-Za-z0-9)])\*\*?(?=[A-Za-z0-9(])")
 
 
-def without_look_alikes(source: str, shields: Shields) -> str:
+def without_false_markup(source: str, placeholders: Placeholders) -> str:
     labels = Counter(re.findall(r"\[([^][]+)\]", source.lower()))
 
     def definition(line: re.Match[str]) -> str:
         is_used = line[3] and labels[line[2].lower()] > 1
-        return line[0] if is_used else line[0].replace("]:", "]" + shields.lift(":"), 1)
+        return line[0] if is_used else line[0].replace("]:", "]" + placeholders.replace(":"), 1)
 
     def products(paragraph: str) -> str:
         has_emphasis = re.search(r"\*\S|\S\*", _TIMES.sub(" ", paragraph))
-        return paragraph if has_emphasis else _TIMES.sub(lambda x: shields.lift(x[0]), paragraph)
+        return (
+            paragraph
+            if has_emphasis
+            else _TIMES.sub(lambda x: placeholders.replace(x[0]), paragraph)
+        )
 
-    source = _NOT_A_LINK.sub(lambda found: found[1] + shields.lift("("), source)
-    source = _DEFINITION.sub(definition, _without_false_tags(source, shields))
+    source = _NOT_A_LINK.sub(lambda found: found[1] + placeholders.replace("("), source)
+    source = _DEFINITION.sub(definition, _without_false_tags(source, placeholders))
     return "\n\n".join(map(products, source.split("\n\n")))
 
 
-def _without_false_tags(source: str, shields: Shields) -> str:
+def _without_false_tags(source: str, placeholders: Placeholders) -> str:
     lower = source.lower()
     last_closed = {found[1]: found.start() for found in re.finditer(r"</(\w+)", lower)}
     last_end = {name: lower.rfind(end) for name, end in _WHOLE.items()}
@@ -63,12 +67,15 @@ def _without_false_tags(source: str, shields: Shields) -> str:
         starts_paragraph = name == "p" and source[start - 1 : start] in ("", "\n", ">")
         is_whole = name in _ALONE or starts_paragraph or last_closed.get(name, -1) > start
         if tag is None or tag[2].lower() not in _KNOWN:
-            shield = shields.lift("<")
+            placeholder = placeholders.replace("<")
         elif tag[1] or tag[3] or is_whole:
             continue
         else:
             advice = f"Close it with </{name}>, or if it is no tag, write `{tag[0]}` in backticks."
-            shield, end = shields.slip(tag[0], f"{tag[0]} is printed as typed. {advice}"), tag.end()
-        pieces += [source[done:start], shield]
+            placeholder, end = (
+                placeholders.problem(tag[0], f"{tag[0]} is printed as typed. {advice}"),
+                tag.end(),
+            )
+        pieces += [source[done:start], placeholder]
         done = skip_to = end
     return "".join([*pieces, source[done:]])
