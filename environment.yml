@@ -26,6 +26,7 @@ dependencies:
   - scipy>=1.13,<2
   - tqdm>=4.66,<5
   - traitlets>=5.7.1,<6
+  - webencodings>=0.5.1,<1
   - pip
   - pip:
       - django-static-mathjax>=3.2.2.1,<4

@@ -7,7 +7,8 @@ from labkit.authoring.build import build
 from labkit.authoring.student_edition import KERNEL
 from labkit.course.model import CHECKS, MASTERS, SETTINGS, as_saved
 from labkit.course.settings import read_course
-from labkit.files import InputError, files_under, read_toml, write_atomically
+from labkit.files import InputError, files_under, write_atomically
+from labkit.files.text import read_toml
 
 
 def new_course(folder: Path) -> list[Path]:

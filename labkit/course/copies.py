@@ -8,7 +8,8 @@ from pathlib import Path
 
 from labkit.course.model import SETTINGS, Course
 from labkit.course.settings import FORMAT, read_course
-from labkit.files import InputError, archives, files_under, read_toml, shipped, write_atomically
+from labkit.files import InputError, archives, files_under, shipped, write_atomically
+from labkit.files.text import read_toml
 
 IN_LAB = ".labkit"
 # Which edition a copy is for. With no course beside it, that is a built-in one.

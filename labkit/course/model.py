@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from labkit.files import InputError, files_under, read_toml, shipped
+from labkit.files import InputError, files_under, shipped
+from labkit.files.text import read_toml
 from labkit.notebook.cell import digest_of
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import parse_notebook, read_notebook

@@ -7,8 +7,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from labkit.course.model import CHECKS, HISTORY, MASTERS, SETTINGS, TEMPLATE, Course, Edition
-from labkit.files import InputError, read_toml
+from labkit.files import InputError
 from labkit.files.archives import safe_path
+from labkit.files.text import read_toml
 
 FORMAT = 1
 # A table's "*" stands for any key.

@@ -3,12 +3,9 @@
 import os
 import secrets
 import sys
-import tomllib
 from pathlib import Path
-from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_MAX_TOML_BYTES = 2**20
 _WINDOWS_PATH = 247  # for a folder; a file may have 12 more
 
 
@@ -39,19 +36,6 @@ def shipped(folder: str) -> Path:
     """Return `notebooks` or `report_template`, from the wheel or else from the checkout."""
     installed = _PACKAGE / "data" / folder
     return installed if installed.is_dir() else _PACKAGE.parent / folder
-
-
-def read_toml(path: Path) -> tuple[dict[str, Any], str]:
-    """Return a file's tables and its text, however Notepad saved it."""
-    try:
-        if path.stat().st_size > _MAX_TOML_BYTES:
-            raise ValueError(f"it is over the limit of {_MAX_TOML_BYTES >> 20} MB")
-        content = path.read_bytes()
-        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
-        return tomllib.loads(text), text
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} cannot be read: {error}.") from error
 
 
 def files_under(folder: Path) -> dict[str, Path]:

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 
 from labkit.files import InputError
+from labkit.files.text import printable
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_TOTAL_BYTES = 500 * 2**20
@@ -51,7 +52,7 @@ def safe_path(name: str) -> str:
     """Turn any name into a relative path that every system accepts and that cannot lead out."""
     parts = []
     for part in parts_of(name)[-6:] or ["file"]:
-        part = "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in part)
+        part = re.sub(r'[<>:"|?*]', "_", printable(part, "_"))
         while len(part.encode()) > 100:
             part = part[: len(part) // 2] + part[len(part) // 2 + 1 + len(part) // 10 :]
         part = part.strip(". ")

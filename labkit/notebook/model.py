@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from labkit.files.text import printable
 from labkit.notebook.cell import ESSAYS, Cell, Task, without_placeholder
 from labkit.notebook.output import Output
 
@@ -142,7 +143,7 @@ class Notebook:
         """Say where a cell is, in words that a student can look for."""
         if label := cell.label or self.under[cell.number]:
             return f"{self.path.name}, {Task(label, '', '').title}"
-        line = "".join(filter(str.isprintable, cell.source.strip().partition("\n")[0][:80]))
+        line = printable(cell.source.strip().partition("\n")[0][:80], "")
         return f"{self.path.name}, the cell “{line[:30]}{'…' * (len(line) > 30)}”"
 
     def copies_of(self, given: Cell) -> list[Cell]:

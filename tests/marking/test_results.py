@@ -51,7 +51,7 @@ def upload(folder, rows, **form):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "separator"), [("utf-8-sig", ","), ("utf-16", "\t"), ("cp1252", ";")]
+    ("encoding", "separator"), [("utf-8-sig", ","), ("utf-16", "\t"), ("utf-8", ";")]
 )
 def test_only_finished_students_go_into_the_worksheet(tmp_path, encoding, separator):
     folder = marking_folder(tmp_path, SAMS)
@@ -90,7 +90,7 @@ def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
         ("Identifier,Grade,Last modified (grade)\nParticipant 1,,\nParticipant 1,,", "row 3"),
         ('Identifier,Grade,Last modified (grade)\n"Participant 1,,', "row 2, is not CSV"),
         ("Identifier,Grade,Last modified (grade),Maximum grade\nP 1,,,", "maximum grade"),
-        ("PK\3\4", "Excel workbook"),
+        ("PK\3\4\24\0\6\0", "save it as CSV UTF-8"),
         ("", "no column"),
     ],
 )

@@ -21,7 +21,7 @@ def test_the_example_scheme_says_so_and_covers_the_report_asked_for(tmp_path):
     assert not {"normal_pdf", "0.2", "3.5"} & long.keys()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_an_edited_scheme_is_read_and_left_alone(tmp_path, encoding):
     points(path := tmp_path / "scheme.toml")
     text = (

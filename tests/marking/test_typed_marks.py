@@ -52,18 +52,9 @@ def marks(folder, name="2.1"):
 
 
 @pytest.mark.parametrize(("separator", "mark"), [(",", "1.5"), (";", "1,5"), ("\t", "1,50")])
-@pytest.mark.parametrize(
-    ("encoding", "comment"),
-    [
-        *((name, 'σ², "très" bien;\nnext') for name in ("utf-8-sig", "utf-8", "utf-16")),
-        *((name, "Très bien, ±3") for name in ("cp1252", "mac_roman", "cp850", "cp437")),
-        *(("cp1250", "Dobře"), ("cp1251", "Хорошо"), ("cp1253", "Καλά"), ("cp1254", "Doğru")),
-        *(("cp1257", "Ačiū"), ("cp932", "良いです"), ("cp936", "很好"), ("cp949", "좋아요")),
-    ],
-)
-def test_marks_come_back_in_every_form_that_excel_saves(
-    folder, sheet, encoding, comment, separator, mark
-):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-8", "utf-16"])
+def test_marks_come_back_in_every_form_of_unicode(folder, sheet, encoding, separator, mark):
+    comment = 'σ², "très" bien ?;\nnext'
     at_the_desk(folder, 0, comment="Mind α → 0 🙂")
     publish(folder)
     type_in(sheet, 2, {FIRST: mark, COMMENT: comment}, encoding=encoding, separator=separator)
@@ -71,6 +62,45 @@ def test_marks_come_back_in_every_form_that_excel_saves(
     assert [mark.value for mark in found] == [None, None, 1.5]
     assert [mark.comment for mark in found] == ["Mind α → 0 🙂", "", comment]
     assert ("1,5" in sheet.read_text("utf-8")) == (separator == ";")
+
+
+@pytest.mark.parametrize(
+    ("written", "typed", "encoding"),
+    [
+        *(("", "Très bien", name) for name in ("cp1252", "mac_roman", "cp850", "utf-16-le")),
+        *(("", "Хорошо", "cp1251"), ("", "良いです", "cp932")),
+        *(("", typed, "ascii") for typed in ("Why is α small?", "Which σ?", "Dobře", "p(θ)")),
+        *(("Mind α", "Mind a", "ascii"), ("Mind α", "Mind α. And the sign.", "ascii")),
+        ("Très bien, α 🙂", "Très bien, ? ??", "utf-8-sig"),
+    ],
+)
+def test_a_sheet_that_lost_letters_is_refused_with_how_to_save_it(
+    tmp_path, written, typed, encoding
+):
+    folder, sheet = marking_folder(tmp_path, STUDENTS[:1]), tmp_path / "marks.csv"
+    at_the_desk(folder, 0, comment=written)
+    publish(folder)
+    type_in(sheet, 0, {FIRST: "1", COMMENT: typed}, encoding=encoding)
+    before = sheet.read_bytes()
+    with pytest.raises(InputError, match="as CSV UTF-8"):
+        publish(folder)
+    mark = open_gradebook(folder).rows[0].marks["2.1"]
+    assert (sheet.read_bytes(), mark.value, mark.comment) == (before, None, written)
+
+
+@pytest.mark.parametrize(
+    ("written", "typed", "encoding"),
+    [
+        *(("", "Why? Is it p(x)? Really??", "ascii"), ("Why?", "", "ascii")),
+        *(("Mind α", "Which one?", "utf-8-sig"), ("Mind α", "Mind α?", "utf-8")),
+    ],
+)
+def test_a_question_is_not_taken_for_a_lost_letter(tmp_path, written, typed, encoding):
+    folder = marking_folder(tmp_path, STUDENTS[:1])
+    at_the_desk(folder, 0, comment=written)
+    publish(folder)
+    type_in(tmp_path / "marks.csv", 0, {COMMENT: typed}, encoding=encoding)
+    assert marks(folder)[0].comment == typed
 
 
 def test_rows_may_be_sorted_or_removed_and_columns_moved(folder, sheet):

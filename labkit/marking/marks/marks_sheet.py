@@ -7,7 +7,7 @@ from labkit.files import write_atomically
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
 from labkit.marking.marks.records import Folder, digest
-from labkit.marking.marks.spreadsheets import ENCODING_TEST, as_csv
+from labkit.marking.marks.spreadsheets import as_csv
 
 STUDENT, TOTAL, LOOK_AGAIN, ROW_CODE = "Student", "Total", "Look again", "Row code"
 LEADING = (STUDENT, TOTAL, "Out of", "Left to mark", LOOK_AGAIN, "Notes")
@@ -65,14 +65,14 @@ def write_sheet(book: Gradebook, separator: str) -> None:
             ", ".join(mark.item.title for mark in marks if mark.doubt),
             " ".join([*clashes, *row.record.problems, *row.record.flags])[:2000],
             *(cell for mark in marks for cell in (figure(mark.value), mark.comment)),
-            *(f"{code}-{position}", ""),
+            f"{code}-{position}",
         ]
 
     header = list(LEADING)
     for item in items:
         header += [f"{item.title} (out of {number(book.points[item])})", f"{item.title} comment"]
     rows = (cells(position, row) for position, row in enumerate(book.rows))
-    content = as_csv([[*header, ROW_CODE, ENCODING_TEST], *rows], separator)
+    content = as_csv([[*header, ROW_CODE], *rows], separator)
     path = book.folder.path / "marks.csv"
     # Left alone if possible, since Excel locks a file while it is open.
     if not path.exists() or path.read_bytes() != content:

@@ -11,7 +11,8 @@ from typing import Any
 
 from labkit.checks.catalogue import Catalogue
 from labkit.course.model import Course
-from labkit.files import InputError, read_toml, write_atomically
+from labkit.files import InputError, write_atomically
+from labkit.files.text import read_toml
 from labkit.marking.marks.scope import Scope
 from labkit.notebook.model import Item
 

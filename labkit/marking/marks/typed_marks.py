@@ -28,14 +28,7 @@ from labkit.marking.marks.marks_sheet import (
 )
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.rubric import points_for, rubric_of
-from labkit.marking.marks.spreadsheets import (
-    ENCODING_TEST,
-    Sheet,
-    is_same_text,
-    local_separator,
-    plain,
-    read_sheet,
-)
+from labkit.marking.marks.spreadsheets import SAVE_AS, Sheet, local_separator, plain, read_sheet
 
 _MOST_FAULTS = 20
 _WAY_OUT = "Or move the file out of the folder, to get a new one with the marks taken so far."
@@ -46,7 +39,7 @@ class _Line:
     """A row of the file by heading, beside the same row as it was written."""
 
     cells: dict[str, str]
-    encoding: str | None
+    is_ascii: bool
     code: str
     edition: Edition
     key: str
@@ -107,13 +100,10 @@ def _line(
     known = set(map(plain, [*LEADING, ROW_CODE, *titles]))
     for heading, original, cell in zip(headings, sheet.header, row, strict=True):
         if cell.strip() and (heading not in known or headings.count(heading) > 1):
-            column = (
-                "the last column"
-                if heading.startswith(plain(ENCODING_TEST[:13]))
-                else f"the column “{original}”"
+            raise InputError(
+                f"the column “{original}” holds no mark or comment, or is repeated. Clear it"
             )
-            raise InputError(f"{column} holds no mark or comment, or is repeated. Move or clear it")
-    return _Line(cells, sheet.encoding, match[1], edition, key, total, written)
+    return _Line(cells, sheet.is_ascii, match[1], edition, key, total, written)
 
 
 def _take_line(line: _Line, journal: Journal, changes: list[Change]) -> Iterator[str]:
@@ -132,7 +122,7 @@ def _take_line(line: _Line, journal: Journal, changes: list[Change]) -> Iterator
         has_mark = bool(typed_mark) and (
             is_confirmed or mark is None or as_number(typed_mark) != mark
         )
-        has_comment = not is_same_text(comment, typed_comment, line.encoding)
+        has_comment = re.sub(r"\r\n?", "\n", typed_comment).strip() != comment.strip()
         if not has_mark and not has_comment:
             continue
         is_edited |= has_mark
@@ -142,8 +132,11 @@ def _take_line(line: _Line, journal: Journal, changes: list[Change]) -> Iterator
                 given = Value(parse_mark(typed_mark, out_of), basis=basis, out_of=out_of)
                 made.append(_mark_change(journal, line, item, given))
             if has_comment:
-                if line.encoding is None and not typed_comment.isascii():
-                    raise InputError("the file's encoding is unclear. Save it as CSV UTF-8")
+                if _has_lost_letters(comment, typed_comment, line.is_ascii):
+                    raise InputError(
+                        f"letters have been lost from the comment “{comment[:60]}”. "
+                        f"Put them back, and save the file as {SAVE_AS}"
+                    )
                 about = subject(COMMENT, item, line.key)
                 made.append(rewrite(journal, about, typed_comment, comment))
         except InputError as error:
@@ -152,6 +145,14 @@ def _take_line(line: _Line, journal: Journal, changes: list[Change]) -> Iterator
     total = line.cells.get(plain(TOTAL), "").strip()
     if not is_edited and as_number(total) not in (None, line.total):
         yield f"{TOTAL}: it is worked out from the marks. Clear it, and change those instead"
+
+
+def _has_lost_letters(written: str, typed: str, is_ascii: bool) -> bool:
+    """Excel's plain CSV turns α into ? or a, and saving the file again does not bring it back."""
+    if is_ascii:
+        return bool(typed.strip()) and not written.isascii()
+    pattern = "".join(re.escape(c) if c.isascii() else rf"(?:{c}|\?\??+)" for c in written)
+    return written not in typed and re.search(pattern, typed) is not None
 
 
 def _mark_change(journal: Journal, line: _Line, item: str, given: Value) -> Change:

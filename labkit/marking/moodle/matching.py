@@ -29,8 +29,7 @@ def _rows_of(student: Student, sheet: Worksheet) -> list[Participant] | str:
         return members or "matches no group of the worksheet"
     if student.number:
         for each in (each for each in everyone if each.number == student.number):
-            is_unreadable = "?" in each["name"] or sheet.sheet.encoding is None
-            if not each["name"] or is_unreadable or _could_be(student, each):
+            if not each["name"] or _could_be(student, each):
                 return [each]
             return f"the worksheet gives that number to {each['name']}"
         return "matches no row of the worksheet"

@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from labkit.files import InputError, read_toml
+from labkit.files import InputError
+from labkit.files.text import read_toml
 from labkit.marking.marks.gradebook import as_number
 from labkit.marking.marks.scheme import SCALE
 from labkit.marking.moodle.worksheet import Participant, Worksheet

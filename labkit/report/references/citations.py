@@ -8,6 +8,7 @@ import typst
 
 from labkit.content import tree
 from labkit.content.tree import Citation, Group, Heading, Inlines, Part, Problem, Text
+from labkit.files.text import decode
 
 MAX_BIB_BYTES = 5 * 2**20
 _KEY = re.compile(r"(?im)^[ \t]*@(?!string|comment|preamble)\w+\s*\{\s*([^\s,{}]+)\s*,")
@@ -50,12 +51,9 @@ def _files(folders: list[Path]) -> Iterator[Path]:
 def _text(path: Path) -> str:
     if path.stat().st_size > MAX_BIB_BYTES:
         raise ValueError(f"it is over the limit of {MAX_BIB_BYTES >> 20} MB")
-    content = path.read_bytes()
     try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
+        text = decode(path.read_bytes())
+    except UnicodeError:
         raise ValueError("save it as UTF-8") from None
     return re.sub(r"\r\n?", "\n", text)
 
