@@ -38,7 +38,8 @@ def simulate(name, runs, seed, scale=1.0):
         if name in SAMPLERS:
             samples = [right(SIZES[0], *case) for case in examiner.cases]
         else:
-            samples = [[right(*case) for _ in range(k)] for case, k in examiner.cases.items()]
+            counted = zip(examiner.cases, examiner.counts, strict=True)
+            samples = [[right(*case) for _ in range(k)] for case, k in counted]
         arrays = {str(k): scale * np.asarray(sample) for k, sample in enumerate(samples)}
         yield examiner.p_values(Evidence(arrays))
 

@@ -129,8 +129,6 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
             yield f"{exercises.place(notebook, name)}: {name} needs three different hints."
         if name not in master.checked:
             yield f"{place(master, cell)}: no cell calls check({name})."
-        if exercise.long and "long" not in cell.tags:
-            yield f"{place(master, cell)}: {name} is declared long, but its cell is not."
     for prediction in exercises.predictions(notebook):
         try:
             prediction.validate()

@@ -87,7 +87,7 @@ def _as_a_marker(master: Notebook, home: Path, course: Course, due: list[str]) -
 
 def _mistakes(exercise: Exercise, notebook: str, exercises: Catalogue) -> Iterator[str]:
     """See that the check could notice a wrong value, and that it names each declared mistake."""
-    for spot in getattr(exercise.judge, "blind_spots", tuple)():
+    for spot in exercise.judge.blind_spots():
         advice = "to be checked beside the others. Choose other units or cases, or round it to 0."
         yield f"{exercises.place(notebook, exercise.name)}: {spot} {advice}"
     for mistake in exercise.judge.mistakes:

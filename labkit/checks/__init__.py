@@ -3,19 +3,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from labkit.checks.exercise import Exercise, Mistake
+from labkit.checks.calls import Unusable
+from labkit.checks.evidence import Evidence
+from labkit.checks.exercise import Exercise, Function, Mistake
 from labkit.checks.feedback import Hint, check, hint
+from labkit.checks.judges.base import Judge
 from labkit.checks.prediction import Prediction
 from labkit.checks.prompts import predict
-from labkit.checks.verdict import Result, Status
+from labkit.checks.verdict import Result, Status, failed, passed
+from labkit.checks.wording import arguments, number
 
 if TYPE_CHECKING:
+    from labkit.checks.judges.averages import binomial_tests, bounded_mean_tests
     from labkit.checks.judges.chain import Chain
     from labkit.checks.judges.discrete import Discrete
     from labkit.checks.judges.estimate import Estimate
     from labkit.checks.judges.formula import Formula
     from labkit.checks.judges.sampler import AtAnyScale, Sampler
     from labkit.checks.judges.sequence import Exact
+    from labkit.checks.judges.significance import law_tests
     from labkit.checks.judges.uniforms import FromUniforms
     from labkit.checks.judges.vectors import Elliptical, Vectors
     from labkit.checks.judges.walk import Walk
@@ -26,20 +32,31 @@ __all__ = [
     "Discrete",
     "Elliptical",
     "Estimate",
+    "Evidence",
     "Exact",
     "Exercise",
     "Formula",
     "FromUniforms",
+    "Function",
     "Hint",
+    "Judge",
     "Mistake",
     "Prediction",
     "Result",
     "Sampler",
     "Status",
+    "Unusable",
     "Vectors",
     "Walk",
+    "arguments",
+    "binomial_tests",
+    "bounded_mean_tests",
     "check",
+    "failed",
     "hint",
+    "law_tests",
+    "number",
+    "passed",
     "predict",
 ]
 
@@ -56,6 +73,9 @@ _JUDGES = {
     "Elliptical": "vectors",
     "Vectors": "vectors",
     "Walk": "walk",
+    "binomial_tests": "averages",
+    "bounded_mean_tests": "averages",
+    "law_tests": "significance",
 }
 
 

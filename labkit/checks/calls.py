@@ -81,7 +81,7 @@ class WrongSize(Unusable):
 
 
 def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any:
-    """Call `function` on copies of `values`, so that it cannot spoil them for the next call."""
+    """Call `function` on copies of `values`, so that it cannot alter them for the next call."""
     copies = [value.copy() if isinstance(value, np.ndarray | list) else value for value in values]
     try:
         returned = function(*copies)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from labkit.checks.exercise import Exercise
+from labkit.checks.judges.base import require_judge
 from labkit.checks.prediction import Prediction
 from labkit.course.model import CHECKS, MASTERS, Course
 from labkit.files import InputError, files_under
@@ -76,9 +77,8 @@ class Catalogue(Mapping[str, Exercise]):
         """Name the declarations that could not judge anybody."""
         for exercise in self.of(notebook):
             try:
-                if not hasattr(exercise.judge, "probe"):
-                    raise TypeError(f"{exercise.name} needs a judge, such as Formula(...)")
-                getattr(exercise.judge, "validate", bool)()
+                require_judge(exercise)
+                exercise.judge.validate()
             except Exception as error:
                 yield self.explain(error, notebook, exercise.name)
 

@@ -13,7 +13,7 @@ from labkit.introspection.work import lines_run, seconds_taken
 
 SIZES = (200_000, 50_000, 12_500, 3125)
 LINES_A_CASE = 500_000
-# For the cases that are starved, so that another can have all that it needs.
+# The size of the other samples, when there is time for only one of full size.
 FEWEST = 800
 _LINES_IF_NEEDED = 3_000_000
 _SECONDS, MOST_SECONDS, _SECONDS_TO_MENTION = 6, 14, 1.5
@@ -24,8 +24,8 @@ QUICKER = (
 )
 
 # Set while a repair is being sought, when a rough verdict will do.
-IN_HASTE = ContextVar("in_haste", default=False)
-# Told how many seconds a long wait should last.
+IS_QUICK_CHECK = ContextVar("in_haste", default=False)
+# Called with the forecast, in seconds, before a long wait.
 ON_LONG_WAIT: ContextVar[Callable[[float], None]] = ContextVar("on_wait", default=lambda _: None)
 
 
@@ -34,9 +34,9 @@ def sample_sizes(
 ) -> list[int]:
     """Choose a size for each of `count` cases. `enough` lists the least that each needs.
 
-    If they cannot all have that, it goes to the case that needs least, which is the most telling.
+    If there is no time for that, only the case that needs fewest draws gets enough.
     """
-    if IN_HASTE.get():
+    if IS_QUICK_CHECK.get():
         return [SIZES[-1]] * count
     few, more = (lines_run(lambda n=n: run(n), _MOST_COUNTED).total() for n in (8, 24))  # type: ignore[misc]
     lines, clock = _MOST_COUNTED if more >= _MOST_COUNTED else (more - few) / 16, _Clock(run)
@@ -68,7 +68,7 @@ def sample_sizes(
 
 def affordable_calls(call: Callable[[], object], most: int) -> int:
     """Say how many calls, from one to `most`, there is room for."""
-    if IN_HASTE.get() or most == 1:
+    if IS_QUICK_CHECK.get() or most == 1:
         return most
     lines = lines_run(call, LINES_A_CASE // 2).total()
     return max(2, min(most, LINES_A_CASE // max(lines, 1)))

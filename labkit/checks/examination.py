@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from labkit.checks.calls import Unusable, describe_error
-from labkit.checks.diagnosis import code_clues, consistency
+from labkit.checks.diagnosis.code_clues import clues_in_code
+from labkit.checks.diagnosis.consistency import inconsistencies
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Exercise, Function
+from labkit.checks.judges.base import require_judge
 from labkit.checks.silence import quietly
 from labkit.checks.verdict import Result, Status
 from labkit.introspection.seeding import seeded
@@ -28,15 +30,16 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
     """Run a student's function and record what it gives. A fixed seed repeats its draws."""
     remarks: dict[str, str] = {}
     try:
+        require_judge(exercise)
         answer = _ready(exercise, function)
         if _is_reordered(exercise, answer):
             order = f"Your arguments are in a different order from `{_call(exercise)}`."
             remarks["argument-order"] = order
         with seeded(secrets.randbits(64) if seed is None else seed, answer), quietly():
             with seeded(0, answer):
-                remarks.update(code_clues.remarks(exercise, answer))
+                remarks.update(clues_in_code(exercise, answer))
             evidence = exercise.judge.probe(answer)
-            remarks.update(consistency.remarks(exercise.judge, answer))
+            remarks.update(inconsistencies(exercise.judge, answer))
     except Unusable as unusable:
         evidence = Evidence(problem=unusable.result)
     except (KeyboardInterrupt, TimeUp):

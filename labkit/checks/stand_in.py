@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labkit.checks.calls import Unusable, as_array
-from labkit.checks.cases import examples
-from labkit.checks.exercise import Case, Function, Judge
+from labkit.checks.exercise import Case, Function
+from labkit.checks.judges.base import Judge
 
 # One answer that calls another gets just what that returns, as it does in a check.
 _IS_INSIDE = ContextVar("is_inside", default=False)
@@ -17,13 +17,10 @@ _IS_INSIDE = ContextVar("is_inside", default=False)
 
 def stand_in(judge: Judge, function: Function) -> Function:
     """Wrap `function` to take copies of arrays or single numbers, and return NumPy's own types."""
-    example = next(iter(examples(judge)), (np.empty(0),) * len(judge.parameters))
-    axes, is_whole = getattr(judge, "axes", None), getattr(judge, "is_whole", False)
-    over = getattr(judge, "over", None)
-    if reference := getattr(judge, "reference", None):
-        with np.errstate(all="ignore"):
-            right = np.asarray(reference(*example))
-        axes, is_whole = right.ndim, right.dtype.kind in "iu"
+    example = next(iter(judge.examples()), (np.empty(0),) * len(judge.parameters))
+    axes, is_whole, shape = judge.axes, judge.is_whole, ()
+    if (right := judge.right_value(example)) is not None:
+        axes, is_whole, shape = right.ndim, right.dtype.kind in "iu", right.shape
 
     @functools.wraps(function)
     def standing_in(*values: Any, **named: Any) -> Any:
@@ -31,9 +28,9 @@ def stand_in(judge: Judge, function: Function) -> Function:
             return function(*values, **named)
         before = _IS_INSIDE.set(True)
         try:
-            if over:
-                k = judge.parameters.index(over)
-                result = _curve(function, values, example, k, right.shape[:-1])
+            if judge.over:
+                k = judge.parameters.index(judge.over)
+                result = _curve(function, values, example, k, shape[:-1])
             else:
                 returned = function(*map(_like, example, values))
                 try:

@@ -21,6 +21,10 @@ def code_within(code: CodeType) -> Iterator[CodeType]:
             yield from code_within(constant)
 
 
+def own_code(function: Callable[..., Any]) -> list[CodeType]:
+    return [code for item in own_functions(function) for code in code_within(item.__code__)]
+
+
 def globals_used(function: Callable[..., Any]) -> set[str]:
     """Name the global variables that `function` and its helpers in the same notebook read."""
     return {name for item in own_functions(function) for name in _globals(item.__code__)}

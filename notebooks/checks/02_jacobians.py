@@ -4,10 +4,17 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Prediction, Result, Sampler
-from labkit.checks.evidence import Evidence
-from labkit.checks.verdict import failed
-from labkit.checks.wording import number
+from labkit.checks import (
+    Evidence,
+    Exercise,
+    Formula,
+    Mistake,
+    Prediction,
+    Result,
+    Sampler,
+    failed,
+    number,
+)
 
 from .normal import phi
 
@@ -456,8 +463,8 @@ class _Clipped(Sampler):
                 )
         return super().judge(Evidence(rest, evidence.flags))
 
-    def fits(self, evidence: Evidence) -> bool:
-        return bool(self.judge(evidence))
+    def quick_verdict(self, evidence: Evidence) -> Result:
+        return self.judge(evidence)
 
 
 sample_clipped_sine = Exercise(

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Estimate, Exercise, Formula, Mistake, Prediction, Sampler
-from labkit.checks.exercise import Function
+from labkit.checks import Estimate, Exercise, Formula, Function, Mistake, Prediction, Sampler
 
 from .csv_files import Loading, Saving, from_table
 from .squared_error import squared_error_tests

@@ -6,8 +6,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Prediction, Sampler
-from labkit.checks.exercise import Function
+from labkit.checks import AtAnyScale, Exercise, Formula, Function, Mistake, Prediction, Sampler
 
 from .normal import phi
 

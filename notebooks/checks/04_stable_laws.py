@@ -7,10 +7,17 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import AtAnyScale, Exercise, Formula, Mistake, Prediction, Sampler
-from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function
-from labkit.checks.verdict import Result
+from labkit.checks import (
+    AtAnyScale,
+    Evidence,
+    Exercise,
+    Formula,
+    Function,
+    Mistake,
+    Prediction,
+    Result,
+    Sampler,
+)
 
 from .normal import normal_cdf, phi
 from .stable import stable_cdf

@@ -7,8 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exact, Exercise, Formula, Mistake, Prediction
-from labkit.checks.exercise import Function
+from labkit.checks import Exact, Exercise, Formula, Function, Mistake, Prediction
 
 
 def _iterate(n: int, seed: float, step: Callable[[float], float]) -> list[float]:

@@ -7,12 +7,20 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Discrete, Exercise, Formula, Mistake, Prediction, Sampler
-from labkit.checks.calls import Unusable
-from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function
-from labkit.checks.verdict import Result, Status, passed
-from labkit.checks.wording import arguments
+from labkit.checks import (
+    Discrete,
+    Evidence,
+    Exercise,
+    Formula,
+    Function,
+    Mistake,
+    Prediction,
+    Result,
+    Sampler,
+    Status,
+    Unusable,
+    passed,
+)
 
 
 class _Endless(BaseException):
@@ -42,7 +50,7 @@ class _Search(Formula):
             raise Unusable(
                 Status.FAILED,
                 "endless",
-                f"With {arguments(self.parameters, self.cases[len(reads) - 1])} your search never "
+                f"With {self.settings(self.cases[len(reads) - 1])} your search never "
                 "ends. When only two indices are left, which is the middle one, and does each "
                 "branch then rule one of them out?",
             ) from None

@@ -4,10 +4,9 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, FromUniforms, Mistake, Prediction, Sampler
-from labkit.checks.exercise import Function
-from labkit.checks.judges.sampler import AtAnyScale
-from labkit.checks.judges.uniforms import Made
+from labkit.checks import AtAnyScale, Exercise, FromUniforms, Function, Mistake, Prediction, Sampler
+
+from .normal import Made
 
 
 def _gamma_cdf(v: Floats, a: float, b: float) -> Floats:

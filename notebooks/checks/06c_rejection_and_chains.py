@@ -8,11 +8,18 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks import Chain, Exercise, Formula, FromUniforms, Mistake, Prediction, Sampler
-from labkit.checks.exercise import Function
-from labkit.checks.judges.uniforms import Made
+from labkit.checks import (
+    Chain,
+    Exercise,
+    Formula,
+    FromUniforms,
+    Function,
+    Mistake,
+    Prediction,
+    Sampler,
+)
 
-from .normal import normal_cdf, phi
+from .normal import Made, normal_cdf, phi
 
 Generator = np.random.Generator
 

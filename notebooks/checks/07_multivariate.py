@@ -5,8 +5,16 @@ import scipy
 from numpy.typing import NDArray
 
 from labkit.arrays import Floats
-from labkit.checks import Elliptical, Exact, Exercise, Formula, Mistake, Prediction, Vectors
-from labkit.checks.exercise import Function
+from labkit.checks import (
+    Elliptical,
+    Exact,
+    Exercise,
+    Formula,
+    Function,
+    Mistake,
+    Prediction,
+    Vectors,
+)
 
 from .balls import ball_share
 

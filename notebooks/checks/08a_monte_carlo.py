@@ -6,10 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Estimate, Exercise, Formula, Mistake, Prediction
-from labkit.checks.exercise import Function
-from labkit.checks.judges import significance
-from labkit.checks.judges.averages import binomial_tests, bounded_mean_tests
+from labkit.checks import (
+    Estimate,
+    Exercise,
+    Formula,
+    Function,
+    Mistake,
+    Prediction,
+    binomial_tests,
+    bounded_mean_tests,
+    law_tests,
+)
 
 from .balls import ball_share
 
@@ -54,11 +61,11 @@ def _integral_tests(
 ) -> dict[str, float]:
     width = high - low
     if f is _EXP and n == 1:  # one height of a rising function has a law that is known exactly
-        return significance.law_tests(
+        return law_tests(
             values, lambda t: np.clip((np.log(np.maximum(t / width, 1e-9)) - low) / width, 0, 1)
         )
     if f is _LINE:  # and so has an average of a few uniforms, which shows any wrong scatter
-        return significance.law_tests(values, lambda t: _sum_cdf(n * (t / width - low) / width, n))
+        return law_tests(values, lambda t: _sum_cdf(n * (t / width - low) / width, n))
     return bounded_mean_tests(values - _integral(f, low, high, n), n, width * f.span)
 
 

@@ -6,10 +6,18 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exercise, Formula, Mistake, Prediction
-from labkit.checks.evidence import Evidence
-from labkit.checks.verdict import Result, failed, passed
-from labkit.checks.wording import arguments, number
+from labkit.checks import (
+    Evidence,
+    Exercise,
+    Formula,
+    Mistake,
+    Prediction,
+    Result,
+    arguments,
+    failed,
+    number,
+    passed,
+)
 
 _MODULUS = 2**31 - 1
 _SEEDS = np.array([1, 2, 3, 300, 2024, 123_456])
@@ -89,7 +97,7 @@ class _AnyAliasTable(Formula):
     def _fault(self, probabilities: Floats, keep: Floats, alias: Floats) -> Result:
         at, slip = arguments(self.parameters, [probabilities]), _slip(probabilities, keep, alias)
         if mistake := next((each for each in self.mistakes if each.name == slip), None):
-            return failed(slip, mistake.told(at))
+            return mistake.verdict(at)
         table = f"With {at} you return {arguments(['keep', 'alias'], [keep, alias])}."
         if not _names_outcomes(keep, alias):
             question = "Does every column below 1 have the number of an outcome as its alias?"

@@ -10,11 +10,18 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import Exact, Mistake, Result
-from labkit.checks.calls import Unusable, call
-from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Function
-from labkit.checks.verdict import Status, failed, passed
+from labkit.checks import (
+    Evidence,
+    Exact,
+    Function,
+    Judge,
+    Mistake,
+    Result,
+    Status,
+    Unusable,
+    failed,
+    passed,
+)
 
 # The tiny draw loses digits to any fixed number of decimal places that looks generous.
 _U = np.array([1 / 3, 0.9, 1e-9 / 7, 2 / 7, 0.1 + 0.2])
@@ -33,7 +40,7 @@ def _in_a_folder(function: Function) -> Iterator[tuple[Path, Function]]:
 
 
 @dataclass(frozen=True)
-class Saving:
+class Saving(Judge):
     """Judge `function(path, u, y)` by its file, which is read as another program would read it.
 
     `mistakes` has the words for each fault that is sought, and a function that makes it.
@@ -42,13 +49,13 @@ class Saving:
     mistakes: Sequence[Mistake]
     parameters = ("path", "u", "y")
 
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return model
+    def validate(self) -> None:
+        """It makes its own call, and so has no cases."""
 
     def probe(self, function: Function) -> Evidence:
         with _in_a_folder(function) as (folder, save):
             path = folder / "pairs.csv"
-            call(save, self.parameters, (path.name, *_PAIRS.T))
+            self.call(save, (path.name, *_PAIRS.T))
             if not path.is_file():
                 raise self._fault("no-file")
             lines = path.read_text("utf-8-sig", "replace").splitlines()
@@ -88,14 +95,14 @@ def from_table(choose: Callable[[Floats], Floats]) -> Function:
 
 
 @dataclass(frozen=True)
-class Loading:
+class Loading(Judge):
     """Judge `function(path)`, which returns the second column. Models come from `from_table`."""
 
     mistakes: Sequence[Mistake]
     parameters = ("path",)
 
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return model
+    def validate(self) -> None:
+        self._exact.validate()
 
     def probe(self, function: Function) -> Evidence:
         with _in_a_folder(function) as (folder, load):

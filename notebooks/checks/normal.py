@@ -1,11 +1,15 @@
 """The normal distribution, for the declarations. It needs no SciPy, so a first check is quick."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from labkit.arrays import Floats
+
+# What a method makes of pairs of uniforms: its outputs, and which pairs it keeps.
+Made = tuple[Sequence[Floats], NDArray[np.bool_] | bool]
 
 
 def phi(x: ArrayLike) -> Floats:

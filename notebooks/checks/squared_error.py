@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks.judges import significance
+from labkit.checks import law_tests
 
 _CELLS = 6000
 _LEFT_OUT = 1e-15
@@ -20,7 +20,7 @@ def squared_error_tests(values: Floats, n: int, repeats: int) -> dict[str, float
         # A uniform place within each value's rounding interval undoes the rounding exactly.
         low, high = _cdf(values - half, n), _cdf(values + half, n)
         levels = low + (high - low) * np.random.default_rng(0).random(values.size)
-        return significance.law_tests(levels, lambda u: np.clip(u, 0, 1))
+        return law_tests(levels, lambda u: np.clip(u, 0, 1))
     cells = _cells(n)
     return {
         "mean": _chernoff(float(values.mean()), repeats * values.size, cells),

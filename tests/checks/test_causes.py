@@ -23,7 +23,7 @@ TOTALS = Exact(lambda k: k * (k + 1) // 2, cases=[(3,), (10,)])
 
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
-    monkeypatch.setattr(repair, "_SECONDS_A_GLANCE", 3)
+    monkeypatch.setattr(repair, "_SECONDS_A_QUICK_CHECK", 3)
 
 
 def message(examiner, body, before=""):

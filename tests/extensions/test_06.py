@@ -627,7 +627,7 @@ def test_a_mutant_passes_only_if_its_mathematics_is_unchanged(name):
     def passes(function):
         # A small sample stops most mutants, among them those that would make an n × n table.
         hasty = contextvars.copy_context()
-        hasty.run(effort.IN_HASTE.set, True)
+        hasty.run(effort.IS_QUICK_CHECK.set, True)
         glance = hasty.run(probe, exercise, function, 1)
         return judge(exercise, glance) and judge(exercise, probe(exercise, function, 1))
 

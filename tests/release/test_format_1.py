@@ -77,12 +77,11 @@ def test_a_marking_folder_opens_and_its_marks_stand_when_all_is_checked_afresh(c
 
 
 def test_a_declaration_from_the_lecturers_guide_still_judges():
-    from labkit.checks.exercise import Exercise, Mistake
-    from labkit.checks.judges.formula import Formula
+    from labkit.checks import Exercise, Formula, Mistake
 
     lost = Mistake("no-jacobian", lambda y: np.exp(-np.cbrt(y)), "How much is it stretched?")
     right = lambda y: np.exp(-np.cbrt(y)) / (3 * np.cbrt(y) ** 2)  # noqa: E731
     formula = Formula(right, [(np.linspace(1, 8, 40),)], over="y", noun="density", mistakes=[lost])
-    cube_pdf = Exercise("cube_pdf", formula, hints=("One.", "Two.", "Three."), long=True)
+    cube_pdf = Exercise("cube_pdf", formula, hints=("One.", "Two.", "Three."))
     assert judge(cube_pdf, probe(cube_pdf, right))
     assert judge(cube_pdf, probe(cube_pdf, lost.model)).diagnosis == "no-jacobian"

@@ -10,8 +10,7 @@ from types import CodeType, FunctionType
 
 import numpy as np
 
-from labkit.checks.calls import Unusable, call, quoted
-from labkit.checks.cases import examples
+from labkit.checks.calls import Unusable, quoted
 from labkit.checks.exercise import Exercise, Function
 from labkit.introspection.references import code_within, globals_used, own_functions
 from labkit.introspection.work import lines_run
@@ -41,7 +40,7 @@ class _Mention:
         return quoted(self.code, self.line)
 
 
-def remarks(exercise: Exercise, function: Function) -> Iterator[tuple[str, str]]:
+def clues_in_code(exercise: Exercise, function: Function) -> Iterator[tuple[str, str]]:
     if not (own := own_functions(function)):
         return
     mentions = [mention for each in own for mention in _mentions(each)]
@@ -49,9 +48,9 @@ def remarks(exercise: Exercise, function: Function) -> Iterator[tuple[str, str]]
         if each.name in exercise.shortcuts or f"{each.before}.{each.name}" in exercise.shortcuts:
             yield "shortcut", f"the task is to write the method, but a library does it here.{each}"
             break
-    yield from _seeds(exercise, function, mentions)
+    yield from _fixed_seeds(exercise, function, mentions)
     yield from (("misread", f"{_MISREAD[m.name]}{m}") for m in mentions if m.name in _MISREAD)
-    if names := unused(function, exercise.judge.parameters):
+    if names := unused_parameters(function, exercise.judge.parameters):
         text = f"Your function does not use its argument `{'`, nor `'.join(names)}`."
         values = {name: own[0].__globals__.get(name) for name in sorted(globals_used(function))}
         if outer := [k for k, v in values.items() if isinstance(v, int | float | np.ndarray)]:
@@ -59,7 +58,7 @@ def remarks(exercise: Exercise, function: Function) -> Iterator[tuple[str, str]]
         yield "unused", text
 
 
-def unused(function: Function, parameters: tuple[str, ...]) -> list[str]:
+def unused_parameters(function: Function, parameters: tuple[str, ...]) -> list[str]:
     """Name the parameters that are never read, or that are replaced first."""
     inner = inspect.unwrap(function)
     if not isinstance(inner, FunctionType) or "locals" in inner.__code__.co_names:
@@ -79,7 +78,7 @@ def unused(function: Function, parameters: tuple[str, ...]) -> list[str]:
     return [name for name in own[: len(parameters)] if is_unused(name)]
 
 
-def _seeds(
+def _fixed_seeds(
     exercise: Exercise, function: Function, mentions: list[_Mention]
 ) -> Iterator[tuple[str, str]]:
     seeds = [each for each in mentions if each.name in _SEEDERS and each.has_fixed_argument]
@@ -87,7 +86,7 @@ def _seeds(
         return
     judge = exercise.judge
     with suppress(Unusable, IndexError):
-        counts = lines_run(lambda: call(function, judge.parameters, examples(judge)[0]), 300_000)
+        counts = lines_run(lambda: judge.call(function, judge.examples()[0]), 300_000)
         for each in seeds:
             # A call that spreads over several lines is counted twice.
             if counts[each.code, each.line] > 2:

@@ -1,14 +1,13 @@
-"""Wrap a function so as to undo a confusion between a value and its neighbour."""
+"""Wrap a function so as to undo the confusion of one quantity with another, such as τ with 1/τ."""
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from labkit.checks.calls import as_numbers
-from labkit.checks.cases import examples, real_parameters
-from labkit.checks.exercise import Function, Judge
+from labkit.checks.exercise import Function
+from labkit.checks.judges.base import Judge
 from labkit.widgets.symbols import symbol
 
 # What a value was taken for, and the change that undoes that.
@@ -34,15 +33,15 @@ _RESULTS: dict[str, Function] = {
 }
 
 
-def neighbours(judge: Judge, function: Function) -> Iterator[tuple[Function, str]]:
+def undo_confusions(judge: Judge, function: Function) -> Iterator[tuple[Function, str]]:
     """Yield each wrapped function, with what to say if that one is right."""
-    names, real = judge.parameters, list(real_parameters(judge))
-    first = dict(zip(names, next(iter(examples(judge)), ()), strict=False))
+    names, real = judge.parameters, list(judge.real_parameters())
+    first = dict(zip(names, next(iter(judge.examples()), ()), strict=False))
     whole = [name for name, x in first.items() if isinstance(x, int) and name not in real]
 
     def given(**changes: Function) -> Function:
         return lambda *xs: function(
-            *(changes.get(k, _same)(x) for k, x in zip(names, xs, strict=True))
+            *(changes[k](x) if k in changes else x for k, x in zip(names, xs, strict=True))
         )
 
     def swapped(one: int, other: int) -> Function:
@@ -73,7 +72,3 @@ def neighbours(judge: Judge, function: Function) -> Iterator[tuple[Function, str
     ):
         said = f"Each value is the right one {way} by {symbol(name)}."
         yield scaled(names.index(name), power), said
-
-
-def _same(value: Any) -> Any:
-    return value

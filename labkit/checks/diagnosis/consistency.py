@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit.checks.calls import Unusable, as_array, call
-from labkit.checks.cases import examples
-from labkit.checks.exercise import Case, Function, Judge
+from labkit.checks.calls import Unusable, as_array
+from labkit.checks.exercise import Case, Function
+from labkit.checks.judges.base import Judge
 from labkit.checks.wording import arguments, number
 from labkit.introspection.seeding import seeded
 from labkit.introspection.work import lines_run
@@ -16,7 +16,7 @@ from labkit.introspection.work import lines_run
 Values = NDArray[Any]
 
 _MOST_LINES, _POINTS, _DRAWS = 300_000, 7, 100
-# A fair coin that no seed controls would fool so many repeats once in 10¹² times.
+# An unseeded coin toss would pass for repeatable, over so many calls, once in 10¹² times.
 _REPEATS = 20
 _TRUNCATES = (
     "Something keeps the type of an integer, as `np.full` and `np.zeros_like` do, and so cuts off "
@@ -24,38 +24,40 @@ _TRUNCATES = (
 )
 
 
-def remarks(judge: Judge, function: Function) -> Iterator[tuple[str, str]]:
-    if not (cases := examples(judge)):
+def inconsistencies(judge: Judge, function: Function) -> Iterator[tuple[str, str]]:
+    if not (cases := judge.examples()):
         return
-    trial = _Trial(judge, function)
-    yield from _extremes(trial)
+    calls = _SeededCalls(judge, function)
+    yield from _wrong_at_extremes(calls)
     case = max(cases, key=lambda case: sum(map(_is_sizeable_number, case)))
-    if (over := getattr(judge, "over", None)) is not None:
+    if (over := judge.over) is not None:
         k = judge.parameters.index(over)
         points = np.asarray(case[k])[:: max(1, len(case[k]) // _POINTS)]
         case = (*case[:k], points, *case[k + 1 :])
-        if trial.values(case, size=points.size) is None:
+        if calls.values(case, size=points.size) is None:
             case = (*case[:k], points[points.size // 2], *case[k + 1 :])
         else:
-            yield from _order(trial, case, k)
+            yield from _depends_on_order(calls, case, k)
     fixed = [name != over for name in judge.parameters]
     numbers = [is_fixed and _is_sizeable_number(x) for is_fixed, x in zip(fixed, case, strict=True)]
-    if fault := _as_integers(trial, case, numbers):
+    if fault := _differs_for_integers(calls, case, numbers):
         yield "integer-arguments", f"With {fault}"
-    # No figure does this, and an error would speak for itself, so only silent harm earns a note.
-    elif fault := _as_integers(trial, case, list(map(_is_sizeable_array, case)), may_stop=True):
+    # No figure passes integer arrays, so this is only a note, and only if no error is raised.
+    elif fault := _differs_for_integers(
+        calls, case, list(map(_is_sizeable_array, case)), may_stop=True
+    ):
         yield "integer-array", f"with {fault}"
-    if not trial.last.size:
-        trial.values(case)
-    if np.iscomplexobj(trial.last) and not getattr(judge, "is_complex", False):
+    if not calls.last.size:
+        calls.values(case)
+    if np.iscomplexobj(calls.last) and not judge.is_complex:
         said = "your values are complex numbers with no imaginary part. NumPy's functions, or those"
         yield "complex", f"{said} of `math`, would keep them real."
-    if trial.altered:
-        said = f"your function changes the `{trial.altered}` that it is given, and its caller's"
+    if calls.altered:
+        said = f"your function changes the `{calls.altered}` that it is given, and its caller's"
         yield "alters", f"{said} with it. Can it work on a copy?"
 
 
-class _Trial:
+class _SeededCalls:
     """Calls with the same random draws each time, and gives up on an endless loop."""
 
     def __init__(self, judge: Judge, function: Function) -> None:
@@ -84,37 +86,36 @@ class _Trial:
                     self.altered = name
             return returned
 
-        return as_array(call(watched, self.judge.parameters, case))
+        return as_array(self.judge.call(watched, case))
 
 
-def _extremes(trial: _Trial) -> Iterator[tuple[str, str]]:
-    reference = getattr(trial.judge, "reference", None)
-    for extreme in getattr(trial.judge, "extremes", ()):
-        case = extreme if reference else (_DRAWS, *extreme)
-        seen, at = trial.values(case), arguments(trial.judge.parameters, case)
-        right = np.ravel(reference(*case)) if reference else np.zeros(_DRAWS)
+def _wrong_at_extremes(calls: _SeededCalls) -> Iterator[tuple[str, str]]:
+    judge = calls.judge
+    for extreme in judge.extremes:
+        case = (_DRAWS, *extreme) if len(extreme) < len(judge.parameters) else extreme
+        seen, at, right = calls.values(case), judge.settings(case), judge.right_value(case)
+        size = _DRAWS if right is None else right.size
         if seen is None:
-            what = "stops, or gives no number" if trial.problem else ""
-        elif seen.size != right.size:
-            what = f"gives {seen.size} numbers, and not {right.size}"
-        elif (bad := ~np.isclose(seen, right, 1e-3, 0) if reference else ~np.isfinite(seen)).any():
-            what = f"gives {number(seen[bad][0].real)}, which is wrong"
+            what = "stops, or gives no number" if calls.problem else ""
+        elif seen.size != size:
+            what = f"gives {seen.size} numbers, and not {size}"
         else:
-            continue
+            good = np.isfinite(seen) if right is None else np.isclose(seen, right.ravel(), 1e-3, 0)
+            what = "" if good.all() else f"gives {number(seen[~good][0].real)}, which is wrong"
         if what:
             yield "extreme", f"in a harder case than the notebook's, {at}, your function {what}."
             return
 
 
-def _order(trial: _Trial, case: Case, k: int) -> Iterator[tuple[str, str]]:
+def _depends_on_order(calls: _SeededCalls, case: Case, k: int) -> Iterator[tuple[str, str]]:
     """A curve's value at a point cannot depend on the other points."""
-    points, name = case[k], trial.judge.parameters[k]
+    points, name = case[k], calls.judge.parameters[k]
 
     def at(others: Values) -> Values | None:
-        return trial.values((*case[:k], others, *case[k + 1 :]), others.size)
+        return calls.values((*case[:k], others, *case[k + 1 :]), others.size)
 
     alone = at(points)
-    leads = np.array([*getattr(trial.judge, "outside", ()), 0]).astype(points.dtype)
+    leads = np.array([*calls.judge.outside, 0]).astype(points.dtype)
     for others, back in [
         *((np.append(lead, points), slice(1, None)) for lead in leads),
         (points[::-1], slice(None, None, -1)),
@@ -138,7 +139,9 @@ def _order(trial: _Trial, case: Case, k: int) -> Iterator[tuple[str, str]]:
         return
 
 
-def _as_integers(trial: _Trial, case: Case, chosen: list[bool], may_stop: bool = False) -> str:
+def _differs_for_integers(
+    calls: _SeededCalls, case: Case, chosen: list[bool], may_stop: bool = False
+) -> str:
     """Give some arguments whole values, as floats and then as integers. Describe any difference."""
     if not any(chosen):
         return ""
@@ -147,17 +150,17 @@ def _as_integers(trial: _Trial, case: Case, chosen: list[bool], may_stop: bool =
         tuple(_whole(x, kind) if is_chosen else x for x, is_chosen in pairs)
         for kind in (float, int)
     )
-    if (right := trial.values(floats)) is None or not np.isfinite(right).any():
+    if (right := calls.values(floats)) is None or not np.isfinite(right).any():
         return ""
-    seen, problem = trial.values(integers), trial.problem
+    seen, problem = calls.values(integers), calls.problem
     if (may_stop or not problem) and (seen is None or _agree(seen, right)):
         return ""
     # Draws that no seed controls would differ anyway.
     for again, first in [(floats, right), (integers, seen)] * _REPEATS:
-        if not _agree(trial.values(again), first):
+        if not _agree(calls.values(again), first):
             return ""
     names = [
-        name for name, is_chosen in zip(trial.judge.parameters, chosen, strict=True) if is_chosen
+        name for name, is_chosen in zip(calls.judge.parameters, chosen, strict=True) if is_chosen
     ]
     at = arguments(names, (x for x, is_chosen in zip(integers, chosen, strict=True) if is_chosen))
     if problem:

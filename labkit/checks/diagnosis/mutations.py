@@ -66,7 +66,7 @@ _LAWS = {
 }
 _PLAIN = "Is this a plain list or number, where NumPy's is needed?"
 _WRAPS = [
-    ("np.asarray(_)", _PLAIN),  # first, since others make an array too, and may pass for that alone
+    ("np.asarray(_)", _PLAIN),  # first, or a later form could pass just by making an array
     ("abs(_)", "Could it be negative, and should it be?"),
     ("-_", _SIGN),
     ("_ ** 0.5", _SQUARE),
@@ -92,7 +92,7 @@ _WRAPS = [
 
 
 @dataclass(frozen=True)
-class Edit:
+class Mutation:
     """Put `new` in the `field` of `parent`. `at` is the code to point at."""
 
     parent: ast.AST
@@ -112,14 +112,14 @@ class Edit:
             setattr(self.parent, self.field, old)
 
 
-def rounds(definition: Definition) -> list[Iterator[Edit]]:
-    """Group the edits, so that a likely one in a helper is tried before an unlikely one here."""
+def mutations_by_likelihood(definition: Definition) -> list[Iterator[Mutation]]:
+    """Group the mutations, so that the likely ones of every function can be tried first."""
     stored = (n for n in ast.walk(definition) if isinstance(getattr(n, "ctx", 0), ast.Store))
     names = [a.arg for a in definition.args.args] + [getattr(n, "id", "") for n in stored]
     variables = [name for name in dict.fromkeys(names) if name.strip("_")]
     return [
         _replacements(definition, lambda node, parent: _library_slips(node, parent, variables)),
-        _replacements(definition, lambda node, _: _slips_of_the_pen(node)),
+        _replacements(definition, lambda node, _: _operator_slips(node)),
         _rearrangements(definition),
         _replacements(definition, lambda node, _: _other_variables(node, variables)),
         _replacements(definition, lambda node, _: _omissions(node)),
@@ -129,7 +129,7 @@ def rounds(definition: Definition) -> list[Iterator[Edit]]:
 
 def _replacements(
     definition: Definition, changes: Callable[[ast.expr, ast.AST], Iterator[Change]]
-) -> Iterator[Edit]:
+) -> Iterator[Mutation]:
     for parent in list(ast.walk(definition)):
         for field, held in list(ast.iter_fields(parent)):
             is_callee = field == "func" or (isinstance(parent, ast.Attribute) and _is_module(held))
@@ -147,7 +147,7 @@ def _replacements(
                     )
                     for new, question in changes(node, parent):
                         value = [*held[:k], new, *held[k + 1 :]] if isinstance(held, list) else new
-                        yield Edit(parent, field, value, at, question)
+                        yield Mutation(parent, field, value, at, question)
 
 
 def _library_slips(node: ast.expr, parent: ast.AST, variables: list[str]) -> Iterator[Change]:
@@ -202,7 +202,7 @@ def _library_slips(node: ast.expr, parent: ast.AST, variables: list[str]) -> Ite
         yield _like(node, args=swapped), "Are its arguments in the right order?"
 
 
-def _slips_of_the_pen(node: ast.expr) -> Iterator[Change]:
+def _operator_slips(node: ast.expr) -> Iterator[Change]:
     match node:
         case ast.BinOp(left, operator, right):
             if (isinstance(left, ast.BinOp) and not isinstance(left.op, ast.Pow | ast.Mod)) or (
@@ -278,7 +278,7 @@ def _missing_terms(node: ast.expr, variables: list[str]) -> Iterator[Change]:
             yield _wrapped(f"_ {sign} {name}", node), f"Does `{ast.unparse(node)}` lack a {what}?"
 
 
-def _rearrangements(definition: Definition) -> Iterator[Edit]:
+def _rearrangements(definition: Definition) -> Iterator[Mutation]:
     blocks = (
         (parent, field, getattr(parent, field, []))
         for parent in list(ast.walk(definition))
@@ -286,11 +286,13 @@ def _rearrangements(definition: Definition) -> Iterator[Edit]:
     )
     for parent, field, block in blocks:
         for k, line in enumerate(block) if isinstance(block, list) else ():
-            for new, at, question in _around(block, k, line):
-                yield Edit(parent, field, new or [ast.Pass()], at, question)
+            for new, at, question in _moves_of_statement(block, k, line):
+                yield Mutation(parent, field, new or [ast.Pass()], at, question)
 
 
-def _around(block: list[ast.stmt], k: int, line: ast.stmt) -> Iterator[tuple[Any, ast.stmt, str]]:
+def _moves_of_statement(
+    block: list[ast.stmt], k: int, line: ast.stmt
+) -> Iterator[tuple[Any, ast.stmt, str]]:
     before, after = block[:k], block[k + 1 :]
     if isinstance(line, ast.For | ast.While | ast.If):
         kind = "`if`" if isinstance(line, ast.If) else "loop"

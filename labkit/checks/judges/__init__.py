@@ -1,1 +1,1 @@
-"""The general judges. Each follows `labkit.checks.exercise.Judge`."""
+"""The general judges. Each extends `base.Judge`."""

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
+from labkit.checks.judges.significance import binomial_test
 
 
 def binomial_tests(counts: Floats, trials: int, p: float) -> dict[str, float]:
@@ -16,11 +17,11 @@ def binomial_tests(counts: Floats, trials: int, p: float) -> dict[str, float]:
     possible = (np.abs(counts - whole) < 0.01) & (whole >= 0) & (whole <= trials)
     if not possible.all():
         return {"possible": 0.0}
-    p_values = {"total": _two_sided(int(whole.sum()), whole.size * trials, p)}
+    p_values = {"total": float(binomial_test(whole.sum(), whole.size * trials, p))}
     for z in (-3, -1, 1, 3):
         mark = int(np.clip(trials * p + z * np.sqrt(trials * p * (1 - p)), 0, trials - 1))
         chance = float(scipy.special.bdtr(mark, trials, p))
-        p_values[f"mark {z}"] = _two_sided(int(np.sum(whole <= mark)), whole.size, chance)
+        p_values[f"mark {z}"] = float(binomial_test(np.sum(whole <= mark), whole.size, chance))
     k, special = np.arange(trials + 1), scipy.special
     logs = special.xlogy(k, p) + special.xlog1py(trials - k, -p)
     masses = np.exp(logs - special.betaln(k + 1, trials - k + 1)) / (trials + 1)
@@ -53,9 +54,3 @@ def bounded_mean_tests(errors: Floats, terms: int, span: float) -> dict[str, flo
         "mean": min(1.0, bound(errors.mean(), terms * errors.size)),
         "worst": min(1.0, errors.size * bound(np.abs(errors).max(), terms)),
     }
-
-
-def _two_sided(count: int, trials: int, p: float) -> float:
-    at_most = scipy.special.bdtr(count, trials, p)
-    at_least = scipy.special.bdtrc(count - 1, trials, p) if count else 1.0
-    return float(min(1.0, 2 * at_most, 2 * at_least))

@@ -1,7 +1,6 @@
 """The judge of a function that returns n successive states of a Markov chain on the line."""
 
 import functools
-import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,15 +9,16 @@ from numpy.typing import NDArray
 
 from labkit.arrays import Floats
 from labkit.checks.calls import call_for_numbers
-from labkit.checks.effort import FEWEST, sample_sizes
+from labkit.checks.effort import FEWEST
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.sampler import SEEDED_NOTE
+from labkit.checks.judges.base import argument_names, sole_mistake
+from labkit.checks.judges.repeats import seed_note
+from labkit.checks.judges.sampling import SamplingJudge
 from labkit.checks.pictures import Picture
 from labkit.checks.verdict import Result, failed, passed
-from labkit.checks.wording import arguments, number
-from labkit.introspection.seeding import seeded
+from labkit.checks.wording import number
 
 Mask = NDArray[np.bool_]
 
@@ -51,7 +51,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Chain:
+class Chain(SamplingJudge):
     """Test each step of `function(n, *case)`, which begins at `start(*case)`, given the last.
 
     `transition(x, y, *case)` returns the chance of staying at x, and the cdf at y of a move from
@@ -67,11 +67,10 @@ class Chain:
     start: Function
     cases: Sequence[Case]
     mistakes: Sequence[Mistake] = ()
-    axes = 1
 
     @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
-        return ("n", *list(inspect.signature(self.transition).parameters)[2:])
+        return ("n", *argument_names(self.transition)[2:])
 
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         def chain(n: int, *case: object) -> Floats:
@@ -83,22 +82,15 @@ class Chain:
         return chain
 
     def probe(self, function: Function) -> Evidence:
-        def run(n: int, case: Case) -> Floats:
-            question = "Is there one state for every step, moved or not, with the start among them?"
-            return call_for_numbers(function, self.parameters, (n, *case), n, question)
-
-        run(50, self.cases[0])
+        self._draw(function, 50, self.cases[0])
         # A long chain shows its first step only once, and that step has mistakes of its own.
-        arrays = {
-            f"{k} openings": np.concatenate([run(2, case) for _ in range(OPENINGS)])
+        openings = {
+            f"{k} openings": np.ravel([self._draw(function, 2, case) for _ in range(OPENINGS)])
             for k, case in enumerate(self.cases)
         }
-        first, again = (run(200, self.cases[0]) for _ in range(2))
-        count, trial = len(self.cases), functools.partial(run, case=self.cases[0])
-        with seeded(0, function):
-            sizes = sample_sizes(trial, count, lambda: [ENOUGH] * count, LONGEST)
-        arrays |= {str(k): run(sizes[k], case) for k, case in enumerate(self.cases)}
-        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+        flags = self._flag_seed(function, 200)
+        chains = self._long_samples(function, lambda: [ENOUGH] * len(self.cases), LONGEST)
+        return Evidence(openings | chains, flags)
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/event/steps`."""
@@ -110,20 +102,20 @@ class Chain:
             if not np.isfinite(states).all():
                 return failed(
                     "not-finite",
-                    f"With {self._settings(case)} some of your states are NaN or infinite. "
+                    f"With {self.settings(case)} some of your states are NaN or infinite. "
                     "Is every entry of the result filled in with a state?",
                 )
             starts = np.append(states[0], self._openings(evidence, k)[0])
             if (astray := starts[~np.isclose(starts, self.start(*case))]).size:
                 return failed(
                     "wrong-start",
-                    f"With {self._settings(case)} your chain begins at {number(astray[0])}. "
+                    f"With {self.settings(case)} your chain begins at {number(astray[0])}. "
                     "What should be recorded before any move is proposed?",
                 )
         near = [self._before_straying(*pair) for pair in zip(chains, self.cases, strict=True)]
         if (fault := self._first_fault(evidence, near)) is not None:
             return self._diagnose(near, *fault)
-        notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
+        notes = seed_note("seeded" in evidence.flags)
         if chains[0].size < _FEW:
             notes["slow"] = (
                 "your function is slow, so the chains were short and a small error could hide. "
@@ -136,8 +128,9 @@ class Chain:
             notes,
         )
 
-    def _settings(self, case: Case) -> str:
-        return arguments(self.parameters[1:], case)
+    def _draw(self, function: Function, n: int, case: Case) -> Floats:
+        question = "Is there one state for every step, moved or not, with the start among them?"
+        return call_for_numbers(function, self.parameters, (n, *case), n, question)
 
     def _chains(self, evidence: Evidence) -> list[Floats]:
         return [evidence.vector(str(k), FEWEST, LONGEST) for k in range(len(self.cases))]
@@ -180,17 +173,13 @@ class Chain:
         return int(case), *_describe(event, steps, tallies[name])
 
     def _diagnose(self, chains: list[Floats], k: int, diagnosis: str, observation: str) -> Result:
-        at, shown = self._settings(self.cases[k]), chains[k][:300]
+        at, shown = self.settings(self.cases[k]), chains[k][:300]
         picture = Picture("Your first states", "step number", np.arange(shown.size * 1.0), shown)
-        matches = {
-            mistake.name: mistake
-            for mistake in self.mistakes
-            if all(_fits(mistake.model, *pair) for pair in zip(chains, self.cases, strict=True))
-        }
-        if len(matches) != 1:
-            return failed(diagnosis, f"With {at} {observation}", picture)
-        (mistake,) = matches.values()
-        return failed(mistake.name, mistake.told(at), picture)
+        pairs = list(zip(chains, self.cases, strict=True))
+        matches = [m for m in self.mistakes if all(_fits(m.model, *pair) for pair in pairs)]
+        if mistake := sole_mistake(matches):
+            return mistake.verdict(at, picture)
+        return failed(diagnosis, f"With {at} {observation}", picture)
 
 
 def _tally(states: Floats, stay: Floats, cdf: Floats) -> list[tuple[str, Tally]]:

@@ -1,7 +1,6 @@
 """The judge of a function that draws n independent values from a table of probabilities."""
 
 import functools
-import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,28 +8,22 @@ import numpy as np
 import scipy
 
 from labkit.arrays import Floats
-from labkit.checks.calls import call_for_numbers
 from labkit.checks.effort import SIZES
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.sampler import LEAST, SEEDED_NOTE, Sampler, as_sampler
+from labkit.checks.judges.base import argument_names, sole_mistake
+from labkit.checks.judges.repeats import seed_note
+from labkit.checks.judges.sampling import LEAST, MODEL_DRAWS, SamplingJudge
 from labkit.checks.pictures import Picture
 from labkit.checks.verdict import Result, failed, passed
-from labkit.checks.wording import arguments, number
+from labkit.checks.wording import number
 
-_MODEL_DRAWS = 50_000
 _FEW = 10_000
 
 
-class _Draws(Sampler):
-    def _enough(self) -> list[int]:
-        """These catch a probability that is out by 0.08, at least 99 times in 100."""
-        return [SIZES[-1]] * len(self.cases)
-
-
 @dataclass(frozen=True)
-class Discrete:
+class Discrete(SamplingJudge):
     """Test `function(n, *case)` against `pmf(k, *case)`, a law on 0, 1, …, `largest`.
 
     A mistake's model is the wrong sampler, `model(rng, n, *case)`.
@@ -44,52 +37,44 @@ class Discrete:
     largest: int
     cases: Sequence[Case]
     mistakes: Sequence[Mistake] = ()
-    axes, is_whole = 1, True
+    is_whole = True
 
     @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
-        return ("n", *list(inspect.signature(self.pmf).parameters)[1:])
-
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return as_sampler(model, rng)
+        return ("n", *argument_names(self.pmf)[1:])
 
     def probe(self, function: Function) -> Evidence:
-        arrays = _Draws(self.pmf, self.cases).probe(function).arrays
+        self._short_samples(function)
+        # So many catch a probability that is out by 0.08, at least 99 times in 100.
+        samples = self._long_samples(function, lambda: [SIZES[-1]] * len(self.cases))
         # Short runs of discrete draws often match by chance, so a seed needs long ones to show.
-        first, again = (
-            call_for_numbers(function, self.parameters, (200, *self.cases[0]), 200)
-            for _ in range(2)
-        )
-        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+        return Evidence(samples, self._flag_seed(function, 200))
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/group: name`."""
-        p_values: dict[str, float] = {}
-        exactness = []
-        for k, (case, draws) in enumerate(self._samples(evidence)):
+        tests, exactness = [], []
+        for case, draws in self._samples(evidence):
             table = self._table(case)
             counts = _count(draws, table)
-            tests = _count_tests(counts, table) | significance.independence_tests(draws)
-            p_values |= {f"{k}/{name}": p for name, p in tests.items()}
+            tests.append(_count_tests(counts, table) | significance.independence_tests(draws))
             exactness.append(_exactness(counts, table))
         # One sample may be spot on by luck, so the samples are taken together.
-        return p_values | {"0/regular": float(np.prod(exactness)) if max(exactness) < 1 else 1.0}
+        regular = float(np.prod(exactness)) if max(exactness) < 1 else 1.0
+        return significance.numbered(tests) | {"0/regular": regular}
 
     def judge(self, evidence: Evidence) -> Result:
         samples = self._samples(evidence)
         for case, draws in samples:
             if (strays := draws[~np.isin(draws, np.flatnonzero(self._table(case)))]).size:
                 seen = (
-                    f"With {self._settings(case)} one of your draws is {number(strays[0])}. "
+                    f"With {self.settings(case)} one of your draws is {number(strays[0])}. "
                     "Which values can this variable take?"
                 )
                 return self._explain(samples, case, failed("impossible-value", seen))
-        if rejected := significance.rejected(self.p_values(evidence)):
-            first = rejected[0].partition("/")[0]
-            faults = [name.partition("/")[2] for name in rejected if name.startswith(f"{first}/")]
-            return self._diagnose(samples, *samples[int(first)], faults)
+        for k, faults in significance.rejected_by_sample(self.p_values(evidence)).items():
+            return self._diagnose(samples, *samples[k], faults)
         n = min(draws.size for _, draws in samples)
-        notes = dict(SEEDED_NOTE) if "seeded" in evidence.flags else {}
+        notes = seed_note("seeded" in evidence.flags)
         if n < _FEW:
             notes["slow"] = (
                 "your function is slow, so the samples were small and an error could hide. Is "
@@ -104,9 +89,6 @@ class Discrete:
     def _table(self, case: Case) -> Floats:
         return np.trim_zeros(np.asarray(self.pmf(np.arange(self.largest + 1), *case), float), "b")
 
-    def _settings(self, case: Case) -> str:
-        return arguments(self.parameters[1:], case)
-
     def _samples(self, evidence: Evidence) -> list[tuple[Case, Floats]]:
         return [
             (case, evidence.vector(str(k), LEAST, SIZES[0])) for k, case in enumerate(self.cases)
@@ -115,7 +97,7 @@ class Discrete:
     def _diagnose(
         self, samples: list[tuple[Case, Floats]], case: Case, draws: Floats, faults: list[str]
     ) -> Result:
-        opening, table = f"With {self._settings(case)}", self._table(case)
+        opening, table = f"With {self.settings(case)}", self._table(case)
         if all(np.ptp(values) == 0 for _, values in samples):
             return failed(
                 "constant",
@@ -149,18 +131,12 @@ class Discrete:
     def _explain(self, samples: list[tuple[Case, Floats]], case: Case, seen: Result) -> Result:
         """Name the mistake behind what was seen, if just one fits every sample."""
         rng = np.random.default_rng(0)
-        matches = {
-            mistake.name: mistake
-            for mistake in self.mistakes
-            if all(
-                significance.resembles(draws, mistake.model(rng, _MODEL_DRAWS, *each))
-                for each, draws in samples
-            )
-        }
-        if len(matches) != 1:
-            return seen
-        (mistake,) = matches.values()
-        return failed(mistake.name, mistake.told(self._settings(case)), seen.picture)
+
+        def fits(model: Function) -> bool:
+            return all(significance.resembles(x, model(rng, MODEL_DRAWS, *c)) for c, x in samples)
+
+        mistake = sole_mistake([each for each in self.mistakes if fits(each.model)])
+        return mistake.verdict(self.settings(case), seen.picture) if mistake else seen
 
 
 def _count(draws: Floats, table: Floats) -> Floats:
@@ -174,10 +150,7 @@ def _count_tests(counts: Floats, table: Floats) -> dict[str, float]:
     names = [*(f"count: {k}" for k in values), *(f"count: up to {k}" for k in inner)]
     seen = np.append(counts[values], np.cumsum(counts)[inner])
     chance = np.minimum(np.append(table[values], np.cumsum(table)[inner]), 1)
-    at_most = np.where(seen < n, scipy.special.betainc(n - seen, seen + 1, 1 - chance), 1)
-    at_least = np.where(seen > 0, scipy.special.betainc(seen, n - seen + 1, chance), 1)
-    p_values = np.minimum(1, 2 * np.minimum(at_most, at_least))
-    return dict(zip(names, p_values.tolist(), strict=True))
+    return dict(zip(names, significance.binomial_test(seen, n, chance).tolist(), strict=True))
 
 
 def _exactness(counts: Floats, table: Floats) -> float:

@@ -1,6 +1,7 @@
 """Describe what is wrong with a sample, without guessing at a cause or revealing its law."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,10 +47,6 @@ class Draws:
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return np.asarray(np.sinh(high).round(10))
 
-    def p_values(self) -> dict[str, float]:
-        law = significance.law_tests(self.ordered, self.cdf)
-        return law | significance.independence_tests(self.values)
-
     def picture(self) -> Picture | None:
         """Count the draws in bins of equal probability: flat if right, whatever the law."""
         levels = np.linspace(0, 1, _BINS + 1)
@@ -66,14 +63,12 @@ class Draws:
         )
 
 
-def p_values_of(samples: list[Draws]) -> dict[str, float]:
-    """Return every test of several samples, as `index/group: name`."""
-    return {f"{k}/{name}": p for k, one in enumerate(samples) for name, p in one.p_values().items()}
-
-
-def faults_of(index: int, rejected: list[str]) -> list[str]:
-    """Pick out the rejected tests that concern one of the samples."""
-    return [name.partition("/")[2] for name in rejected if name.startswith(f"{index}/")]
+def p_values_of(samples: Iterable[Draws]) -> dict[str, float]:
+    return significance.numbered(
+        significance.law_tests(draws.ordered, draws.cdf)
+        | significance.independence_tests(draws.values)
+        for draws in samples
+    )
 
 
 def has_repeats(ordered: Floats) -> bool:
@@ -142,10 +137,11 @@ def _observe(draws: Draws, faults: list[str]) -> tuple[str, str]:
     yours, right = np.quantile(values, [0.25, 0.5, 0.75]), draws.quantiles([0.25, 0.5, 0.75])
     ratio = float((yours[2] - yours[0]) / (right[2] - right[0]))
     shift, noise = float(yours[1] - right[1]), 8 / np.sqrt(n)
-    shape = "have the right shape, but " * draws.shows_shape
+    shape = "have the right shape, but " if draws.shows_shape else ""
+    digits = 3 if draws.shows_shape else 2
     if abs(ratio - 1) > noise / 2 and _would_pass(draws, values / ratio):
         return "wrong-scale", (
-            f"your draws {shape}are about {number(ratio, 2 + draws.shows_shape)} times the size "
+            f"your draws {shape}are about {number(ratio, digits)} times the size "
             "they should be. Which numbers in your code set the scale?"
         )
     moved = abs(shift) > noise / 4 * (right[2] - right[0])

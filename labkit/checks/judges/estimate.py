@@ -1,9 +1,7 @@
 """The judge of a function that returns one random number, such as a Monte Carlo estimate."""
 
 import functools
-import inspect
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,16 +10,15 @@ from labkit.checks.calls import call_for_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.repeats import mentions_chance, never_varies, repeated
-from labkit.checks.judges.sampler import SEEDED_NOTE
+from labkit.checks.judges.base import Judge, argument_names, sole_mistake
+from labkit.checks.judges.repeats import mentions_chance, never_varies, repeated, seed_note
 from labkit.checks.verdict import Result, failed, passed
-from labkit.checks.wording import arguments, number
+from labkit.checks.wording import number
 
 _MODEL_CALLS = 300
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(Judge):
     """Call `function(*case)` repeatedly; `cases` maps each tuple of arguments to how often.
 
     `expectation(*case)` is the mean of a right answer. `tests(values, *case)` names exact or
@@ -29,33 +26,36 @@ class Estimate:
     `model(rng, calls, *case)`, returns the values of that many calls.
     """
 
-    expectation: Function
-    tests: Function
-    cases: dict[Case, int]
-    mistakes: Sequence[Mistake] = ()
     axes = 0
 
-    @functools.cached_property
+    def __init__(
+        self,
+        expectation: Function,
+        tests: Function,
+        cases: Mapping[Case, int],
+        mistakes: Sequence[Mistake] = (),
+    ) -> None:
+        self.expectation, self.tests, self.mistakes = expectation, tests, mistakes
+        self.cases, self.counts = list(cases), list(cases.values())
+
+    @property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.expectation).parameters)
+        return argument_names(self.expectation)
 
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         return lambda *case: model(rng, 1, *case)[0]
 
     def probe(self, function: Function) -> Evidence:
         arrays = {}
-        for k, (case, calls) in enumerate(self.cases.items()):
+        for k, case in enumerate(self.cases):
             once = functools.partial(call_for_numbers, function, self.parameters, case, 1)
-            arrays[str(k)] = np.concatenate(repeated(once, calls))
+            arrays[str(k)] = np.concatenate(repeated(once, self.counts[k]))
         return Evidence(arrays, frozenset(() if mentions_chance(function) else {"no-generator"}))
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `case/name`."""
-        return {
-            f"{k}/{name}": p
-            for k, (case, values) in enumerate(self._samples(evidence).items())
-            for name, p in self.tests(values, *case).items()
-        }
+        samples = self._samples(evidence).items()
+        return significance.numbered(self.tests(values, *case) for case, values in samples)
 
     def judge(self, evidence: Evidence) -> Result:
         samples = self._samples(evidence)
@@ -63,7 +63,7 @@ class Estimate:
             if (bad := values[~np.isfinite(values)]).size:
                 return failed(
                     "not-finite",
-                    f"With {arguments(self.parameters, case)} your function returns "
+                    f"With {self.settings(case)} your function returns "
                     f"{number(bad[0])}. Which step could divide by zero, or average nothing?",
                 )
         exact = (np.allclose(v, self.expectation(*c), 1e-12, 0) for c, v in samples.items())
@@ -77,7 +77,7 @@ class Estimate:
         rejected.sort(key=lambda name: ("/total" not in name, "/scatter" not in name))
         case = list(samples)[int(rejected[0].partition("/")[0]) if rejected else 0]
         if rejected and (mistake := self._matching(samples)):
-            return failed(mistake.name, mistake.told(arguments(self.parameters, case)))
+            return mistake.verdict(self.settings(case))
         steady = never_varies(self._calls(evidence))
         if steady and "no-generator" in evidence.flags:
             return failed(
@@ -90,11 +90,11 @@ class Estimate:
         return passed(
             f"Your results scatter as they should around the right value, at {len(samples)} "
             "settings of the arguments.",
-            SEEDED_NOTE if steady else {},
+            seed_note(steady),
         )
 
     def _calls(self, evidence: Evidence) -> list[Floats]:
-        return [evidence.vector(str(k), 1, calls) for k, calls in enumerate(self.cases.values())]
+        return [evidence.vector(str(k), 1, calls) for k, calls in enumerate(self.counts)]
 
     def _samples(self, evidence: Evidence) -> dict[Case, Floats]:
         calls = self._calls(evidence)
@@ -111,27 +111,29 @@ class Estimate:
         if len(matches) > 1 and all(values.size == 1 for values in samples.values()):
             odds = [_likelihood(mistake.model, samples) for mistake in matches]
             matches = [m for m, own in zip(matches, odds, strict=True) if own > max(odds) / 20]
-        return matches[0] if len({mistake.name for mistake in matches}) == 1 else None
+        return sole_mistake(matches)
 
     def _describe(self, values: Floats, case: Case, rejected: list[str]) -> Result:
-        at, expected = arguments(self.parameters, case), self.expectation(*case)
+        at, expected = self.settings(case), self.expectation(*case)
         error = abs(values.mean() - expected)
         if error > 4 * values.std() / np.sqrt(values.size):
             rounded = "Is it rounded? " if error < 0.1 * abs(expected) else ""
+            average = " on average" if values.size > 1 else ""
             return failed(
                 "wrong-mean",
                 f"With {at} your result is {number(values.mean(), 3)}"
-                f"{' on average' * (values.size > 1)}, where it should be near "
+                f"{average}, where it should be near "
                 f"{number(expected, 3)}. {rounded}Can you follow one small case through your "
                 "code, printing each step?",
             )
         tests = {name.partition("/")[2] for name in rejected}
         way = next((f"too {w}" for w in ("much", "little") if f"scatter: too {w}" in tests), "")
+        rounded = "" if way else "Is it rounded? "
         return failed(
             "wrong-scatter",
             f"With {at} your result is about right on average, but varies "
             f"{way or 'in the wrong way'} from call to call (from {number(values.min(), 3)} to "
-            f"{number(values.max(), 3)}). {'Is it rounded? ' * (not way)}How many random numbers "
+            f"{number(values.max(), 3)}). {rounded}How many random numbers "
             "does one call use, and from which law?",
         )
 

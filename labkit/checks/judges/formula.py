@@ -1,11 +1,10 @@
 """The judge of an answer that has one right value: a density, a probability, an estimator."""
 
 import functools
-import inspect
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +13,14 @@ from labkit.arrays import Floats
 from labkit.checks import wording
 from labkit.checks.calls import Unusable, WrongSize, call_for_numbers, flattened
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Case, Function, Mistake, require_cases
+from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.judges.base import Judge, argument_names, first_mistake
 from labkit.checks.judges.comparison import ABSOLUTE, Comparison, describe
 from labkit.checks.verdict import Result, failed, passed
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(Judge):
     """Compare a function with `reference` at each of `cases`, which are tuples of arguments.
 
     `over` names an argument whose array of points the student may take whole or one at a time.
@@ -46,14 +46,14 @@ class Formula:
 
     @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.reference).parameters)
+        return argument_names(self.reference)
 
     def validate(self) -> None:
-        require_cases(self.cases, self.parameters)
+        super().validate()
         if self.over not in (None, *self.parameters):
             raise ValueError(f"over={self.over!r} is not one of {', '.join(self.parameters)}")
         for case, right in zip(self.cases, self._right, strict=True):
-            at = wording.arguments(self.parameters, case)
+            at = self.settings(case)
             if right.dtype.kind not in "biufcO" or np.isnan(flattened(right, True)).any():
                 raise ValueError(f"the reference gives no number with {at}")
             if self.over and right.shape[-1:] != self._points(case).shape:
@@ -66,11 +66,15 @@ class Formula:
             for result in right if is_several else [right]:
                 size = np.abs(flattened(result, True)).max(initial=0)
                 if 0 < size < 100 * self._absolute:
-                    at = wording.arguments(self.parameters, case)
+                    at = self.settings(case)
                     yield f"with {at} a right value of {wording.number(size)} is too near zero"
 
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return model
+    def right_value(self, case: Case) -> NDArray[Any]:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.reference(*case))
+
+    def with_cases(self, cases: Sequence[Case], counts: Sequence[int]) -> Self:
+        return replace(self, cases=cases, mistakes=())
 
     def probe(self, function: Function) -> Evidence:
         arrays = {
@@ -92,12 +96,12 @@ class Formula:
     def judge(self, evidence: Evidence) -> Result:
         seen = [part for k in range(len(self.cases)) for part in self._compare(evidence, k)]
         wrong = [comparison for comparison in seen if comparison.wrong.any()]
-        notes = self._note_on_support(evidence)
-        if wrong and (alternative := self._matching(self.alternatives, seen)):
+        notes, fits = self._note_on_support(evidence), functools.partial(self._fits, seen=seen)
+        if wrong and (alternative := first_mistake(self.alternatives, fits)):
             notes[alternative.name] = alternative.diagnosis
-        elif wrong and (mistake := self._matching(self.mistakes, seen)):
+        elif wrong and (mistake := first_mistake(self.mistakes, fits)):
             at = wrong[0].settings or wrong[0].place(int(wrong[0].wrong.argmax()))
-            return failed(mistake.name, mistake.told(at), wrong[0].picture())
+            return mistake.verdict(at, wrong[0].picture())
         elif wrong and "varies" in evidence.flags:
             return failed(
                 "varies",
@@ -111,8 +115,7 @@ class Formula:
 
     @functools.cached_property
     def _right(self) -> list[NDArray[Any]]:
-        with np.errstate(all="ignore"):
-            return [np.asarray(self.reference(*case)) for case in self.cases]
+        return [self.right_value(case) for case in self.cases]
 
     @functools.cached_property
     def is_complex(self) -> bool:
@@ -155,7 +158,7 @@ class Formula:
                 raise (single if _wants_one_number(whole) else whole) from None
 
     def _explained(self, problem: Unusable, function: Function) -> Unusable:
-        """One number in place of many may be a known mistake, if it is taken for them all."""
+        """If one number came back in place of many, see if repeating it gives a known mistake."""
         with suppress(Unusable):
             own = [call_for_numbers(function, self.parameters, case, 1) for case in self.cases]
             pairs = enumerate(zip(own, self._right, strict=True))
@@ -182,7 +185,7 @@ class Formula:
         fixed.pop(self.over or "", None)
         results = parts // (1 + self.is_complex)
         nouns = [
-            f"{self.noun}{f' number {k + 1}' * (results > 1)}{side}"
+            f"{self.noun} number {k + 1}{side}" if results > 1 else f"{self.noun}{side}"
             for side in (("’s real part", "’s imaginary part") if self.is_complex else ("",))
             for k in range(results)
         ]
@@ -202,16 +205,13 @@ class Formula:
             )
         ]
 
-    def _matching(self, mistakes: Sequence[Mistake], seen: list[Comparison]) -> Mistake | None:
+    def _fits(self, model: Function, seen: list[Comparison]) -> bool:
         yours = np.concatenate([comparison.yours for comparison in seen])
-        for mistake in mistakes:
-            modelled = [
-                flattened(np.resize(mistake.model(*case), right.shape), self.is_complex)
-                for case, right in zip(self.cases, self._right, strict=True)
-            ]
-            if seen[0].agree(yours, np.concatenate(modelled)).all():
-                return mistake
-        return None
+        modelled = [
+            flattened(np.resize(model(*case), right.shape), self.is_complex)
+            for case, right in zip(self.cases, self._right, strict=True)
+        ]
+        return bool(seen[0].agree(yours, np.concatenate(modelled)).all())
 
     def _note_on_support(self, evidence: Evidence) -> dict[str, str]:
         if not self.outside:

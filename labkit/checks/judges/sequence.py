@@ -1,18 +1,20 @@
 """The judge of an algorithm whose result is exact: states, counts, a rearrangement, a decision."""
 
 import functools
-import inspect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.calls import as_numbers, call
+from labkit.checks.calls import as_numbers
 from labkit.checks.evidence import Evidence
-from labkit.checks.exercise import Case, Function, Mistake, require_cases
+from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.judges.base import Judge, argument_names, first_mistake
 from labkit.checks.verdict import Result, failed, passed
 
 # Evidence is read as floats, which tell every whole number from its neighbours only below this.
@@ -23,7 +25,7 @@ _MOST_VALUES, _MOST_AXES = 2000, 64
 
 
 @dataclass(frozen=True)
-class Exact:
+class Exact(Judge):
     """Compare a function with `reference`, in shape and entry by entry, at each of `cases`.
 
     The first case that goes wrong is the one quoted, so put those that can be worked by hand first.
@@ -37,20 +39,20 @@ class Exact:
 
     @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.reference).parameters)
+        return argument_names(self.reference)
 
     def validate(self) -> None:
-        require_cases(self.cases, self.parameters)
+        super().validate()
         for case in self.cases:
             self._right(case)
 
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return model
+    def right_value(self, case: Case) -> NDArray[Any]:
+        return np.asarray(self.reference(*case))
 
     def probe(self, function: Function) -> Evidence:
         arrays = {}
         for k, case in enumerate(self.cases):
-            numbers = as_numbers(call(function, self.parameters, case))
+            numbers = as_numbers(self.call(function, case))
             arrays[str(k)] = numbers.ravel()[:_MOST_VALUES]
             arrays[f"shape {k}"] = np.array(numbers.shape, np.int64)
         return Evidence(arrays)
@@ -60,23 +62,23 @@ class Exact:
         for case, yours in zip(self.cases, seen, strict=True):
             right = self._right(case)
             if not yours.matches(right):
-                at = wording.arguments(self.parameters, case)
-                if mistake := next((m for m in self.mistakes if self._fits(m, seen)), None):
-                    return failed(mistake.name, mistake.told(at))
+                at = self.settings(case)
+                if mistake := first_mistake(self.mistakes, lambda model: self._fits(model, seen)):
+                    return mistake.verdict(at)
                 return _describe(yours, right, at)
         return passed(f"Your function is exactly right in all {len(seen)} cases tried.", {})
 
     def _right(self, case: Case) -> Floats:
-        right = np.asarray(self.reference(*case))
+        right = self.right_value(case)
         if np.iscomplexobj(right):
             raise ValueError("A complex result needs the judge Formula.")
         if right.size > _MOST_VALUES or (np.abs(right.astype(float)) >= _EXACT_BELOW).any():
             raise ValueError("A case's result is too long, or too large, to be compared exactly.")
         return right
 
-    def _fits(self, mistake: Mistake, seen: list["_Table"]) -> bool:
+    def _fits(self, model: Function, seen: list["_Table"]) -> bool:
         pairs = zip(self.cases, seen, strict=True)
-        return all(yours.matches(np.asarray(mistake.model(*case), float)) for case, yours in pairs)
+        return all(yours.matches(np.asarray(model(*case), float)) for case, yours in pairs)
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,7 @@ def _describe(yours: _Table, right: Floats, at: str) -> Result:
             f"where there should be {right.size}. {question}",
         )
     wanted = f"have shape {right.shape}" if right.ndim else "be one number"
-    shape = ", ".join(map(_value, yours.shape)) + "," * (len(yours.shape) == 1)
+    shape = ", ".join(map(_value, yours.shape)) + ("," if len(yours.shape) == 1 else "")
     return failed(
         "wrong-shape",
         f"{opening} {f'an array of shape ({shape})' if shape else 'one number'}, "

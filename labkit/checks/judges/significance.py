@@ -1,6 +1,7 @@
 """Tests of a sample, each with an exact or conservative p-value. See docs/checking.md."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import scipy  # loads scipy.special only when it is first used
@@ -21,6 +22,26 @@ def rejected(p_values: Mapping[str, float]) -> list[str]:
     """Name the tests that fail when all those of a check share its false-alarm rate equally."""
     level = _SHARED_BY_TESTS / len(p_values)
     return [name for name, p in p_values.items() if not p >= level]
+
+
+def numbered(tests: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    """Gather the tests of several samples, naming each `index/name`."""
+    return {f"{k}/{name}": p for k, each in enumerate(tests) for name, p in each.items()}
+
+
+def rejected_by_sample(p_values: Mapping[str, float]) -> dict[int, list[str]]:
+    """Sort the failures among `numbered` tests by the index of their sample."""
+    faults: dict[int, list[str]] = {}
+    for index, name in (test.split("/", 1) for test in rejected(p_values)):
+        faults.setdefault(int(index), []).append(name)
+    return faults
+
+
+def binomial_test(seen: Any, trials: Any, chance: Any) -> Floats:
+    """Give the exact two-sided p-value of a count of successes, or of each of several."""
+    at_most = np.where(seen < trials, scipy.special.betainc(trials - seen, seen + 1, 1 - chance), 1)
+    at_least = np.where(seen > 0, scipy.special.betainc(seen, trials - seen + 1, chance), 1)
+    return np.asarray(np.minimum(1, 2 * np.minimum(at_most, at_least)))
 
 
 def law_tests(sample: Floats, cdf: Cdf) -> dict[str, float]:
@@ -144,5 +165,4 @@ def _evenness_tests(ordered: Floats, cdf: Cdf) -> dict[str, float]:
 
 def _sign_test(differences: Floats) -> float:
     up, down = np.count_nonzero(differences > 0), np.count_nonzero(differences < 0)
-    fewer, more = sorted((up, down))
-    return min(1.0, 2 * float(scipy.special.betainc(more, fewer + 1, 0.5))) if more else 1.0
+    return float(binomial_test(up, up + down, 0.5))

@@ -1,16 +1,17 @@
 """The judge of a method that turns given pairs of uniforms into draws."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labkit.arrays import Floats
-from labkit.checks.calls import Unusable, as_numbers, call
+from labkit.checks.calls import Unusable, as_numbers
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Function, Mistake
+from labkit.checks.judges.base import Judge, first_mistake
 from labkit.checks.verdict import Result, Status, failed, passed
 from labkit.checks.wording import arguments, number
 
@@ -19,14 +20,14 @@ Made = tuple[Sequence[Floats], Mask | bool]
 
 
 @dataclass(frozen=True)
-class FromUniforms:
+class FromUniforms(Judge):
     """Compare what `function(u1, u2)` makes of fixed uniforms, some of which it may discard.
 
     `method(u1, u2)` returns an array for each of `outputs`, and a mask of the pairs that are
     kept. So does the model of a mistake, or of one of the `alternatives`, which pass with a note.
     """
 
-    method: Function
+    method: Callable[..., Made]
     outputs: tuple[str, ...]
     mistakes: Sequence[Mistake] = ()
     alternatives: Sequence[Mistake] = ()
@@ -36,11 +37,14 @@ class FromUniforms:
     def axes(self) -> int:
         return min(len(self.outputs), 2)
 
+    def validate(self) -> None:
+        self._run(self.method, self._uniforms)
+
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         return lambda *u: self._run(model, np.array(u))[0]
 
     def probe(self, function: Function) -> Evidence:
-        returned = call(function, self.parameters, list(self._uniforms))
+        returned = self.call(function, tuple(self._uniforms))
         width = len(self.outputs)
         parts = returned if width > 1 and isinstance(returned, tuple) else ()
         if len({as_numbers(part).size for part in parts}) > 1:
@@ -65,20 +69,19 @@ class FromUniforms:
             raise BadEvidence("its arrays differ in length")
         made = made.reshape(width, -1)
         right = f"Your method is right on all {pairs} pairs of uniforms tried."
-        if self._gives(self.method, made):
+        gives = functools.partial(self._gives, made=made)
+        if gives(self.method):
             return passed(right, {})
-        for other in self.alternatives:
-            if self._gives(other.model, made):
-                return passed(right, {other.name: other.diagnosis})
+        if other := first_mistake(self.alternatives, gives):
+            return passed(right, {other.name: other.diagnosis})
         at, diagnosis, question = self._observe(made)
-        for mistake in self.mistakes:
-            if self._gives(mistake.model, made):
-                return failed(mistake.name, mistake.told(at))
+        if mistake := first_mistake(self.mistakes, gives):
+            return mistake.verdict(at)
         return failed(diagnosis, f"{at}. {question}")
 
     @functools.cached_property
     def _uniforms(self) -> Floats:
-        """Spread pairs over the square, but none where a rounded constant could change its fate."""
+        """Spread pairs over the square, but none that a rounded constant could keep or discard."""
         u = (np.outer([0.7548776662, 0.5698402910], np.arange(1, 1001)) + 0.5) % 1
         u = u[:, (np.abs(u - 0.5) < 0.498).all(axis=0)].round(3)
         nudges = 1e-3 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])[:, :, None]

@@ -1,28 +1,21 @@
 """The judge of a function that draws n independent random vectors, one to a row."""
 
-import functools
-import inspect
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks.calls import Unusable, as_numbers, call
+from labkit.checks.calls import Unusable, as_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.draws import (
-    Draws,
-    describe_law,
-    describe_randomness,
-    faults_of,
-    p_values_of,
-)
-from labkit.checks.judges.sampler import SEEDED_NOTE, as_sampler
+from labkit.checks.judges.base import argument_names, sole_mistake
+from labkit.checks.judges.draws import Draws, describe_law, describe_randomness, p_values_of
+from labkit.checks.judges.repeats import seed_note
+from labkit.checks.judges.sampling import SamplingJudge
 from labkit.checks.verdict import Result, Status, failed, passed
-from labkit.checks.wording import arguments
 
 
 @dataclass(frozen=True)
@@ -56,8 +49,7 @@ class Elliptical:
         return lambda t: self.coordinate((t - u @ self.centre) / np.sqrt(u @ self.matrix @ u))
 
 
-@dataclass(frozen=True)
-class Vectors:
+class Vectors(SamplingJudge):
     """Test `function(n, *case)` against `law(*case)`; `cases` pairs each case with its n.
 
     For a right answer, each view of the points is an independent sample from a known continuous
@@ -66,22 +58,24 @@ class Vectors:
     A mistake's model is the wrong sampler, `model(rng, n, *case)`.
     """
 
-    law: Function
-    cases: Sequence[tuple[Case, int]]
-    mistakes: Sequence[Mistake] = ()
-    has_counts = True
+    axes = None
 
-    @functools.cached_property
+    def __init__(
+        self, law: Function, cases: Sequence[tuple[Case, int]], mistakes: Sequence[Mistake] = ()
+    ) -> None:
+        self.law, self.mistakes = law, mistakes
+        self.cases, self.counts = zip(*cases, strict=True)
+
+    @property
     def parameters(self) -> tuple[str, ...]:
-        return ("n", *inspect.signature(self.law).parameters)
-
-    def enact(self, model: Function, rng: np.random.Generator) -> Function:
-        return as_sampler(model, rng)
+        return ("n", *argument_names(self.law))
 
     def probe(self, function: Function) -> Evidence:
-        first, again = (self._draw(function, 7, self.cases[0][0]) for _ in range(2))
-        arrays = {str(k): self._draw(function, n, case) for k, (case, n) in enumerate(self.cases)}
-        return Evidence(arrays, frozenset({"seeded"} if np.array_equal(first, again) else ()))
+        flags = self._flag_seed(function, 7)
+        samples = (
+            self._draw(function, *pair) for pair in zip(self.counts, self.cases, strict=True)
+        )
+        return Evidence({str(k): points for k, points in enumerate(samples)}, flags)
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
         """Return every test of the check, as `view/group: name`."""
@@ -89,25 +83,24 @@ class Vectors:
 
     def judge(self, evidence: Evidence) -> Result:
         samples = self._samples(evidence)
-        for (case, _), points in zip(self.cases, samples, strict=True):
+        for case, points in zip(self.cases, samples, strict=True):
             if not np.isfinite(points).all():
                 return failed(
                     "not-finite",
-                    f"With {self._settings(case)}, some of your values are NaN or infinite. "
+                    f"With {self.settings(case)}, some of your values are NaN or infinite. "
                     "Which step could divide by zero, or take the root of a negative number?",
                 )
-        views = self._views(samples)
-        if rejected := significance.rejected(p_values_of(views)):
-            first = int(rejected[0].partition("/")[0])
-            return self._diagnose(views, views[first], faults_of(first, rejected))
+        views = list(self._views(samples))
+        for k, faults in significance.rejected_by_sample(p_values_of(views)).items():
+            return self._diagnose(views, views[k], faults)
         return passed(
             "Your vectors have the right distribution in each coordinate, along the diagonals and "
             f"in distance from the centre, at {len(samples)} settings of the arguments.",
-            SEEDED_NOTE if "seeded" in evidence.flags else {},
+            seed_note("seeded" in evidence.flags),
         )
 
     def _draw(self, function: Function, n: int, case: Case) -> Floats:
-        points = as_numbers(call(function, self.parameters, (n, *case)))
+        points = as_numbers(self.call(function, (n, *case)))
         d = self.law(*case).centre.size
         if points.shape == (n, d):
             return points.ravel()
@@ -122,39 +115,29 @@ class Vectors:
         raise Unusable(
             Status.FAILED,
             diagnosis,
-            f"With n = {n}, {self._settings(case)}, your function returns an array of shape "
+            f"With n = {n}, {self.settings(case)}, your function returns an array of shape "
             f"{points.shape}, where it should be {(n, d)}. {question}",
         )
-
-    def _settings(self, case: Case) -> str:
-        return arguments(self.parameters[1:], case)
 
     def _samples(self, evidence: Evidence) -> list[Floats]:
         return [
             evidence.vector(str(k), n * self.law(*case).centre.size).reshape(n, -1)
-            for k, (case, n) in enumerate(self.cases)
+            for k, (case, n) in enumerate(zip(self.cases, self.counts, strict=True))
         ]
 
-    def _views(self, samples: list[Floats]) -> list[Draws]:
-        return [
-            Draws(values, cdf, (), f"{self._settings(case)}, and looking only at {name}")
-            for (case, _), points in zip(self.cases, samples, strict=True)
-            for name, (values, cdf) in self.law(*case).views(points).items()
-        ]
+    def _views(self, samples: Iterable[Floats]) -> Iterator[Draws]:
+        for case, points in zip(self.cases, samples, strict=True):
+            for name, (values, cdf) in self.law(*case).views(points).items():
+                yield Draws(values, cdf, (), f"{self.settings(case)}, and looking only at {name}")
 
     def _diagnose(self, views: list[Draws], wrong: Draws, faults: list[str]) -> Result:
-        matches = [mistake for mistake in self.mistakes if self._fits(mistake.model, views)]
-        if len({mistake.name for mistake in matches}) == 1:
-            return failed(matches[0].name, matches[0].diagnosis)
+        if mistake := sole_mistake([m for m in self.mistakes if self._fits(m.model, views)]):
+            return mistake.verdict(wrong.settings)
         result = describe_randomness(wrong, faults)
         return describe_law(wrong, faults) if result is None else result
 
     def _fits(self, model: Function, views: list[Draws]) -> bool:
         rng = np.random.default_rng(0)
-        modelled = (
-            values
-            for case, n in self.cases
-            for values, _ in self.law(*case).views(model(rng, n, *case)).values()
-        )
-        pairs = zip(views, modelled, strict=True)
-        return all(significance.resembles(view.ordered, values) for view, values in pairs)
+        points = (model(rng, n, *case) for case, n in zip(self.cases, self.counts, strict=True))
+        pairs = zip(views, self._views(points), strict=True)
+        return all(significance.resembles(view.ordered, other.values) for view, other in pairs)

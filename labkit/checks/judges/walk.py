@@ -1,9 +1,7 @@
 """The judge of a function that returns the path of a walk on a lattice."""
 
 import functools
-import inspect
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,14 +9,14 @@ import scipy
 from numpy.typing import NDArray
 
 from labkit.arrays import Floats
-from labkit.checks.calls import Unusable, as_numbers, call
+from labkit.checks.calls import Unusable, as_numbers
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import significance
-from labkit.checks.judges.repeats import never_varies, repeated
-from labkit.checks.judges.sampler import SEEDED_NOTE
+from labkit.checks.judges.base import Judge, argument_names, first_mistake
+from labkit.checks.judges.repeats import never_varies, repeated, seed_note
 from labkit.checks.verdict import Result, Status, failed, passed
-from labkit.checks.wording import arguments, number
+from labkit.checks.wording import number
 
 Labels = NDArray[np.intp]
 
@@ -33,8 +31,7 @@ class _Broken(Exception):
     """A path that the rules could never give. The arguments are a diagnosis and what was seen."""
 
 
-@dataclass(frozen=True)
-class Walk:
+class Walk(Judge):
     """Check every step of many paths; `cases` pairs each tuple of arguments with how many.
 
     `moves` names each displacement. `chances(path, *case)` has a row for each position: the
@@ -47,21 +44,27 @@ class Walk:
     inequality it ever reaches 1/p with probability at most p, however paths or the probe stop.
     """
 
-    moves: Mapping[str, tuple[int, ...]]
-    chances: Function
-    cases: Sequence[tuple[Case, int]]
-    start: Function | None = None
-    mistakes: Sequence[Mistake] = ()
-    is_whole = has_counts = True
+    is_whole = True
 
-    @functools.cached_property
+    def __init__(
+        self,
+        moves: Mapping[str, tuple[int, ...]],
+        chances: Function,
+        cases: Sequence[tuple[Case, int]],
+        start: Function | None = None,
+        mistakes: Sequence[Mistake] = (),
+    ) -> None:
+        self.moves, self.chances, self.start, self.mistakes = moves, chances, start, mistakes
+        self.cases, self.counts = zip(*cases, strict=True)
+        self._displacements = np.array(list(moves.values()), float)
+
+    @property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.chances).parameters)[1:]
+        return argument_names(self.chances)[1:]
 
     def enact(self, model: Function, rng: np.random.Generator) -> Function:
         def walk(*case: object) -> Floats:
-            moves = self._displacements
-            path = np.array(self.start(*case), float) if self.start else 0 * moves[:1]
+            moves, path = self._displacements, self._first_sites(case)
             while len(path) < _LONGEST and (chances := np.asarray(model(path, *case))[-1]).any():
                 path = np.vstack([path, path[-1] + rng.choice(moves, p=chances)])
             return path if moves.shape[1] > 1 else path.ravel()
@@ -70,8 +73,8 @@ class Walk:
 
     def probe(self, function: Function) -> Evidence:
         arrays = {}
-        for k, (case, calls) in enumerate(self.cases):
-            paths = repeated(functools.partial(self._path, function, case), calls)
+        for k, case in enumerate(self.cases):
+            paths = repeated(functools.partial(self._path, function, case), self.counts[k])
             arrays[f"{k} sites"] = np.concatenate(paths).ravel()
             arrays[f"{k} lengths"] = np.array([len(path) for path in paths])
         return Evidence(arrays)
@@ -87,33 +90,32 @@ class Walk:
             return passed(
                 f"Your paths start and stop where they should, and their {count} steps follow "
                 "the rules, with the right probabilities.",
-                SEEDED_NOTE if seeded else {},
+                seed_note(seeded),
             )
         at, diagnosis, observation = fault
-        for mistake in self.mistakes:
-            if self._first_fault(samples, mistake.model) is None:
-                return failed(mistake.name, mistake.told(at))
+        if mistake := first_mistake(self.mistakes, lambda m: not self._first_fault(samples, m)):
+            return mistake.verdict(at)
         return failed(diagnosis, f"With {at} {observation}")
 
-    @property
-    def _displacements(self) -> Floats:
-        return np.array(list(self.moves.values()), float)
+    def _first_sites(self, case: Case) -> Floats:
+        return np.array(self.start(*case), float) if self.start else 0 * self._displacements[:1]
 
     def _path(self, function: Function, case: Case) -> Floats:
-        path = as_numbers(call(function, self.parameters, case))
+        path = as_numbers(self.call(function, case))
         width = self._displacements.shape[1]
-        if path.ndim and path.shape[1:] == (width,) * (width > 1) and 0 < len(path) <= _LONGEST:
+        site = (width,) if width > 1 else ()
+        if path.ndim and path.shape[1:] == site and 0 < len(path) <= _LONGEST:
             return path
         raise Unusable(
             Status.FAILED,
             "wrong-shape",
-            f"With {arguments(self.parameters, case)} your function returns "
+            f"With {self.settings(case)} your function returns "
             f"{f'an array of shape {path.shape}' if path.ndim else 'one number'}. It should "
             f"return the whole path: one {'row' if width > 1 else 'number'} for each position.",
         )
 
     def _paths(self, evidence: Evidence, k: int) -> list[Floats]:
-        calls, width = self.cases[k][1], self._displacements.shape[1]
+        calls, width = self.counts[k], self._displacements.shape[1]
         lengths = evidence.vector(f"{k} lengths", 1, calls)
         if not np.all((lengths >= 1) & (lengths <= _LONGEST) & (lengths % 1 == 0)):
             raise BadEvidence("a path has an impossible length")
@@ -123,8 +125,8 @@ class Walk:
     def _first_fault(self, samples: list[list[Floats]], rule: Function) -> tuple[str, ...] | None:
         """Return the arguments, a diagnosis and an observation, if the paths break `rule`."""
         p_values, faults = {}, {}
-        for k, ((case, _), paths) in enumerate(zip(self.cases, samples, strict=True)):
-            at = arguments(self.parameters, case)
+        for k, (case, paths) in enumerate(zip(self.cases, samples, strict=True)):
+            at = self.settings(case)
             try:
                 read = [self._steps(path, case, rule) for path in paths]
             except _Broken as broken:
@@ -151,13 +153,12 @@ class Walk:
 
     def _steps(self, path: Floats, case: Case, rule: Function) -> tuple[NDArray[Any], ...]:
         """Give each step's move, its chances, and two labels that depend only on earlier steps."""
-        moves = self._displacements
-        start = np.array(self.start(*case), float) if self.start else 0 * moves[:1]
+        moves, start = self._displacements, self._first_sites(case)
         if not np.array_equal(path[: len(start)], start):
             raise _Broken(
                 "wrong-start",
                 f"your path does not begin with {', '.join(map(_site, start[:3]))}"
-                f"{', …' * (len(start) > 3)}. Does it list positions, from the very start?",
+                f"{', …' if len(start) > 3 else ''}. Does it list positions, from the very start?",
             )
         first = len(start) - 1
         matches = (np.diff(path[first:], axis=0)[:, None] == moves).all(axis=2)
