@@ -1,6 +1,4 @@
-import pytest
-
-from tests.extensions.answers import assert_verdict, rows
+"""Right and wrong answers to extension 11, each with its note or diagnosis."""
 
 PAIRS = "(f(u) + f(1 - u)) / 2"
 SCORES = "np.where(x > threshold, weights, 0)"
@@ -109,13 +107,3 @@ WRONG = {
         ("digit-lost", peeling(going="i > 1")),
     ],
 }
-
-
-@pytest.mark.parametrize(("name", "note", "answer"), rows(RIGHT))
-def test_right_answers_pass(name, note, answer):
-    assert_verdict(name, "passed", note, answer)
-
-
-@pytest.mark.parametrize(("name", "diagnosis", "answer"), rows(WRONG))
-def test_wrong_answers_get_their_diagnosis(name, diagnosis, answer):
-    assert_verdict(name, "failed", diagnosis, answer)
