@@ -97,7 +97,7 @@ TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
         (setting("bench =", "seat ="), "cell 3", "asks for name, seat"),
         (declared("[gain]", "[gain"), "lowpass.py, line 15", "SyntaxError"),
         (declared('"A divider.", ', ""), "lowpass.py, line 6", "three different hints"),
-        (declared("    hints", "    long=True,\n    hints"), "cell 5", "declared long"),
+        (declared("    hints", "    long=True,\n    hints"), "lowpass.py, line 5", "'long'"),
         ({"more": {"checks/highpass.py": CHECKS}}, "highpass.py", "no notebook is called"),
         ({"more": {"solutions/draft.ipynb": CELLS}}, "draft.ipynb", "is not listed"),
         ({"more": {"my answers.ipynb": CELLS}}, "my answers.ipynb", "has no master"),
