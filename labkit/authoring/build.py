@@ -7,10 +7,8 @@ from labkit.authoring.faults import faults_in
 from labkit.authoring.student_edition import student_edition
 from labkit.course.finding import course_around, open_course
 from labkit.course.model import HISTORY, MASTERS, SETTINGS, Course
-from labkit.files import InputError, write_atomically
+from labkit.files import InputError, listing, write_atomically
 from labkit.notebook.reading import notebooks_under, parse_notebook, read_notebook
-
-_MOST_FAULTS = 30
 
 
 def course_to_build(given: str | None) -> Course:
@@ -31,21 +29,19 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
     for path in notebooks_under(top):
         if path not in (top / listed for listed in course.paths.values()):
             raise InputError(f"{path} is not listed in {SETTINGS}. List it, or move it away.")
+    built = {course.folder / listed for listed in course.paths.values()}
     for path in notebooks_under(course.folder):
-        is_listed = path in (course.folder / listed for listed in course.paths.values())
-        if not is_listed and path.parent in {
-            (course.folder / p).parent for p in course.paths.values()
-        }:
+        if path not in built and path.parent in {each.parent for each in built}:
             raise InputError(f"{path} has no master. Move or delete it.")
     masters = {name: read_notebook(top / path) for name, path in course.paths.items()}
     if faults := list(dict.fromkeys(faults_in(course, masters))):
-        more = [f"And {len(faults) - _MOST_FAULTS} more."] * (len(faults) > _MOST_FAULTS)
-        raise InputError("\n  ".join(["Put this right first:", *faults[:_MOST_FAULTS], *more]))
+        raise InputError(listing("Put this right first:", faults))
     wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
     for name, master in masters.items():
         wanted[course.folder / course.paths[name]] = student_edition(master, course.name)
     if history := _history(course, wanted):
-        wanted[course.folder / HISTORY] = history
+        # Written first, since its new entries come from the notebooks that are being replaced.
+        wanted = {course.folder / HISTORY: history} | wanted
     changed = [p for p, content in wanted.items() if not p.is_file() or p.read_bytes() != content]
     if write:
         for path in changed:

@@ -35,12 +35,16 @@ def keep_copy(course: Course, folder: Path) -> None:
     """Make `folder`, which is labkit's own, a copy. A built-in course needs only its name."""
     by_name = is_built_in(course)
     files = ({} if by_name else course.student_side()) | _marker(course, by_name)
-    for name, content in files.items():
-        if not (folder / name).is_file() or (folder / name).read_bytes() != content:
-            write_atomically(folder / name, content)
-    for name, path in files_under(folder).items():
+    # A first copy appears whole or not at all. In a later one, the settings follow what they list.
+    target = folder if folder.is_dir() else folder.with_name(".labkit-draft")
+    for name in sorted(files, key=lambda name: name in (SETTINGS, _EDITION)):
+        if not (target / name).is_file() or (target / name).read_bytes() != files[name]:
+            write_atomically(target / name, files[name])
+    for name, path in files_under(target).items():
         if name not in files:
             path.unlink()
+    if target != folder:
+        target.rename(folder)
 
 
 def write_handout(course: Course, path: Path) -> None:

@@ -89,10 +89,9 @@ def _misfits(table: dict[str, Any], layout: dict[str, Any]) -> Iterator[_Fault]:
             yield key, f"{key} should be a table, under the heading [{key}]."
         elif type(value) is not kind or (kind is list and {*map(type, value)} - {str}):
             # The usual cause, since a table's heading claims every line below it.
-            above = " Should it be above the first [heading]?" * ("*" in layout and key in _LAYOUT)
+            is_misplaced = "*" in layout and key in _LAYOUT
+            above = " Should it be above the first [heading]?" if is_misplaced else ""
             yield key, f"{key} should be {_KINDS[kind]}.{above}"
-        elif kind is str and "\ufffd" in value:
-            yield key, f"{key} has a letter that cannot be read. Save the file as UTF-8."
 
 
 def _faults(given: dict[str, Any]) -> Iterator[_Fault]:

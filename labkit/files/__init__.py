@@ -3,14 +3,22 @@
 import os
 import secrets
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_MOST_FAULTS = 30
 _WINDOWS_PATH = 247  # for a folder; a file may have 12 more
 
 
 class InputError(Exception):
     """A problem that the user can put right. Its message is shown without a traceback."""
+
+
+def listing(heading: str, faults: list[str]) -> str:
+    """Put faults under a heading, one to a line, and only count those that would not be read."""
+    more = [f"And {len(faults) - _MOST_FAULTS} more."] if len(faults) > _MOST_FAULTS else []
+    return "\n  ".join([heading, *faults[:_MOST_FAULTS], *more])
 
 
 def explain(error: OSError) -> str:
@@ -51,6 +59,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as stream:
+                _copy_permissions(path, draft)
                 stream.write(content)
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -59,3 +68,12 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {explain(error)}") from error
+
+
+def _copy_permissions(path: Path, draft: Path) -> None:
+    """Keep a private file private, and a shared one shared. On Windows the folder decides."""
+    if sys.platform != "win32" and path.exists():
+        old = path.stat()
+        with suppress(OSError):  # a memory stick has no modes, and we may not be in the group
+            draft.chmod(old.st_mode & 0o777)
+            os.chown(draft, -1, old.st_gid)

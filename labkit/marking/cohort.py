@@ -12,6 +12,8 @@ from labkit.course.recognition import OTHER_COURSE
 from labkit.execution.limits import Allowance
 from labkit.execution.sandbox import confinement
 from labkit.files import InputError, write_atomically
+from labkit.files.locking import locked
+from labkit.marking import migrations
 from labkit.marking.marks.journal import Journal
 from labkit.marking.marks.records import BY_HAND, Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
@@ -85,6 +87,8 @@ def mark_cohort(
         )
     submissions, strays = list_submissions(download, output, own.paths)
     _refuse_unless_ours(folder, download, worksheet)
+    if folder.worksheet.exists():
+        migrations.recode_worksheet(folder.worksheet)
     latest = worksheet or (folder.worksheet if folder.worksheet.exists() else None)
     sheet = read_worksheet(latest) if latest else None
     listed = {each.number for each in sheet.participants} if sheet else set()
@@ -93,32 +97,35 @@ def mark_cohort(
     masters = _masters(solutions, earlier, own)
     if allowance.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
-    had_scheme = (output / "scheme.toml").exists()
-    read_scheme(output / "scheme.toml", own, scope)
-    if sheet:
-        read_scale(output / "scheme.toml", sheet)
     rubrics = _rubrics(masters, own) if masters else earlier.rubrics if earlier else {}
-    typed, _ = take_typed_marks(folder, Journal(folder))
-    notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
-    notices += _notices(submissions, strays, scope, earlier, folder)
+    with locked(output):
+        had_scheme = (output / "scheme.toml").exists()
+        read_scheme(output / "scheme.toml", own, scope)
+        if sheet:
+            read_scale(output / "scheme.toml", sheet)
+        typed, _ = take_typed_marks(folder, Journal(folder))
+        notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
+        notices += _notices(submissions, strays, scope, earlier, folder)
 
-    (folder.records / "checks").mkdir(parents=True, exist_ok=True)
-    folder = folder.with_course(own)
-    jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
-    with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
-        checked = sum(progress(steps, len(submissions)))
-    if not earlier and (problem := _other_course(submissions, folder)):
-        if not had_scheme:
-            (output / "scheme.toml").unlink()
-        raise InputError(f"Nobody's work is for {own}. {problem} Give that course with --course.")
-    saved = {s.student.key: time.isoformat() for s in submissions if (time := last_saved(s))}
-    students = [submission.student for submission in submissions]
-    folder.save_cohort(Cohort(students, scope, str(masters or ""), source, saved, rubrics))
-    if worksheet:
-        write_atomically(folder.worksheet, worksheet.read_bytes())
-    if not (output / "marking.ipynb").exists():
-        write_atomically(output / "marking.ipynb", _marking_notebook())
-    return Outcome(checked, notices, publish(folder, send))
+        (folder.records / "checks").mkdir(parents=True, exist_ok=True)
+        folder = folder.with_course(own)
+        jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
+        with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
+            checked = sum(progress(steps, len(submissions)))
+        if not earlier and (problem := _other_course(submissions, folder)):
+            if not had_scheme:
+                (output / "scheme.toml").unlink()
+            raise InputError(
+                f"Nobody's work is for {own}. {problem} Give that course with --course."
+            )
+        saved = {s.student.key: time.isoformat() for s in submissions if (time := last_saved(s))}
+        students = [submission.student for submission in submissions]
+        folder.save_cohort(Cohort(students, scope, str(masters or ""), source, saved, rubrics))
+        if worksheet:
+            write_atomically(folder.worksheet, worksheet.read_bytes())
+        if not (output / "marking.ipynb").exists():
+            write_atomically(output / "marking.ipynb", _marking_notebook())
+        return Outcome(checked, notices, publish(folder, send))
 
 
 def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) -> None:
@@ -132,7 +139,9 @@ def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) 
         for given in filter(None, (download, worksheet)):
             if given.resolve().is_relative_to((output / name).resolve()):
                 raise InputError(f"labkit mark writes {output / name} itself. Move {given}.")
-        if (output / name).exists() and not (folder.records / "checks").is_dir():
+        # A run that was killed as it began may have left an empty folder.
+        is_taken = (output / name).is_file() or any((output / name).glob("*"))
+        if is_taken and not (folder.records / "checks").is_dir():
             raise InputError(f"{output / name} would be replaced. Give -o a new folder.")
 
 

@@ -71,6 +71,8 @@ def test_a_marking_folder_opens_and_its_marks_stand_when_all_is_checked_afresh(c
     said = capsys.readouterr().out
     assert "Submissions checked: 2." in said and "Fully marked: 2 of 2" in said
     after = read_rows(Path("marks/marks.csv"))
+    for row in before:
+        assert row.popitem()[0].startswith("Encoding test")
     assert [row | {"Row code": ""} for row in after] == [row | {"Row code": ""} for row in before]
     assert Path("marks/scheme.toml").read_bytes() == scheme
     assert main(["mark", "download", "-o", "marks", "--course", "3f3-stable", *FLAGS]) == 2

@@ -125,3 +125,10 @@ def test_moodle_is_known_to_hold_what_was_offered():
     write_rows(MARKS.worksheet, rows)  # as it was first offered, before a mark was given
     publish(MARKS)
     assert read_rows(Path("marks/moodle-grades.csv")) == offered
+
+
+def test_a_worksheet_that_was_kept_in_a_code_page_still_opens():
+    offered = read_rows(Path("marks/moodle-grades.csv"))
+    write_rows(MARKS.worksheet, read_rows(MARKS.worksheet), "cp1252")
+    publish(MARKS)
+    assert read_rows(Path("marks/moodle-grades.csv")) == offered

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator
 
 from labkit.files import InputError
+from labkit.files.locking import locked
 from labkit.marking.marks import summary
 from labkit.marking.marks.copying import Pair, similar_pairs
 from labkit.marking.marks.gradebook import Mark, Row, as_number, number, open_gradebook, parse_mark
@@ -209,7 +210,8 @@ class Desk:
         self.is_together = wanted
 
     def write(self) -> None:
-        published = publish(self.book.folder, marker=self.marker.name)
+        with locked(self.book.folder.path):
+            published = publish(self.book.folder, marker=self.marker.name)
         self.marker.book = published.book
         self.pairs.cache_clear()
         self._stay_while_arranging()

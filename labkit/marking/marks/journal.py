@@ -14,6 +14,7 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 
 from labkit.files import InputError
+from labkit.marking import migrations
 from labkit.marking.marks import records
 from labkit.marking.marks.records import Folder, digest, file_name
 
@@ -97,8 +98,10 @@ class Journal:
         self._folder, self._path = folder, folder.records / "journal"
         self._read: set[str] = set()
         self._replaced: set[str] = set()
-        self._may_write = False
-        self._add(_from_format_1(folder))
+        self._has_written = False
+        for path in migrations.format_1_marks(folder.records):
+            if action := records.load(path, Action, migrations.format_1_mark_as_action):
+                self._add([action])
         self.refresh()
 
     def standing(self, about: Subject) -> list[Version]:
@@ -123,9 +126,10 @@ class Journal:
         self._write(Action(digest(asdict(change)), "", _now(), (change,)))
 
     def _write(self, action: Action) -> None:
-        if not self._may_write:
-            self._folder.leave_format_1()
-            self._may_write = True
+        if not self._has_written:
+            self._folder.cohort()  # which refuses a folder that a newer labkit has taken over
+            migrations.leave_format_1(self._folder.records)
+            self._has_written = True
         name = f"{action.at[:19].replace(':', '')}-{secrets.token_hex(6)}.json"
         records.save(self._path / name, action)
         self._read.add(name)
@@ -180,29 +184,3 @@ def _time(action: Action) -> str:
 def _is_ours(name: str) -> bool:
     # On a shared drive, macOS keeps a hidden ._ file beside each of ours.
     return name.endswith(".json") and not name.startswith(".")
-
-
-@dataclass(frozen=True)
-class _Entry:
-    mark: float | None
-    comment: str
-    basis: str
-    out_of: float
-
-    def __post_init__(self) -> None:
-        if not 0 <= (self.mark or 0) <= self.out_of:
-            raise ValueError(self)
-
-
-def _from_format_1(folder: Folder) -> Iterator[Action]:
-    """Read the first release's marks, which have a file each and no marker, as first versions."""
-    for path in (folder.records / "marks").glob("*/*.json"):
-        if _is_ours(path.name) and (entry := records.load(path, _Entry)):
-            place = path.stem, path.parent.name
-            mark = Value(entry.mark, basis=entry.basis, out_of=entry.out_of)
-            both = (
-                Change((MARK, *place), mark),
-                Change((COMMENT, *place), Value(text=entry.comment)),
-            )
-            saved = datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()
-            yield Action(digest([place, asdict(entry)]), "", saved, both)

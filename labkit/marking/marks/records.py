@@ -10,6 +10,7 @@ import json
 import math
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -18,15 +19,13 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from labkit.course.copies import keep_copy, read_copy
 from labkit.course.finding import built_in
 from labkit.course.model import Course
-from labkit.files import InputError, files_under, write_atomically
-from labkit.files.archives import zipped
+from labkit.files import InputError, write_atomically
+from labkit.marking import migrations
 from labkit.marking.marks.scope import Scope
 from labkit.marking.submissions.downloads import Student
 
 FORMAT = 2
 WRITTEN, BY_HAND = "written", "by hand"
-# Fields that the first release did not write. Their defaults are what it meant.
-_ADDED = ("course", "saved", "rubrics", "likeness", "texts", "actions", "clashes")
 Stored = TypeVar("Stored")
 _fields_of = functools.cache(get_type_hints)
 
@@ -121,7 +120,7 @@ class Folder:
         return load(self.records / "cohort.json", Cohort)
 
     def save_cohort(self, cohort: Cohort) -> None:
-        self.leave_format_1()
+        migrations.leave_format_1(self.records)
         save(self.records / "cohort.json", cohort)
 
     def record(self, student: Student) -> Record | None:
@@ -133,17 +132,6 @@ class Folder:
     def save_record(self, student: Student, record: Record) -> None:
         save(self._record_path(student), record)
 
-    def leave_format_1(self) -> None:
-        """Shut out the first release, which cannot see the journal. Its own marks stay in place."""
-        path, backup = self.records / "cohort.json", self.records / "format-1.zip"
-        if (cohort := self.cohort()) is None or json.loads(path.read_bytes())["format"] == FORMAT:
-            return
-        if not backup.exists():
-            marks = {f"marks/{k}": v for k, v in files_under(self.records / "marks").items()}
-            files = {"cohort.json": path} | marks
-            write_atomically(backup, zipped({k: v.read_bytes() for k, v in files.items()}))
-        save(path, cohort)
-
     def _record_path(self, student: Student) -> Path:
         return self.records / "checks" / f"{file_name(student.key)}.json"
 
@@ -152,12 +140,14 @@ def save(path: Path, stored: Any) -> None:
     write_atomically(path, json.dumps({"format": FORMAT} | asdict(stored)).encode())
 
 
-def load(path: Path, kind: type[Stored]) -> Stored | None:
+def load(
+    path: Path, kind: type[Stored], migrate: Callable[[Path, Any], Any] | None = None
+) -> Stored | None:
     try:
         fields = json.loads(path.read_bytes())
         if fields.pop("format") > FORMAT:
             raise InputError(f"{path} is from a newer labkit. Upgrade labkit.")
-        stored: Stored = _built(kind, fields)
+        stored: Stored = _built(kind, migrate(path, fields) if migrate else fields)
         return stored
     except FileNotFoundError:
         return None
@@ -180,10 +170,9 @@ def _built(kind: Any, value: Any) -> Any:
     """Turn JSON back into the annotated type, or raise if it does not fit."""
     container, parts = get_origin(kind), get_args(kind)
     if isinstance(kind, type) and is_dataclass(kind):
+        absent = set(migrations.ADDED_FIELDS).difference(value)
         fields = _fields_of(kind).items()
-        return kind(
-            **{k: _built(part, value[k]) for k, part in fields if k in value or k not in _ADDED}
-        )
+        return kind(**{k: _built(part, value[k]) for k, part in fields if k not in absent})
     if container is UnionType:
         return None if value is None else _built(parts[0], value)
     if container is dict:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labkit.files import InputError, write_atomically
+from labkit.files import InputError, listing, write_atomically
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import as_number, parse_mark
 from labkit.marking.marks.journal import COMMENT, MARK, Change, Journal, Value, login_name, subject
@@ -30,7 +30,6 @@ from labkit.marking.marks.records import Folder
 from labkit.marking.marks.rubric import points_for, rubric_of
 from labkit.marking.marks.spreadsheets import SAVE_AS, Sheet, local_separator, plain, read_sheet
 
-_MOST_FAULTS = 20
 _WAY_OUT = "Or move the file out of the folder, to get a new one with the marks taken so far."
 
 
@@ -70,10 +69,8 @@ def take_typed_marks(folder: Folder, journal: Journal, marker: str = "") -> tupl
         except InputError as error:
             faults.append(f"{place}: {str(error).rstrip('.')}.")
     if faults:
-        more = [f"And {len(faults) - _MOST_FAULTS} more."] if len(faults) > _MOST_FAULTS else []
         start = f"Nothing was taken from {path}, and it is as you left it. Put this right:"
-        listed = "\n  ".join([start, *faults[:_MOST_FAULTS], *more])
-        raise InputError(f"{listed}\n{_WAY_OUT}")
+        raise InputError(f"{listing(start, faults)}\n{_WAY_OUT}")
     if any(changes.values()):
         content = path.read_bytes()
         copy = f"typed-{hashlib.sha256(content).hexdigest()[:10]}.csv"

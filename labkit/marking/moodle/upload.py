@@ -8,12 +8,13 @@ from datetime import datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from labkit.content.delimiters import split_maths
-from labkit.files import InputError, write_atomically
+from labkit.files import write_atomically
+from labkit.marking import migrations
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
 from labkit.marking.moodle.matching import match
 from labkit.marking.moodle.scale import grade_for, read_scale
-from labkit.marking.moodle.worksheet import Participant, read_worksheet
+from labkit.marking.moodle.worksheet import Participant, number_in, read_worksheet
 
 GRADES, _SENT = "moodle-grades.csv", "sent.json"
 _ZONE_STEP, _SLACK = timedelta(minutes=15), timedelta(minutes=1)
@@ -67,14 +68,14 @@ class Upload:
             steps.append(
                 f"If you have uploaded anything since downloading this worksheet, first {fresh}. "
                 f"Otherwise Moodle will skip, without a word: {', '.join(self.corrections[:10])}"
-                f"{' and others' * (len(self.corrections) > 10)}."
+                f"{' and others' if len(self.corrections) > 10 else ''}."
             )
         if self.rows:
             steps.append(
                 f"Choose “Upload grading worksheet”, and give it {GRADES}, which has {self.rows} "
-                f"row{'s' * (self.rows > 1)}. Do not allow it to update records that were modified "
-                "more recently. If the confirmation page leaves anyone out, cancel: get a fresh "
-                "worksheet, with your profile's time zone set to the server's."
+                f"row{'s' if self.rows > 1 else ''}. Do not allow it to update records that were "
+                "modified more recently. If the confirmation page leaves anyone out, cancel: get a "
+                "fresh worksheet, with your profile's time zone set to the server's."
             )
         opening = "Only then" if self.rows else "No grade needs uploading. If feedback does,"
         steps.append(
@@ -86,6 +87,7 @@ class Upload:
 
 def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
     """Write the rows to upload. Participants in `send` go up in spite of any doubt about Moodle."""
+    migrations.recode_worksheet(book.folder.worksheet)
     sheet, sent = read_worksheet(book.folder.worksheet), _sent(book.folder)
     scale = read_scale(book.folder.path / "scheme.toml", sheet)
     matches = match(sheet, [row.student for row in book.rows])
@@ -119,7 +121,8 @@ def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
             if any(o.over == ours.over and not o.says_the_same(ours) for o in offers):
                 upload.corrections.append(str(each))
             if not ours.is_in(each) or (held and not offers[0].says_the_same(ours)):
-                offers += [ours] * (offers[-1:] != [ours])
+                if offers[-1:] != [ours]:
+                    offers.append(ours)
                 changes.append((each, ours.grade, comment))
         if len(found) > 1 and key in upload.held:
             upload.left_out.append(f"{row.student}: no feedback page, as it would go to them all")
@@ -157,7 +160,8 @@ def _obstacle(
 
 
 def _difference(each: Participant, ours: Offer) -> str:
-    comment = ", and another comment" * (_words(each["comment"], is_html=False) != ours.words)
+    is_same = _words(each["comment"], is_html=False) == ours.words
+    comment = "" if is_same else ", and another comment"
     return f"labkit has {ours.grade}, and Moodle has {each['grade'] or 'no grade'}{comment}"
 
 
@@ -191,8 +195,7 @@ def _with_moodles_maths(comment: str) -> str:
 def _words(comment: str, *, is_html: bool = True) -> str:
     """A comment goes up as HTML and comes down as plain text, with its spaces changed."""
     text = html.unescape(re.sub(r"</?p>|<br>", "", comment)) if is_html else comment
-    # The first release wrote an apostrophe in a way that Moodle does not decode.
-    return "".join(text.replace("&#x27;", "'").split())
+    return "".join(migrations.format_1_comment(text).split())
 
 
 def _state(each: Participant) -> str:
@@ -207,11 +210,11 @@ def has_offered(folder: records.Folder) -> bool:
 def _sent(folder: records.Folder) -> Sent:
     if sent := records.load(folder.records / _SENT, Sent):
         return sent
-    try:  # the first release kept only the file itself
-        written = read_worksheet(folder.path / GRADES).participants
-    except InputError:
-        written = []
-    return Sent({p.number: [Offer(_spelt(p["grade"]), _words(p["comment"]), "")] for p in written})
+    offers = {
+        number_in(identifier): [Offer(_spelt(grade), _words(comment), "")]
+        for identifier, grade, comment in migrations.format_1_offers(folder.path / GRADES)
+    }
+    return Sent(offers)
 
 
 def _resubmitted(rows: dict[str, list[Participant]], saved: dict[str, str]) -> set[str]:

@@ -71,7 +71,7 @@ class Participant:
 
     @property
     def number(self) -> str:
-        return "".join(re.findall(r"\d+$", self["id"]))
+        return number_in(self["id"])
 
     @property
     def decimals(self) -> int:
@@ -129,6 +129,10 @@ class Worksheet:
             cells = zip(header, self.sheet.rows[participant.row], strict=True)
             rows.append([new.get(heading, cell) for heading, cell in cells])
         return as_csv([header, *rows])
+
+
+def number_in(identifier: str) -> str:
+    return "".join(re.findall(r"\d+$", identifier))
 
 
 def read_worksheet(path: Path) -> Worksheet:

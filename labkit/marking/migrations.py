@@ -1,0 +1,82 @@
+"""Every migration of what an earlier release saved. tests/release has the files of each.
+
+Notebooks, PDFs and lab folders need none: later releases have only added keys to them.
+"""
+
+import codecs
+import hashlib
+import json
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from labkit.files import InputError, files_under, write_atomically
+from labkit.files.archives import zipped
+from labkit.files.text import decode
+from labkit.marking.marks.spreadsheets import read_sheet
+
+# Fields that earlier records lack. Their defaults are what those records meant.
+ADDED_FIELDS = ("course", "saved", "rubrics", "likeness", "texts", "actions", "clashes")
+
+
+def format_1_marks(records: Path) -> list[Path]:
+    """Before the journal, each mark had a file of its own. Those files stay where they are."""
+    return list((records / "marks").glob("*/[!.]*.json"))
+
+
+def format_1_mark_as_action(path: Path, fields: dict[str, Any]) -> dict[str, Any]:
+    entry = {name: fields[name] for name in ("mark", "comment", "basis", "out_of")}
+    place = [path.stem, path.parent.name]
+    blank: dict[str, Any] = {"points": None, "text": "", "ticked": [], "basis": "", "out_of": 0}
+    values = {
+        "mark": {"points": entry["mark"], "basis": entry["basis"], "out_of": entry["out_of"]},
+        "comment": {"text": entry["comment"]},
+    }
+    changes = [
+        {"subject": [kind, *place], "value": blank | value, "replaces": []}
+        for kind, value in values.items()
+    ]
+    # Later actions name this one, so its id must always be worked out in this way.
+    name = hashlib.sha256(json.dumps([place, entry], sort_keys=True).encode()).hexdigest()[:16]
+    saved = datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()
+    return {"id": name, "by": "", "at": saved, "changes": changes, "sheet": "", "undoes": ""}
+
+
+def leave_format_1(records: Path) -> None:
+    """Back up the marks, and shut out the first release, which cannot see the journal."""
+    path, backup = records / "cohort.json", records / "format-1.zip"
+    if not path.exists() or (cohort := json.loads(path.read_bytes()))["format"] > 1:
+        return
+    if not backup.exists():
+        marks = {f"marks/{name}": file for name, file in files_under(records / "marks").items()}
+        files = {"cohort.json": path} | marks
+        write_atomically(backup, zipped({name: file.read_bytes() for name, file in files.items()}))
+    write_atomically(path, json.dumps(cohort | {"format": 2}).encode())
+
+
+def format_1_comment(text: str) -> str:
+    """The first release sent an apostrophe in a form that Moodle keeps undecoded."""
+    return text.replace("&#x27;", "'")
+
+
+def format_1_offers(grades: Path) -> list[tuple[str, str, str]]:
+    """Give each identifier, grade and comment of the last upload, which was the only record."""
+    with suppress(InputError):
+        sheet = read_sheet(grades, "Identifier", "")
+        places = [sheet.column(name) for name in ("Identifier", "Grade", "Feedback comments")]
+        rows = (["" if k is None else row[k] for k in places] for row in sheet.rows.values())
+        return [(who.strip(), grade.strip(), comment) for who, grade, comment in rows]
+    return []
+
+
+def recode_worksheet(path: Path) -> None:
+    """Earlier releases kept Moodle's worksheet even in a code page, and read that as Western."""
+    content = path.read_bytes()
+    if content.startswith(codecs.BOM_UTF8) or b"\0" in content:  # it is Unicode, or beyond repair
+        return
+    try:
+        text = decode(content)
+    except UnicodeError:
+        text = content.decode("cp1252", "replace")
+    write_atomically(path, text.encode("utf-8-sig"))
