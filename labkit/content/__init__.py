@@ -1,1 +1,1 @@
-"""Markdown, HTML, maths, pictures and outputs, read into one tree for the report and the desk."""
+"""Markdown and outputs to a tree, and the tree to HTML. The report and the desk both use it."""

@@ -41,7 +41,7 @@ def with_stills(html: str, pictures: Pictures) -> Iterator[Block]:
 
 
 def with_last_frame_marked(source: str, outputs: Blocks) -> Blocks:
-    """Deal with the pictures that only a cell's code shows to be frames."""
+    """Mark a figure that the code redraws in a loop, and drop an animation's spare figure."""
     figures = [block for block in outputs if isinstance(block, Figure)]
     if not figures or not isinstance(picture := figures[0].picture, Image):
         return outputs

@@ -26,7 +26,7 @@ _TEXT_CLOSERS = _CLOSERS | {r"\(": r"\)", r"\[": r"\]"}
 _MARKDOWN_CLOSERS = _TEXT_CLOSERS | {r"\\(": r"\\)", r"\\[": r"\\]"}
 _PERCENT = re.compile(r"\\.|%")
 _SIGN_OF_MATHS = re.compile(r"[\\^_=+<>/]")
-_MOST_STRAYS = 20
+_MOST_STRAYS = 20  # lone dollar signs in one paragraph
 
 
 def maths_in_markdown(source: str) -> Iterator[tuple[int, int]]:
@@ -65,7 +65,7 @@ def _in_paragraph(source: str, tokens: list[re.Match[str]]) -> list[tuple[int, i
 
 
 def _has_run_on(formula: str, is_odd: bool) -> bool:
-    """Does it end at what looks like the start of the next formula, or the next price?"""
+    """Tell whether a formula's closing $ really opens the next formula, or is a price's."""
     shape = r"\$[^$\s].*[\s(]\$[^$\s]" if is_odd else r"\$\d[^\\^_=]*\s\$\d"
     return bool(re.fullmatch(shape, formula, re.DOTALL))
 
@@ -77,13 +77,15 @@ def split_maths(text: str) -> Iterator[str | Math]:
         yield text[done:start].replace(r"\$", "$")
         opener = text[start:inside]
         tex = text[start:end] if opener.startswith(r"\begin") else text[inside:stop]
-        yield Math(_PERCENT.sub(_as_meant, tex).strip(), display=opener not in ("", "$", r"\("))
+        yield Math(
+            _PERCENT.sub(_percent_or_comment, tex).strip(), display=opener not in ("", "$", r"\(")
+        )
         done = end
     yield text[done:].replace(r"\$", "$")
 
 
-def _as_meant(sign: re.Match[str]) -> str:
-    """A % starts a comment only on a line of its own formula that could spare its end."""
+def _percent_or_comment(sign: re.Match[str]) -> str:
+    """Escape a % that means per cent, or that as a comment would swallow a brace or a row."""
     if sign[0] != "%":
         return sign[0]
     rest, newline, _ = sign.string[sign.end() : sign.end() + 1000].partition("\n")

@@ -5,7 +5,7 @@ from collections import Counter
 
 from labkit.content.placeholders import Placeholders
 
-# These need no closing tag. Any other that has neither that nor an attribute may well be prose.
+# These need no closing tag. Any other tag that is unclosed and has no attribute may be prose.
 _STAND_ALONE = (
     "br hr img wbr input col center div ul ol li dl dt dd table thead tbody tfoot tr td th"
 )
@@ -14,9 +14,12 @@ _PAIRED = """a abbr address article aside audio b big blockquote canvas caption 
     iframe ins kbd label main mark nav object p pre q rp rt ruby s samp section small source span
     strike strong sub summary sup tt u var video html head body meta link"""
 _ALONE, _KNOWN = set(_STAND_ALONE.split()), set(f"{_STAND_ALONE} {_PAIRED}".split())
-_WHOLE = {"!--": "-->", **{name: f"</{name}" for name in ("script", "style", "svg", "math")}}
-_SWITCH = r"open|hidden|checked|disabled|controls|autoplay|loop|muted|allowfullscreen|nowrap|border"
-_ATTRIBUTE = rf"""[\s,]*(?:[\w:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>"']+)|(?:{_SWITCH})\b);?"""
+_RAW_TEXT_ENDS = {
+    "!--": "-->",
+    **{name: f"</{name}" for name in ("script", "style", "svg", "math")},
+}
+_FLAG = r"open|hidden|checked|disabled|controls|autoplay|loop|muted|allowfullscreen|nowrap|border"
+_ATTRIBUTE = rf"""[\s,]*(?:[\w:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>"']+)|(?:{_FLAG})\b);?"""
 _TAG = re.compile(rf"<(/?)([a-z][a-z0-9]*)\b((?>{_ATTRIBUTE})*)\s*/?>", re.IGNORECASE)
 _OPENING = re.compile(r"(?<!(?<!\\)\\)<(!--|[!?/]|[A-Za-z][A-Za-z0-9]*)")
 _AUTOLINK = re.compile(
@@ -35,10 +38,12 @@ def without_false_markup(source: str, placeholders: Placeholders) -> str:
     labels = Counter(re.findall(r"\[([^][]+)\]", source.lower()))
 
     def definition(line: re.Match[str]) -> str:
+        """Markdown hides a line such as `[1]: …`, even if no link uses it."""
         is_used = line[3] and labels[line[2].lower()] > 1
         return line[0] if is_used else line[0].replace("]:", "]" + placeholders.replace(":"), 1)
 
     def products(paragraph: str) -> str:
+        """Keep the stars in a*b*c, unless the paragraph uses stars for emphasis."""
         has_emphasis = re.search(r"\*\S|\S\*", _TIMES.sub(" ", paragraph))
         return (
             paragraph
@@ -54,14 +59,14 @@ def without_false_markup(source: str, placeholders: Placeholders) -> str:
 def _without_false_tags(source: str, placeholders: Placeholders) -> str:
     lower = source.lower()
     last_closed = {found[1]: found.start() for found in re.finditer(r"</(\w+)", lower)}
-    last_end = {name: lower.rfind(end) for name, end in _WHOLE.items()}
+    last_end = {name: lower.rfind(end) for name, end in _RAW_TEXT_ENDS.items()}
     pieces, done, skip_to = [], 0, 0
     for opening in _OPENING.finditer(source):
         start, name = opening.start(), opening[1].lower()
         if start < skip_to or _AUTOLINK.match(source, start):
             continue
         if last_end.get(name, -1) >= opening.end():
-            skip_to = lower.index(_WHOLE[name], opening.end()) + 1
+            skip_to = lower.index(_RAW_TEXT_ENDS[name], opening.end()) + 1
             continue
         tag, end = _TAG.match(source, start), start + 1
         starts_paragraph = name == "p" and source[start - 1 : start] in ("", "\n", ">")

@@ -28,14 +28,14 @@ MAX_TABLE_COLUMNS = 60
 _MAX_LEVELS = 8  # of lists and quotations, a table counting as two; deeper ones are set flat
 
 _UNSEEN = {"script", "style", "template", "title", "head", "noscript", "annotation", "rp"}
-_LIVE = {"iframe", "video", "audio", "canvas", "object", "embed"}
+_NEEDS_BROWSER = {"iframe", "video", "audio", "canvas", "object", "embed"}
 _HEADINGS = {f"h{level}": level for level in range(1, 7)}
 _BREAKS_THE_LINE = {
     *("p", "div", "section", "article", "aside", "header", "footer", "nav", "main", "address"),
     *("details", "summary", "figcaption", "dl", "dt", "dd", "li", "center", "form"),
     *("blockquote", "ul", "ol", "table", "tr", "td", "th", "caption", "fieldset"),
 }
-# What an editor or a camera calls a picture.
+# Alternative text that an editor filled in, such as a file's name, is no caption.
 _NO_CAPTION = re.compile(r"(?i)|.*\.[a-z]\w{2,3}|image|alt[ -]?text")
 _SPACE = re.compile(r"[ \t\n\r\f]+")
 _WEB_ADDRESS = re.compile(r"(https?://[^\s<>]*[^\s<>.,:;!?'\")\]])")
@@ -83,7 +83,7 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
     if not isinstance(node, Element) or _is_hidden(node):
         return
     tag, style = node.tag, styled(style, node)
-    nests = level < _MAX_LEVELS
+    may_nest = level < _MAX_LEVELS
     if tag == "br":
         yield Text("\n")
     elif tag == "hr":
@@ -93,10 +93,10 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
     elif tag == "figure":
         yield from _figure(node, style, pictures, level)
     elif tag.startswith("labkit-"):
-        yield from _ours(node, _blocks(node.children, style, pictures, level))
+        yield from _labkit_element(node, _blocks(node.children, style, pictures, level))
     elif tag == "svg":
         yield from_bytes(node.text.encode(), "drawing")
-    elif tag in _LIVE:
+    elif tag in _NEEDS_BROWSER:
         shown = f"[{tag} {node.attrs.get('src', '')}"[:100].rstrip() + "]"
         yield Problem(shown, f"the <{tag}> cannot be shown on paper.")
     elif tag == "input" and node.attrs.get("type") == "checkbox":
@@ -107,13 +107,13 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
         yield tree.Listing(node.text.rstrip("\n"), language)
     elif tag in _HEADINGS:
         yield tree.Heading(_HEADINGS[tag], inlines(_blocks(node.children, style, pictures, level)))
-    elif tag in ("ul", "ol") and nests:
+    elif tag in ("ul", "ol") and may_nest:
         yield from _items(node, style, pictures, level + 1)
-    elif tag == "table" and nests:
+    elif tag == "table" and may_nest:
         yield from _table(node, style, pictures, level + 2)
     elif tag in _BREAKS_THE_LINE:
-        kind = _group_kind(node) if nests else None
-        blocks = _blocks(node.children, style, pictures, level + bool(kind))
+        kind = _group_kind(node) if may_nest else None
+        blocks = _blocks(node.children, style, pictures, level + 1 if kind else level)
         # The empty paragraph ends the line, as an empty <p> or <div> does.
         yield from [Group(kind, blocks)] if kind and blocks else [Paragraph(()), *blocks]
     else:
@@ -129,7 +129,7 @@ def _picture(node: Element, pictures: Pictures) -> Inline | Figure:
         return picture
     if _NO_CAPTION.fullmatch(words):
         return Figure(picture, ())
-    from labkit.content.markdown import one_line  # which itself ends here
+    from labkit.content.markdown import one_line  # it imports this module
 
     # Markdown has been taken out of these words already, but LaTeX has not.
     return Figure(picture, one_line(words) if "\\" in words else tuple(from_text(words)))
@@ -147,7 +147,7 @@ def _figure(node: Element, style: Style, pictures: Pictures, level: int) -> Bloc
     )
 
 
-def _ours(node: Element, inside: Blocks) -> Iterator[Inline | Block]:
+def _labkit_element(node: Element, inside: Blocks) -> Iterator[Inline | Block]:
     """Read the elements that `markdown` makes for what HTML has no word for."""
     title = node.attrs.get("title", "")
     match node.tag.removeprefix("labkit-"):

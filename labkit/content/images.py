@@ -131,15 +131,15 @@ def sized(picture: Image | Problem, width: object, height: object = None) -> Ima
     return picture
 
 
-def without_pdf(picture: Image) -> Image | Problem:
-    """Draw a PDF picture as PNG, and leave any other as it is."""
-    if picture.suffix != "pdf":
+def rasterised(picture: Image) -> Image | Problem:
+    """Draw a PDF or an SVG as PNG, for a format that cannot show it."""
+    if picture.suffix not in ("pdf", "svg"):
         return picture
     try:
-        page = pdf_pictures.first_page(picture.content)
-        return replace(picture, content=pdf_pictures.as_png(page), suffix="png")
+        png = pdf_pictures.as_png(picture.content, picture.suffix)
     except pdf_pictures.UnusableError as reason:
         return unusable(picture.name, str(reason))
+    return replace(picture, content=png, suffix="png")
 
 
 def with_remarks(root: Node) -> Node:

@@ -45,7 +45,7 @@ _TOKEN = re.compile(
             r"\\url\{(?P<url>[^{}]*)\}|\\href\{(?P<href>[^{}]*)\}\{",
             rf"\\(?P<wrapper>{'|'.join(_WRAPPERS)})\*?\s*\{{",
             rf"\\(?P<sign>{'|'.join(_SIGNS)})\b(?:\{{\}})?|(?P<needless>\\(?:{_NEEDLESS}))",
-            # One that runs on from a word or a drive is more likely to be a file's path.
+            # A backslash straight after a word or a drive's letter is probably in a file's path.
             r"(?P<unknown>\\[A-Za-z]{2,}(?:(?:\[[^][\n]*\])?\{[^{}\n]*\})+"
             r"|(?<![\w:.])\\[A-Za-z]{2,}(?![\w.]*\\))",
             r"[{}]|(?P<gap>\n(?=[ \t]*(?:\n|\[\^[\w-]+\]:))|\Z)",
@@ -126,7 +126,7 @@ class _Reader:
             case {"verbatim": _}:
                 return f"<pre>{escape(self.placeholders.as_typed(token['verbatim']))}</pre>"
             case {"side": side, "environment": name} if name in _ENVIRONMENTS:
-                return f"<{'/' * (side == 'end')}{_ENVIRONMENTS[name]}>"
+                return ("</" if side == "end" else "<") + f"{_ENVIRONMENTS[name]}>"
             case {"item": _}:
                 return "<li>" + (f"<b>{found['term']}</b> " if "term" in found else "")
             case {"reference": reference}:

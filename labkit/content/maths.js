@@ -71,8 +71,8 @@ function draw(tex, display, margin, wantMathml) {
   return wantMathml ? { ...result, mathml: mathml(item.root) } : result;
 }
 
-// Written for pandoc, which reads a column's alignment only from its cells, knows no tagged rows,
-// and would give a binomial coefficient a fraction bar.
+// For mathml.py. Each cell states its alignment, a row's tag becomes two more cells, and a fraction
+// with no bar becomes a table.
 function mathml(root) {
   root.walkTree((node) => {
     if (node.kind === "mtd") node.attributes.set("columnalign", node.attributes.get("columnalign"));
@@ -121,7 +121,7 @@ function plain(item, display, margin) {
     [nodes, parts] = [nodes[0].childNodes[0].childNodes, parts[0].children];
   }
   const cuts = [[0, left]];
-  // Every piece is as tall as the whole, so a tall one would prise apart each line that it is on.
+  // Each piece is as tall as the whole, so cutting a tall formula would spread several lines apart.
   if (width > (display || height > TALL ? LONG_DISPLAY : LONG_INLINE) && nodes.length === parts.length) {
     let depth = 0;
     nodes.forEach((node, index) => {

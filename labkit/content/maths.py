@@ -18,7 +18,7 @@ MARGIN = 0.5
 _SECONDS_A_CELL = 20
 _MEMORY_BYTES = 2**30
 # Where the processor has protection keys, V8 would crash any thread older than itself.
-# MathJax makes many short-lived objects, which a larger nursery lets die unswept.
+# MathJax makes many short-lived objects, so a larger young heap saves garbage collections.
 _V8_FLAGS = (*DEFAULT_V8_FLAGS, "--no-memory-protection-keys", "--min-semi-space-size=32")
 _ADVICE = {
     "environment 'tab": "Write a table in Markdown: the lines | a | b |, |---|---| and | 1 | 2 |",

@@ -118,7 +118,7 @@ def _widget(model: str, pictures: Pictures, widgets: dict[str, Any]) -> Blocks:
         return (notice("[Widget not saved]", warning),)
     blocks: list[Block] = []
     values: list[str] = []
-    for member in _family(model, widgets):
+    for member in _with_descendants(model, widgets):
         kind, state = member.get("model_name"), member.get("state", {})
         blocks += from_outputs(map(parse_output, state.get("outputs", [])), pictures, widgets)
         if kind in ("HTMLModel", "HTMLMathModel"):
@@ -149,8 +149,8 @@ def _value(state: dict[str, Any]) -> str:
     )
 
 
-def _family(model: str, widgets: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _with_descendants(model: str, widgets: dict[str, Any]) -> Iterator[dict[str, Any]]:
     member = widgets.get(model, {})
     yield member
     for child in member.get("state", {}).get("children", ()):
-        yield from _family(child.removeprefix("IPY_MODEL_"), widgets)
+        yield from _with_descendants(child.removeprefix("IPY_MODEL_"), widgets)

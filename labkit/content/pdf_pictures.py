@@ -2,16 +2,20 @@
 
 import io
 import logging
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import PIL.Image
 
-_WHITE = (255, 255, 255)
+_ALL_WHITE = ((255, 255),) * 3  # the least and the most of each colour
 # The kinds of annotation that put nothing on the page.
 _UNSEEN = ("/Link", "/Popup")
+_ALONE_ON_A_PAGE = """#set page(width: auto, height: auto, margin: 0pt)
+#context {
+  let (width, height) = measure(image("FILE"))
+  if width > height { image("FILE", width: 16cm) } else { image("FILE", height: 16cm) }
+}"""
 
 
 class UnusableError(Exception):
@@ -54,26 +58,21 @@ def first_page(content: bytes) -> Page:
     except Exception as error:  # pypdf raises every kind of error on a damaged file
         raise UnusableError("is a damaged PDF; save it again") from error
     # Typst passes over any instruction that it cannot read, so only drawing the page shows this.
-    sketch = PIL.Image.open(io.BytesIO(as_png(found, ppi=40)))
-    if not width * height or sketch.convert("RGB").getcolors(1) == [
-        (math.prod(sketch.size), _WHITE)
-    ]:
+    drawn = PIL.Image.open(io.BytesIO(as_png(found.content, "pdf", ppi=40)))
+    if not width * height or drawn.convert("RGB").getextrema() == _ALL_WHITE:
         raise UnusableError("is a PDF whose page is blank or damaged; save it again, or as PNG")
     return found
 
 
-def as_png(page: Page, ppi: int = 300) -> bytes:
-    """Draw a page for a browser or for Word, which cannot show a PDF as a picture."""
+def as_png(content: bytes, suffix: str, ppi: int = 300) -> bytes:
+    """Draw a PDF's page or an SVG, within a square of 16 cm."""
     import typst
 
-    side = "width" if page.width > page.height else "height"
-    source = f'#set page(width: auto, height: auto, margin: 0pt)\n#image("a.pdf", {side}: 16cm)'
     with TemporaryDirectory(prefix="labkit-") as scratch:
-        Path(scratch, "a.pdf").write_bytes(page.content)
-        Path(scratch, "main.typ").write_text(source, encoding="utf-8")
+        Path(scratch, f"a.{suffix}").write_bytes(content)
+        main = Path(scratch, "main.typ")
+        main.write_text(_ALONE_ON_A_PAGE.replace("FILE", f"a.{suffix}"), encoding="utf-8")
         try:
-            return typst.compile(
-                Path(scratch, "main.typ"), format="png", ppi=ppi, ignore_system_fonts=True
-            )
+            return typst.compile(main, format="png", ppi=ppi, ignore_system_fonts=True)
         except typst.TypstError as error:
             raise UnusableError(f"is damaged ({error.message})") from error

@@ -9,7 +9,7 @@ from labkit.notebook.output import Output
 
 MAX_WARNINGS = 5  # from one cell
 _LONGEST_MESSAGE = 200
-# Text is blanked before it is removed, so that a stream can be cut where it was cut before.
+# Unwanted text is first overwritten with this, so that each output keeps its place in its stream.
 _BLANK = "\0"
 _UP = "\x1b[A"
 
@@ -36,7 +36,7 @@ _FOLDERS = re.compile(r"(?<![^\s'\"(])(?:[A-Za-z]:\\[^\n:'\"]*\\|/(?:[^\s/]+/)+)
 
 
 def tidied(outputs: Iterable[Output]) -> tuple[list[Output], Blocks]:
-    """Return the outputs with each run of text joined, and unseen marks for Python's warnings."""
+    """Return the outputs with each run of text joined, and hidden notices of Python's warnings."""
     outputs = list(outputs)
     texts: dict[str, list[str]] = {}
     for output in outputs:
@@ -48,17 +48,17 @@ def tidied(outputs: Iterable[Output]) -> tuple[list[Output], Blocks]:
         text = _without_bars("".join(written))
         if stream == "stderr":
             text, messages = _without_warnings(text)
-        pieces[stream] = _cut_like(written, text)
+        pieces[stream] = _split_like(written, text)
     kept = [
         Output("stream", stream=each.stream, text=next(pieces[each.stream]))
         if each.kind == "stream"
         else each
         for each in outputs
     ]
-    return list(_joined(kept)), _marks(list(dict.fromkeys(messages)))
+    return list(_joined(kept)), _notices(list(dict.fromkeys(messages)))
 
 
-def _cut_like(pieces: list[str], text: str) -> Iterator[str]:
+def _split_like(pieces: list[str], text: str) -> Iterator[str]:
     start = 0
     for piece in pieces:
         yield text[start : start + len(piece)].replace(_BLANK, "")
@@ -75,7 +75,7 @@ def _joined(outputs: list[Output]) -> Iterator[Output]:
 
 
 def _without_bars(text: str) -> str:
-    """Keep only a drawing that ends its line, as the last of a bar does."""
+    """Blank every state of a progress bar but its last, which is the one that ends its line."""
 
     def inner(found: re.Match[str]) -> str:
         return found[1][found[2].count(_UP) :].ljust(len(found[0]), _BLANK)
@@ -107,7 +107,7 @@ def _brief(message: str) -> str:
     return words if len(words) <= _LONGEST_MESSAGE else words[: _LONGEST_MESSAGE - 1] + "…"
 
 
-def _marks(messages: list[str]) -> Blocks:
+def _notices(messages: list[str]) -> Blocks:
     advice = "left out of the report. Check the result, or mend the cause and run the cell again."
     warnings = [f"Python warned “{each}”, which is {advice}" for each in messages[:MAX_WARNINGS]]
     if len(messages) > MAX_WARNINGS:

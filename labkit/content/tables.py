@@ -13,8 +13,8 @@ FULL_SIZE, SMALLEST_SIZE = 10.0, 7.0
 _INDENT = 25.0  # of a list or a quotation
 _CODE_SCALE = 0.8
 
-# In ems.
-_PADDING = 1.0
+_PADDING = 1.0  # ems
+# The widths of characters, in ems.
 _SPACE, _NARROW, _ORDINARY, _WIDE = 0.45, 0.36, 0.56, 0.92
 _LONGEST_WORD = 40  # characters: a longer one may break anywhere
 
@@ -37,10 +37,10 @@ def widths(table: Table) -> tuple[list[float], list[float]]:
 
 def type_size(table: Table, room: float = LINE) -> float:
     """Return the size in points at which a table fits, however small that is."""
-    return min(FULL_SIZE, room / sum(_needs(table)))
+    return min(FULL_SIZE, room / sum(_least_widths(table)))
 
 
-def _needs(table: Table) -> list[float]:
+def _least_widths(table: Table) -> list[float]:
     return [width + _PADDING for width in widths(table)[0]]
 
 
@@ -54,12 +54,12 @@ def _extent(node: Blocks | Block) -> tuple[float, float]:
             return max(lows), max(highs)
     node = tree.rewrite(tree.Footnote, lambda _: Text("1"), node)
     words = tree.plain_text(tree.rewrite(Math, lambda _: Text(" "), node)).split()
-    sizes = [*map(_word, words), *(p.width for f in tree.find(Math, node) for p in f.pieces)]
+    sizes = [*map(_word_width, words), *(p.width for f in tree.find(Math, node) for p in f.pieces)]
     pictures = sum(image.width / FULL_SIZE for image in tree.find(tree.Image, node))
     return max(sizes, default=0), sum(sizes) + pictures
 
 
-def _word(word: str) -> float:
+def _word_width(word: str) -> float:
     letters = word[:_LONGEST_WORD]
     wide = sum(c.isupper() or c in "mw%+−=<>±×" or east_asian_width(c) in "WF" for c in letters)
     narrow = sum(c in ".,:-il" for c in letters)
@@ -69,7 +69,7 @@ def _word(word: str) -> float:
 def _fitted(block: Block, room: float) -> Iterator[Block]:
     match block:
         case Group(kind, blocks):
-            inner = room - _INDENT * (kind in ("item", "quote", "indent"))
+            inner = room - _INDENT if kind in ("item", "quote", "indent") else room
             yield replace(block, blocks=fitted(blocks, inner))
         case Items(items):
             inside = (replace(item, blocks=fitted(item.blocks, room - _INDENT)) for item in items)
@@ -89,19 +89,19 @@ def _split(table: Table, room: float) -> Iterator[Table]:
     if table.columns < 2 or type_size(table, room) >= min(SMALLEST_SIZE / scale, FULL_SIZE):
         yield table
         return
-    needs, line = _needs(table), room / FULL_SIZE
+    least, line = _least_widths(table), room / FULL_SIZE
     names = _name_columns(table)
-    while names and sum(needs[:names]) > line / 2:
+    while names and sum(least[:names]) > line / 2:
         names -= 1
-    spare = line - sum(needs[:names])
-    runs = _runs(needs, names, spare)
-    while spare > 1 and len(narrower := _runs(needs, names, spare - 1)) == len(runs):
+    spare = line - sum(least[:names])
+    runs = _runs(least, names, spare)
+    while spare > 1 and len(narrower := _runs(least, names, spare - 1)) == len(runs):
         runs, spare = narrower, spare - 1
     seen: set[tuple[int, int]] = set()
     for run in runs:
         columns = [*range(names), *run]
-        # A long formula needs the whole line.
-        is_crowded = sum(needs[x] for x in columns) > room / SMALLEST_SIZE
+        # A long formula least the whole line.
+        is_crowded = sum(least[x] for x in columns) > room / SMALLEST_SIZE
         if is_crowded and names and not seen:
             yield _part(table, columns[:names], seen)
         yield _part(table, run if is_crowded else columns, seen)
@@ -118,17 +118,17 @@ def _name_columns(table: Table) -> int:
     return max(min(plain, default=1), 1)
 
 
-def _runs(needs: list[float], first: int, spare: float) -> list[list[int]]:
+def _runs(least: list[float], first: int, spare: float) -> list[list[int]]:
     runs = [[first]]
-    for x in range(first + 1, len(needs)):
-        if sum(needs[runs[-1][0] : x + 1]) > spare:
+    for x in range(first + 1, len(least)):
+        if sum(least[runs[-1][0] : x + 1]) > spare:
             runs.append([])
         runs[-1].append(x)
     return runs
 
 
 def _part(table: Table, columns: list[int], seen: set[tuple[int, int]]) -> Table:
-    """Take some columns. A cell that spans a cut is on both sides, and `seen` notes its first."""
+    """Take some columns. A cell that is in `seen` is repeated without its anchors and notes."""
     cells: list[TableCell] = []
     for cell in table.cells:
         if places := [k for k, x in enumerate(columns) if 0 <= x - cell.column < cell.columns]:

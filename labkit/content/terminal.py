@@ -10,7 +10,7 @@ FIRST_LINES, LAST_LINES = 150, 50
 MAX_LINE = 2000
 
 _ESCAPE = re.compile(r"\x1b(?:\[([0-9;:?]*)([@-~])|\][^\x07\x1b]*(?:\x07|\x1b\\)|[ -/]*[0-~]?)")
-# Dark enough to read on paper, so the bright eight share them.
+# Dark enough to read on paper, so they serve for the eight bright colours too.
 _COLOURS = ("#3e424d", "#c4302b", "#00803f", "#9a6b00", "#1565c0", "#a03196", "#1f7f80", "#707070")
 _TINTS = ("#d8d9db", "#f7d4d3", "#ccebdb", "#faf0c8", "#d2e6fa", "#f0d8ee", "#d5efef", "#eeeeee")
 _CODES: dict[int, dict[str, Any]] = {

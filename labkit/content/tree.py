@@ -1,11 +1,14 @@
 """A report as a tree that belongs to no format. Users' text appears in it only as data."""
 
+import hashlib
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, TypeVar
+
+_NARROW = 300  # points
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,10 @@ class Image:
     name: str
     share: float | None = None
     remark: "Problem | None" = None
+
+    @property
+    def file_name(self) -> str:
+        return f"{hashlib.sha256(self.content).hexdigest()[:16]}.{self.suffix}"
 
 
 @dataclass(frozen=True)
@@ -159,6 +166,10 @@ class Panels:
     caption: Inlines = ()
     number: str = ""
 
+    @property
+    def is_two_to_a_row(self) -> bool:
+        return all(image.width < _NARROW for image in find(Image, self.pictures))
+
 
 @dataclass(frozen=True)
 class Group:
@@ -189,6 +200,8 @@ class TableCell:
 
 @dataclass(frozen=True)
 class Table:
+    """Its cells are in reading order."""
+
     cells: tuple[TableCell, ...]
     columns: int
     header_rows: int
@@ -281,7 +294,7 @@ def find(kind: type[Node], root: object) -> Iterator[Node]:
 def rewrite(kind: type | UnionType, change: Callable[[Any], object], root: Node) -> Node:
     """Copy a tree with `change` applied to every node of one kind, in reading order.
 
-    It may give a tuple of nodes, or an empty one, to stand in the place of one among several.
+    Where a node is in a tuple, `change` may return a tuple of any length to take its place.
     """
 
     def visit(node: Any) -> Any:

@@ -38,11 +38,12 @@ WIDE = [
     f"| a | b | c |\n|---|---|---|\n| {'some words ' * 30} | {WORD} | $${SUM}$$ |",
     "|" + "column|" * 20 + "\n|" + "-:|" * 20 + "\n|" + "0.123456|" * 20,
     "<table><tr><td><table><tr><td>inner</td></tr></table></td><td><ul><li>a</ul></td></table>",
+    'plain<span style="color:red"> coloured</span>',
     "[a link](https://example.org/ü_%20#x&y~z)",
     "## A heading with α, $\\boldsymbol{\\mu}$ and ~~more~~",
 ]
 
-# What a course that copied the first release's preamble defines for itself.
+# A course keeps its own copy of the preamble, which may come from the first release.
 OLDER_PREAMBLE = r"""
 \usepackage{cancel,float,fvextra}
 \floatplacement{figure}{H}
@@ -101,6 +102,7 @@ def test_nothing_is_lost_or_runs_into_the_margin(awkward):
     assert faults == []
     for expected in ("(3)", "(4)", "(11)", "(12)", "(13)", "level10", "inner", "ж", "𝟙"):
         assert expected in pdf.text
+    assert "plain coloured" in pdf.text
 
 
 def test_greek_keeps_its_alphabet(awkward):

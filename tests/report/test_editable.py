@@ -4,10 +4,10 @@ import os
 import re
 import sys
 import zipfile
+from xml.etree import ElementTree
 
 import pytest
 
-from labkit.content import tree
 from labkit.files import InputError
 from labkit.report import write_report
 from labkit.report.write.pandoc import find_pandoc
@@ -15,6 +15,11 @@ from tests.report.editing import needs_pandoc, written
 from tests.report.making import code, encoded, picture, printed, save, shown, text
 
 SVG = '<svg width="9" height="3"><rect width="9" height="3"/></svg>'
+
+
+def words_in(docx):
+    with zipfile.ZipFile(docx) as archive:
+        return "".join(ElementTree.fromstring(archive.read("word/document.xml")).itertext())
 
 
 @pytest.fixture
@@ -143,10 +148,26 @@ def test_a_formula_that_cannot_be_written_is_shown_as_typed(tmp_path, tex):
 
 @needs_pandoc
 def test_a_damaged_bibliography_leaves_the_keys(tmp_path):
-    blocks = (tree.Paragraph((tree.Citation(("key",), "p. 7"),)), tree.Bibliography("@book{key, {"))
-    (warning,) = written(tmp_path / "report.tex", blocks)
-    assert "cannot read the .bib file" in warning
-    assert "key, p. 7" in (tmp_path / "report.tex").read_text(encoding="utf-8")
+    (tmp_path / "books.bib").write_text("@book{key, {", encoding="utf-8")
+    notebook = save(tmp_path / "work.ipynb", [text(r"\cite[p. 7]{key}")])
+    made = write_report([notebook], file_format="docx")
+    assert any(warning.startswith("books.bib") for warning in made.warnings)
+    assert r"\cite[p. 7]{key}" in words_in(made.path).replace("\xa0", " ")
+
+
+@needs_pandoc
+def test_text_that_looks_like_markup_stays_text(tmp_path):
+    typed = '<nav></nav> <span data-latex="x"></span> &amp; </pre></script>'
+    cells = [
+        text(f"## `{typed}`\n\n`{typed}`\x01 $\\text{{</span>}}$"),
+        code(f"\n\n  a  = '{typed}'", printed(f"{typed}\x0c")),
+    ]
+    made = write_report([save(tmp_path / "work.ipynb", cells)], long=True, file_format="docx")
+    words = words_in(made.path)
+    # In the contents, the heading, the paragraph, the code and the output.
+    assert words.count(typed) == 5
+    assert "  a  = " in words
+    assert made.warnings == ()
 
 
 def test_without_pandoc_it_says_what_to_install(notebook, monkeypatch):

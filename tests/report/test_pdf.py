@@ -6,13 +6,17 @@ import shutil
 
 import PIL.Image
 import PIL.ImageOps
+import pypdf
 import pytest
 import typst
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
+from labkit.content.tree import Document
+from labkit.course.finding import built_in
 from labkit.files import InputError, shipped
 from labkit.report.write import typst_source
+from labkit.report.write.pdf import to_pdf
 from tests.courses import built_course, edit
 from tests.report.making import code, encoded, picture, printed, report, report_of, save, text
 
@@ -105,6 +109,15 @@ def test_a_character_that_no_font_has_is_named_until_a_font_is_supplied(tmp_path
     assert ["”: no font has 中 (U+4E2D), shown" in warning for warning in warnings] == [True] * 3
     font_with("中", tmp_path / "fonts" / "only.ttf")
     assert report_of(tmp_path, *cells).warnings == ()
+
+
+def test_any_file_can_be_attached():
+    names = {"data/x y.csv": "data/x y.csv", "x y.csv": "x y.csv", "a\\b.py": "a/b.py"}
+    names["../up.py"] = "_/up.py"
+    files = tuple((name, name.encode()) for name in names)
+    pdf, _ = to_pdf(Document("T", "", "", "", (), "", (), files, built_in().template()), [])
+    found = dict(pypdf.PdfReader(io.BytesIO(pdf)).attachments)
+    assert found == {saved: [given.encode()] for given, saved in names.items()}
 
 
 def test_a_cell_that_typst_refuses_is_shown_as_text(tmp_path, monkeypatch):

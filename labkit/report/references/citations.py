@@ -31,7 +31,7 @@ def with_citations(parts: tuple[Part, ...], folders: list[Path]) -> tuple[Part, 
         missing = [key for key in citation.keys if key not in known]
         if citation.keys and not missing:
             return (citation,)
-        note = f"[{citation.note}]" * bool(citation.note)
+        note = f"[{citation.note}]" if citation.note else ""
         typed = f"\\cite{note}{{{','.join(citation.keys)}}}"
         advice = "Put its BibTeX entry in a .bib file beside the notebooks."
         return (Problem(typed, f"there is no entry called “{', '.join(missing)}”. {advice}"),)
@@ -59,7 +59,7 @@ def _text(path: Path) -> str:
 
 
 def _readable(source: str) -> str:
-    """Let Typst find a fault now, while it can cost no more than the citations."""
+    """Have Typst read the entries now, since a fault found later would stop the whole report."""
     try:
         if _KEY.search(source):
             typst.compile(_TRIAL, sys_inputs={"bib": source}, ignore_system_fonts=True)

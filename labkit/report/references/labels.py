@@ -24,7 +24,7 @@ _NUMBER = r"\d+[a-z]?(?:\.\d+)*"
 _FIGURES = re.compile(
     rf"\b(?:[Ff]ig(?:ure|\.)?\s{_NUMBER}|[Ff]ig(?:ures|s\.?)\s{_NUMBER}"
     rf"(?:(?:, |,? and |,? or | to |[-–]){_NUMBER})*)"
-    # A figure of the handout, or of a book, is none of ours.
+    # "Figure 2 of the handout" is not a figure of this report.
     r"(?!\.?\d|\w?\s(?:of|in|from)\s(?:the\s)?(?:handout|lecture|notes|book|\[|[A-Z]|$))"
 )
 

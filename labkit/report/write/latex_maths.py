@@ -1,10 +1,11 @@
-"""Turn MathJax's dialect of TeX into what LaTeX and Word accept, within the margins.
+"""Turn MathJax's dialect of TeX into what LaTeX accepts, within the margins.
 
 MathJax has already reduced each formula to MathML, with its macros expanded, and `mathml` writes
 that as standard TeX. The student's own source reads better, so it is kept whenever that is safe.
 """
 
 import re
+from collections.abc import Iterable
 
 from labkit.content.tree import Math, Problem
 from labkit.report.write.mathml import Converter, Row, is_writable, joined, stacked
@@ -36,7 +37,7 @@ _ONLY_MATHJAX = re.compile(
 _WIDE = 33
 
 
-def defined_by(formulas: list[Math]) -> set[str]:
+def defined_by(formulas: Iterable[Math]) -> set[str]:
     return {name for formula in formulas for name in _DEFINED.findall(formula.tex)}
 
 
@@ -47,10 +48,6 @@ def checked(formula: Math) -> Math | Problem:
         "a formula is nested too deeply, or holds a control character, so it is shown as typed."
     )
     return Problem(f"${formula.tex}$", warning)
-
-
-def for_word(formula: Math) -> str:
-    return stacked(Converter(is_latex=False).rows(formula.mathml))
 
 
 def as_latex(formula: Math, macros: set[str]) -> str:
@@ -93,11 +90,13 @@ def _fitted(rows: list[Row], tag_width: float) -> list[Row]:
             for index in range(max(len(row.cells) for row in rows))
         )
     ]
-    room = max(0.98 - (tag_width and tag_width + 2) / _WIDE - 0.03 * (len(lengths) > 2), 0.3)
+    room = max(
+        0.98 - (tag_width and tag_width + 2) / _WIDE - (0.03 if len(lengths) > 2 else 0), 0.3
+    )
 
     def fit(index: int, cell: str) -> str:
         # The empty group gives a leading relation its usual space.
-        start = "{}" * (index % 2)
+        start = "{}" if index % 2 else ""
         share = room * lengths[index] / sum(lengths)
         side = "c" if len(lengths) == 1 else "rl"[index % 2]
         return cell and f"\\wrapped{{{side}}}{{{share:.2f}}}{{\\displaystyle {start}{cell}}}"

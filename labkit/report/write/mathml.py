@@ -1,7 +1,8 @@
 """Write MathJax's MathML as standard TeX, in which no macro or extension is left.
 
-pandoc can do this too, but it loses alphabets, accents and operator names. A symbol that has no
-well-known name is written as its character, which `latex_fonts` then finds a font for.
+pandoc can do this too, but it loses alphabets, accents, operator names and the sizes of brackets:
+its \\mathbb{1} is a plain 1. A symbol that has no well-known name is written as its character,
+which `fonts` then finds a font for.
 """
 
 import re
@@ -178,7 +179,7 @@ class Converter:
             tex = self._one(base).replace(r"\operatorname{", r"\operatorname*{", base.tag != "mrow")
             is_forced = base.get("movablelimits") == "false" or base.tag == "mrow"
             if tex.startswith("\\") and tex.isascii():
-                return tex + r"\limits" * is_forced + self._scripts(kind, scripts)
+                return tex + (r"\limits" if is_forced else "") + self._scripts(kind, scripts)
         tex = self._all([base])
         sides = ["over"] if kind == "mover" else ["under", "over"]
         for side, script in zip(sides, scripts, strict=False):
@@ -208,9 +209,9 @@ class Converter:
         columns = [cell.get("columnalign", "c")[0] for cell in max(table, key=len, default=[])]
         if self.is_latex:
             for index, rule in enumerate(table.get("columnlines", "").split()[: len(columns)]):
-                columns[index] += "|" * (rule != "none")
+                columns[index] += "" if rule == "none" else "|"
             for index, rule in enumerate(table.get("rowlines", "").split()[: len(lines) - 1], 1):
-                lines[index] = r"\hline " * (rule != "none") + lines[index]
+                lines[index] = ("" if rule == "none" else r"\hline ") + lines[index]
         if set(columns) <= {"c"} and len(columns) <= 10:
             return f"\\begin{{matrix}}{joined(lines)}\\end{{matrix}}"
         return f"\\begin{{array}}{{{''.join(columns)}}}{joined(lines)}\\end{{array}}"

@@ -1,6 +1,5 @@
 """Find pandoc and run it."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -8,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 
 from labkit.files import InputError
 
 _OLDEST = (2, 17)
+_FILTER = Path(__file__).with_name("filter.lua")
 
 
 @dataclass
@@ -30,8 +31,8 @@ class Pandoc:
         self.warnings += [f"pandoc: {line}" for line in re.findall(r"(?m)^\[WARNING\] (.*)", said)]
         return done.stdout
 
-    def api_version(self) -> list[int]:
-        return list(json.loads(self("", "--to=json"))["pandoc-api-version"])
+    def convert(self, html: str, *options: str) -> bytes:
+        return self(html, "--from=html", f"--lua-filter={_FILTER}", *options)
 
 
 def find_pandoc() -> Pandoc:

@@ -1,13 +1,10 @@
 """Compile the tree with Typst, in a scratch folder that is all Typst can read."""
 
-import json
 import os
 import shutil
-import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,23 +14,8 @@ from labkit.content import tree
 from labkit.content.images import unusable
 from labkit.content.tree import Document, Image, Part
 from labkit.files import InputError
-from labkit.report.write.typst_source import file_name, source
-
-# A character that no font has comes out as the same empty box as this unassigned one.
-_GLYPH_TEST = """{
-  let size(c) = measure(text(top-edge: "bounds", bottom-edge: "bounds", size: 100pt, c))
-  metadata(json(bytes(sys.inputs.characters)).filter(c => size(c) == size("\\u{10FFF0}")))
-}"""
-_LAST_LATIN = 0x17F
-
-
-def fallback_fonts() -> list[Path]:
-    """List the text fonts in Matplotlib's wheel, without the cost of importing it."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-    fonts = [*folder.glob("DejaVu*.ttf"), *folder.glob("STIXGeneral*.ttf")]
-    return sorted(font for font in fonts if "Display" not in font.name)
+from labkit.report.write.fonts import about_missing, fallback_fonts, missing_from
+from labkit.report.write.typst_source import source
 
 
 def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str]]:
@@ -47,7 +29,7 @@ def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str
         for font in [*fallback_fonts(), *extra_fonts]:
             shutil.copyfile(font, root / "fonts" / font.name)
         for image in tree.find(Image, document):
-            (root / file_name(image)).write_bytes(image.content)
+            (root / image.file_name).write_bytes(image.content)
         for index, (_, content) in enumerate(document.attachments):
             (root / f"attached-{index}").write_bytes(content)
         fonts = typst.Fonts(include_system_fonts=False, font_paths=[root])
@@ -61,7 +43,8 @@ def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str
         except typst.TypstError:
             document = _mended(document, build)
             pdf = build(document)
-        return pdf, tree.warnings_in(document.parts) + _missing_glyphs(document, fonts)
+        missing = missing_from(fonts, document)
+        return pdf, [*tree.warnings_in(document.parts), *about_missing(document, missing)]
 
 
 def warm_up(document: Document) -> None:
@@ -104,34 +87,3 @@ def _mended(document: Document, build: Callable[[Document], bytes]) -> Document:
     if reason := fault():
         raise InputError(f"The template {document.template['report.typ']} has an error: {reason}")
     return replace(document, parts=mend(document.parts))
-
-
-def _missing_glyphs(document: Document, fonts: typst.Fonts) -> list[str]:
-    cover = document.title + document.author + "".join(value for _, value in document.details)
-    texts = [("The title block", cover), *((p.place, tree.plain_text(p)) for p in document.parts)]
-    texts += [("A .bib file", each.source) for each in tree.find(tree.Bibliography, document)]
-    unusual = [
-        character
-        for character in set().union(*(text for _, text in texts))
-        if ord(character) > _LAST_LATIN
-        and unicodedata.category(character) not in ("Cf", "Zs", "Zl", "Zp")
-        and "VARIATION SELECTOR" not in unicodedata.name(character, "")
-    ]
-    if not unusual:
-        return []
-    probe = typst.Compiler(
-        f"#context {_GLYPH_TEST}".encode(),
-        font_paths=fonts,
-        sys_inputs={"characters": json.dumps(unusual)},
-    )
-    missing = set(json.loads(probe.query("metadata", field="value", one=True)))
-    warnings = []
-    for place, text in texts:
-        if lost := [character for character in dict.fromkeys(text) if character in missing]:
-            names = ", ".join(f"{character} (U+{ord(character):04X})" for character in lost[:5])
-            more = f" and {len(lost) - 5} more" if len(lost) > 5 else ""
-            warnings.append(
-                f"{place}: no font has {names}{more}, shown as a box. "
-                "A font that has can go in a folder called fonts, beside the notebooks."
-            )
-    return warnings

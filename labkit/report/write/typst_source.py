@@ -1,6 +1,5 @@
 """The tree as calls to the template's functions. Users' text is only ever a string literal."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,16 +9,16 @@ from labkit.content import tables, tree
 from labkit.content.maths import MARGIN
 from labkit.content.styles import legible
 from labkit.content.tree import Image, Math, Problem, Text
+from labkit.report.write.fonts import CONTROL_CHARACTERS
 
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\t"): "\\t"}
-_ESCAPES |= {code: "" for code in (*range(32), *range(127, 160)) if code not in _ESCAPES}
+_TRANSLATION = CONTROL_CHARACTERS | _ESCAPES
 _LONG_WORD = re.compile(r"[^\s]{41,}")
 _OUTLINE = re.compile(r'<path data-character="(\d+)" d="[^"]*"(?: transform="([^"]*)")?></path>')
 _SAME_DESIGN = re.compile(r"[]0-9A-Za-z[𝐴-𝑧ℎ𝛼-𝜔Γ-Ω(),.;:!%/|+−×=<>≤≥≈∞→]")
 _MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
-_LUMP = 8  # ems: past this, maths that cannot break would stretch the line before it
+_LONG_MATHS = 8  # ems: past this, maths that cannot break would stretch the line before it
 _MOST_FLOATING = 2  # panels: more may need a page break of their own
-_NARROW = 300  # points: pictures below this width are set two to a row
 
 
 def source(document: tree.Document) -> str:
@@ -32,18 +31,22 @@ def source(document: tree.Document) -> str:
     lines = [
         '#import "template/report.typ": *',
         f"#show: report.with({head}, details: {details})",
-        *(
-            f'#pdf.attach({_string(name)}, read("attached-{index}", encoding: none), '
-            'relationship: "source", mime-type: "application/x-ipynb+json")'
-            for index, (name, _) in enumerate(document.attachments)
-        ),
+        *(_attachment(name, index) for index, (name, _) in enumerate(document.attachments)),
         *(f"#{call}\n" for call in _flow(_self_contained(document.parts))),
     ]
     return "\n".join(lines)
 
 
+def _attachment(name: str, index: int) -> str:
+    # Typst refuses a name that has a backslash, or that leads out of its folder.
+    name = "/".join("_" if step == ".." else step for step in re.split(r"[/\\]", name))
+    kind = "application/x-ipynb+json" if name.endswith(".ipynb") else "application/octet-stream"
+    content = f'read("attached-{index}", encoding: none)'
+    return f'#pdf.attach({_string(name)}, {content}, relationship: "source", mime-type: "{kind}")'
+
+
 def _self_contained(parts: tuple[tree.Part, ...]) -> tuple[tree.Part, ...]:
-    """Let no link lead out of a report that is set in pieces, to find the cell that has a fault."""
+    """Drop links to what is absent, as it may be when `pdf` sets some parts to find a fault."""
     anchors = {"", *(f"#{anchor.name}" for anchor in tree.find(tree.Anchor, parts))}
 
     def unlinked(text: Text) -> Text:
@@ -73,12 +76,8 @@ def _flow(parts: tuple[tree.Part, ...]) -> Iterator[str]:
             yield _blocks((*figures, *rest))
 
 
-def file_name(image: Image) -> str:
-    return f"{hashlib.sha256(image.content).hexdigest()[:16]}.{image.suffix}"
-
-
 def _string(text: str) -> str:
-    return f'"{text.translate(_ESCAPES)}"'
+    return f'"{text.translate(_TRANSLATION)}"'
 
 
 def _words(text: str) -> str:
@@ -106,8 +105,8 @@ def _block(block: tree.Block) -> str:
             return f"block(sticky: true, {_inlines(block.content)})"
         case tree.Paragraph(content):
             inline = (formula for formula in tree.find(Math, content) if not formula.display)
-            is_lumpy = any(piece.width > _LUMP for formula in inline for piece in formula.pieces)
-            return f"ragged({_inlines(content)})" if is_lumpy else _inlines(content)
+            has_long = any(p.width > _LONG_MATHS for formula in inline for p in formula.pieces)
+            return f"ragged({_inlines(content)})" if has_long else _inlines(content)
         case tree.Heading(level, content, number):
             words = _string(" ".join(tree.plain_text(content).split()))
             return f"section({level}, {_string(number)}, {words}, {_inlines(content)})"
@@ -124,9 +123,9 @@ def _block(block: tree.Block) -> str:
             pairs = _array(
                 f"({_inline(each.picture)}, {_words(each.settings)})" for each in pictures
             )
-            is_narrow = all(getattr(each.picture, "width", 0) < _NARROW for each in pictures)
+            columns = 2 if block.is_two_to_a_row else 1
             words = _inlines(caption) if caption else "none"
-            return f"panels({pairs}, {1 + is_narrow}, {_string(number)}, {words})"
+            return f"panels({pairs}, {columns}, {_string(number)}, {words})"
         case tree.Group("hidden"):
             return "none"
         case tree.Group(kind, blocks):
@@ -187,7 +186,7 @@ def _inline(item: tree.Inline) -> str:
             return _content([*calls, f"cite(label({_string(last)}), supplement: {place})"])
         case Image(width=width, name=name, share=share):
             size = f"{share:.1%}" if share else f"{width:.2f}pt"
-            return f'picture(path("{file_name(item)}"), {size}, {_string(name)})'
+            return f'picture(path("{item.file_name}"), {size}, {_string(name)})'
         case Math(pieces=()):
             return "none"
         case Math(tex, display, style, pieces, tags):
