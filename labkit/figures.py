@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from labkit.widgets.canvas import Panels
 from labkit.widgets.live_figure import LiveFigure
+from labkit.widgets.rendering import Panels
 from labkit.widgets.still import show_still
 
 __all__ = ["figure"]

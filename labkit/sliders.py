@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from labkit.arrays import as_count, as_positive
-from labkit.widgets.canvas import Panels
 from labkit.widgets.controls import Slider
 from labkit.widgets.live_figure import LiveFigure
+from labkit.widgets.rendering import Panels
 
 __all__ = ["explore", "log_slider", "sample_size", "slider"]
 

@@ -17,7 +17,7 @@ from labkit.introspection.seeding import seeded
 from labkit.introspection.stubs import waiting_for
 from labkit.introspection.time_limit import TimeUp, time_limit
 from labkit.kernel.session import session
-from labkit.widgets.canvas import Canvas, Panels
+from labkit.widgets.rendering import Panels, render
 from labkit.widgets.snapshot import Snapshot
 
 
@@ -29,7 +29,7 @@ class NotDrawn(Exception):
         self.is_waiting = is_waiting
 
 
-class Drawing:
+class DrawFunction:
     def __init__(self, draw: Callable[..., object], panels: Panels) -> None:
         self._draw, self._panels = draw, panels
         self._definitions, self._cell = session().definitions, session().cell
@@ -56,7 +56,7 @@ class Drawing:
         now, changed = self._uses(), self._definitions.changed(self._tried)
         if not changed and not (has_failed and now.keys() != self._tried.keys()):
             return None
-        # A name may have been taken for something else, or a value worked out by the old code.
+        # Redrawing would mislead if another cell has reused a name, or the old code made a value.
         homes: dict[str, set[Hashable]] = {}
         for use, cell in self._tried.items():
             homes.setdefault(use.name, set()).add(cell)
@@ -80,7 +80,6 @@ class Drawing:
             reason = f"This figure is waiting for {names}. Write that, and run its cell."
             raise NotDrawn(reason, is_waiting=True)
         began = time.monotonic()
-        canvas = _canvas(self, self._panels, narrow)
         try:
             with (
                 seeded(shot.seed, self._draw) as has_drawn,
@@ -88,16 +87,15 @@ class Drawing:
                 warnings.catch_warnings(action="ignore"),
                 nullcontext() if deadline is None else time_limit(deadline - began),
             ):
-                png = canvas.paint(functools.partial(self._draw, **values))
+                draw = functools.partial(self._draw, **values)
+                png, size = render(draw, self._panels, narrow=narrow, series=self)
                 self.is_random |= has_drawn()
+        except TimeUp:
+            raise
         except BaseException as error:
-            _canvas.cache_clear()  # it may have been stopped half way
-            if isinstance(error, TimeUp):
-                raise
             self._tried = uses
             raise NotDrawn(self._describe(error)) from error
         self._tried, self.seconds = uses, time.monotonic() - began
-        size = (canvas.size["width"], canvas.size["height"])
         return replace(shot, basis=self.basis, png=base64.b64encode(png).decode(), size=size)
 
     def _uses(self) -> dict[Use, Hashable]:
@@ -114,7 +112,7 @@ class Drawing:
         where = "".join(f" (in {frame.name}: {frame.line})" for frame in own)
         if isinstance(error, KeyboardInterrupt):
             return f"Interrupted{where}"
-        advice = ". Have you run the cells above?" * isinstance(error, NameError)
+        advice = ". Have you run the cells above?" if isinstance(error, NameError) else ""
         return f"{type(error).__name__}: {error}{where}{advice}"
 
 
@@ -128,9 +126,3 @@ def standing_in(namespace: dict[str, Any]) -> Iterator[None]:
         yield
     finally:
         namespace.update(own)
-
-
-@functools.lru_cache(maxsize=3)
-def _canvas(owner: Drawing, panels: Panels, narrow: bool) -> Canvas:
-    """A notebook has many figures, so only those used last keep a canvas in memory."""
-    return Canvas(panels, narrow=narrow)

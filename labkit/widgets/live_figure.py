@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from labkit.introspection.time_limit import TimeUp
 from labkit.kernel.display import Slot
 from labkit.kernel.session import Follower, session
-from labkit.widgets.canvas import Panels
 from labkit.widgets.controls import Controls, Slider
-from labkit.widgets.drawing import Drawing, NotDrawn
+from labkit.widgets.drawing import DrawFunction, NotDrawn
 from labkit.widgets.look_ahead import LookAhead
+from labkit.widgets.rendering import Panels
 from labkit.widgets.snapshot import (
     Snapshot,
     new_seed,
@@ -38,7 +38,7 @@ class LiveFigure:
     def __init__(
         self, draw: Callable[..., object], caption: str, panels: Panels, sliders: dict[str, Slider]
     ) -> None:
-        self._caption, self._drawing = caption, Drawing(draw, panels)
+        self._caption, self._drawing = caption, DrawFunction(draw, panels)
         self._memory = _recall(caption)
         # Whoever has just edited a slider's range or starting value expects to see the change.
         left_at = self._memory.shot.settings if self._memory.sliders in (None, sliders) else ""

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from labkit.kernel.display import Slot
-from labkit.widgets.layout import DPI
+from labkit.widgets.rendering import DPI
 from labkit.widgets.snapshot import Snapshot, show_caption, show_picture
 
 _SCREEN_DPI = 100  # as the notebook shows a figure with no caption
@@ -17,7 +17,7 @@ _SCREEN_DPI = 100  # as the notebook shows a figure with no caption
 def show_still(figure: Figure, caption: str) -> None:
     """Show it now, and close it so that the end of the cell does not show it again."""
     try:
-        shot, problem = _photograph(figure), ""
+        shot, problem = _snapshot_of(figure), ""
     except (ValueError, RuntimeError, OverflowError) as error:  # bad maths in a label, say
         shot, problem = Snapshot(), " ".join(str(error).split())
     if pyplot := sys.modules.get("matplotlib.pyplot"):
@@ -26,7 +26,7 @@ def show_still(figure: Figure, caption: str) -> None:
     show_caption(Slot(), caption)
 
 
-def _photograph(figure: Figure) -> Snapshot:
+def _snapshot_of(figure: Figure) -> Snapshot:
     if figure.get_children() == [figure.patch]:
         raise ValueError(
             "This figure is empty. Call figure(plt.gcf(), caption) after drawing, in the same "

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from labkit.widgets.canvas import Canvas
+from labkit.widgets.rendering.canvas import Canvas
 from tests.masters import EXERCISES, MASTERS, saved, student_path
 from tests.screen import notebook_screen
 

@@ -19,8 +19,8 @@ from nbclient import NotebookClient
 from PIL import Image
 
 from labkit import plots
-from labkit.widgets import layout
-from labkit.widgets.canvas import Canvas
+from labkit.widgets.rendering import layout
+from labkit.widgets.rendering.canvas import Canvas
 
 X = np.linspace(0.5, 4, 30)
 SAMPLES = np.random.default_rng(0).gamma(3, size=300)
@@ -38,7 +38,7 @@ def painted(draw, panels=1, **options):
 def plainly(draw, columns=1):
     """Matplotlib's own drawing, on a new figure that nothing watches."""
     with matplotlib.rc_context(layout.STYLE), np.errstate(all="ignore"):
-        sheet = layout.Sheet((6.6, 3.2))
+        sheet = layout.PanelFigure((6.6, 3.2))
         sheet.divide(1, columns)
         draw(*sheet.panels)
         layout.lay_out(sheet)
@@ -386,7 +386,7 @@ def test_no_figure_leaks(other_figures):
 def test_pyplot_is_not_imported_without_need():
     script = """
 import sys
-from labkit.widgets.canvas import Canvas
+from labkit.widgets.rendering.canvas import Canvas
 Canvas(1).paint(lambda ax: ax.plot([1, 2]))
 Canvas(1).paint(lambda ax: ax.twinx())
 assert "matplotlib.pyplot" not in sys.modules
@@ -397,7 +397,7 @@ assert "matplotlib.pyplot" not in sys.modules
 def test_a_real_kernel_shows_later_figures_once_and_nothing_extra(monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     first = """
-from labkit.widgets.canvas import Canvas
+from labkit.widgets.rendering.canvas import Canvas
 def draw(ax):
     global plt, show
     import matplotlib.pyplot as plt

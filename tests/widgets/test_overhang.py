@@ -9,7 +9,7 @@ from matplotlib import pyplot as plt
 from PIL import Image
 
 from labkit import figure
-from labkit.widgets.canvas import Canvas
+from labkit.widgets.rendering.canvas import Canvas
 from tests.screen import notebook_screen
 
 X = np.linspace(1, 4, 30)

@@ -167,7 +167,8 @@ def open_gradebook(folder: Folder, journal: Journal | None = None) -> Gradebook:
 
 def signature(version: Version) -> str:
     who = f"by {version.action.by} " if version.action.by else ""
-    return f"{who}{'in marks.csv ' * bool(version.action.sheet)}on {version.when}"
+    where = "in marks.csv " if version.action.sheet else ""
+    return f"{who}{where}on {version.when}"
 
 
 def parse_mark(text: str, out_of: float) -> float:

@@ -14,13 +14,13 @@ LEADING = (STUDENT, TOTAL, "Out of", "Left to mark", LOOK_AGAIN, "Notes")
 
 
 @dataclass(frozen=True)
-class Edition:
-    """marks.csv as it was once written. Every row of the file names its edition.
+class Revision:
+    """marks.csv as it was once written. Every row of the file names its revision.
 
     `items` gives each item's name and points by its title. Each row has the student's key and
     label, their total, and for each item its mark, comment, basis and whether it is in doubt.
     `clashes` are the versions of the marks that clashed. `actions` counts those in the journal,
-    so that marks which return to an earlier state still make a new edition.
+    so that marks which return to an earlier state still make a new revision.
     """
 
     items: dict[str, tuple[str, float]]
@@ -29,13 +29,13 @@ class Edition:
     actions: int = 0
 
 
-def edition_path(folder: Folder, code: str) -> Path:
+def revision_path(folder: Folder, code: str) -> Path:
     return folder.records / "sheets" / f"{code}.json"
 
 
 def write_sheet(book: Gradebook, separator: str) -> None:
     items = book.items
-    edition = Edition(
+    revision = Revision(
         {item.title: (item.name, book.points[item]) for item in items},
         [
             (
@@ -50,8 +50,8 @@ def write_sheet(book: Gradebook, separator: str) -> None:
         len(book.journal.actions),
     )
     # It starts with a letter so that no spreadsheet takes it for a number or a date.
-    code = f"r{digest(asdict(edition))[:10]}"
-    records.save(edition_path(book.folder, code), edition)
+    code = f"r{digest(asdict(revision))[:10]}"
+    records.save(revision_path(book.folder, code), revision)
 
     def figure(value: float | None) -> str:
         # Where the separator is a semicolon, Excel would read 1.5 as the first of May.

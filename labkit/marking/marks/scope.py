@@ -35,7 +35,7 @@ def extensions_called(course: Course, wanted: Iterable[str]) -> tuple[str, ...]:
     found: set[str] = set()
     for given in wanted:
         start = Path(given).stem.lstrip("0")
-        pattern = re.escape(start) + r"(?!\d)" * start.isdigit()
+        pattern = re.escape(start) + (r"(?!\d)" if start.isdigit() else "")
         matches = [n for n in course.extensions if start and re.match(pattern, n.lstrip("0"))]
         if not matches:
             choices = ", ".join(course.extensions) or "none"

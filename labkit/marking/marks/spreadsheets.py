@@ -21,7 +21,7 @@ _FORMULA = re.compile(r"'*\s*(?:[=+@]|-(?!$))|'*[\t\r]")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CsvTable:
     """A header, and the rows under it by their number in a spreadsheet, all of one width.
 
     A file that `is_ascii` has no byte-order mark, and may have lost any other letters in saving.
@@ -41,7 +41,7 @@ def plain(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def read_sheet(path: Path, landmark: str, advice: str) -> Sheet:
+def read_sheet(path: Path, landmark: str, advice: str) -> CsvTable:
     """Read the table whose header has a column called `landmark`, or refuse with `advice`."""
     text = read_text(path, MAX_BYTES, SAVE_AS)
     # Excel hides this line, so it does not count as a row.
@@ -90,7 +90,7 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
-def _tabulated(path: Path, rows: list[list[str]], start: int, separator: str) -> Sheet:
+def _tabulated(path: Path, rows: list[list[str]], start: int, separator: str) -> CsvTable:
     header = [heading.strip() for heading in rows[start]]
     while not header[-1]:
         header.pop()
@@ -105,4 +105,4 @@ def _tabulated(path: Path, rows: list[list[str]], start: int, separator: str) ->
             )
         if any(cell.strip() for cell in row):
             table[number] = [*map(unguarded, row), *[""] * len(header)][: len(header)]
-    return Sheet(header, table, separator, is_ascii)
+    return CsvTable(header, table, separator, is_ascii)

@@ -14,7 +14,7 @@ _STATES = (*(status.value for status in Status), BY_HAND)
 
 
 @dataclass(frozen=True)
-class Mistake:
+class MistakeCount:
     """A diagnosis, how many students had it, and what the first of them was told."""
 
     exercise: str
@@ -23,13 +23,13 @@ class Mistake:
     example: str
 
 
-def commonest_mistakes(book: Gradebook) -> list[Mistake]:
+def commonest_mistakes(book: Gradebook) -> list[MistakeCount]:
     messages = defaultdict(list)
     for row in book.rows:
         for name, mark in row.marks.items():
             if mark.finding.status in (Status.FAILED, Status.ERROR):
                 messages[name, mark.finding.diagnosis or "other"].append(mark.finding.message)
-    mistakes = [Mistake(*key, len(told), told[0]) for key, told in messages.items()]
+    mistakes = [MistakeCount(*key, len(told), told[0]) for key, told in messages.items()]
     return sorted(mistakes, key=lambda mistake: -mistake.count)
 
 

@@ -23,12 +23,12 @@ from labkit.marking.marks.marks_sheet import (
     ROW_CODE,
     STUDENT,
     TOTAL,
-    Edition,
-    edition_path,
+    Revision,
+    revision_path,
 )
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.rubric import points_for, rubric_of
-from labkit.marking.marks.spreadsheets import SAVE_AS, Sheet, local_separator, plain, read_sheet
+from labkit.marking.marks.spreadsheets import SAVE_AS, CsvTable, local_separator, plain, read_sheet
 
 _WAY_OUT = "Or move the file out of the folder, to get a new one with the marks taken so far."
 
@@ -40,7 +40,7 @@ class _Line:
     cells: dict[str, str]
     is_ascii: bool
     code: str
-    edition: Edition
+    revision: Revision
     key: str
     total: float
     written: dict[str, Any]
@@ -53,7 +53,7 @@ def take_typed_marks(folder: Folder, journal: Journal, marker: str = "") -> tupl
         return 0, local_separator()
     sheet = read_sheet(path, ROW_CODE, f"Put that column back. {_WAY_OUT}")
     headings = [re.sub(r" ?\(out of .*\)$", "", plain(heading)) for heading in sheet.header]
-    editions = functools.cache(lambda code: records.load(edition_path(folder, code), Edition))
+    revisions = functools.cache(lambda code: records.load(revision_path(folder, code), Revision))
     changes: dict[str, list[Change]] = {}
     faults: list[str] = []
     seen: dict[str, int] = {}
@@ -61,7 +61,7 @@ def take_typed_marks(folder: Folder, journal: Journal, marker: str = "") -> tupl
         name = row[sheet.column(STUDENT) or 0].strip()[:60]
         place = f"Row {row_number}" + (f" ({name})" if name else "")
         try:
-            line = _line(sheet, headings, row, editions)
+            line = _line(sheet, headings, row, revisions)
             if seen.setdefault(line.key, row_number) != row_number:
                 raise InputError(f"this student is also in row {seen[line.key]}")
             found = _take_line(line, journal, changes.setdefault(line.code, []))
@@ -81,33 +81,36 @@ def take_typed_marks(folder: Folder, journal: Journal, marker: str = "") -> tupl
 
 
 def _line(
-    sheet: Sheet, headings: list[str], row: list[str], editions: Callable[[str], Edition | None]
+    sheet: CsvTable,
+    headings: list[str],
+    row: list[str],
+    revisions: Callable[[str], Revision | None],
 ) -> _Line:
     cells = dict(zip(headings, row, strict=True))
     match = re.fullmatch(r"(r[0-9a-f]{10})-(\d{1,6})", plain(cells[plain(ROW_CODE)]))
-    edition = editions(match[1]) if match else None
-    if not match or not edition or int(match[2]) >= len(edition.rows):
+    revision = revisions(match[1]) if match else None
+    if not match or not revision or int(match[2]) >= len(revision.rows):
         raise InputError(f"its {ROW_CODE} is missing, or is from another marking folder")
-    key, label, total, written = edition.rows[int(match[2])]
+    key, label, total, written = revision.rows[int(match[2])]
     # A name may be mangled on the way through Excel, but must not turn into another student's.
     name = cells.get(plain(STUDENT), label).strip()
-    if name != label and any(name == other for _, other, _, _ in edition.rows):
+    if name != label and any(name == other for _, other, _, _ in revision.rows):
         raise InputError(f"its {ROW_CODE} is that of {label}. Were only some columns sorted?")
-    titles = [*edition.items, *(f"{title} comment" for title in edition.items)]
+    titles = [*revision.items, *(f"{title} comment" for title in revision.items)]
     known = set(map(plain, [*LEADING, ROW_CODE, *titles]))
     for heading, original, cell in zip(headings, sheet.header, row, strict=True):
         if cell.strip() and (heading not in known or headings.count(heading) > 1):
             raise InputError(
                 f"the column “{original}” holds no mark or comment, or is repeated. Clear it"
             )
-    return _Line(cells, sheet.is_ascii, match[1], edition, key, total, written)
+    return _Line(cells, sheet.is_ascii, match[1], revision, key, total, written)
 
 
 def _take_line(line: _Line, journal: Journal, changes: list[Change]) -> Iterator[str]:
     """Add a row's edits to `changes`, and yield whatever is wrong with them."""
     is_edited = False
     doubted = line.cells.get(plain(LOOK_AGAIN))
-    for title, (item, out_of) in line.edition.items.items():
+    for title, (item, out_of) in line.revision.items.items():
         mark, comment, basis, in_doubt = line.written[item]
         typed_mark = line.cells.get(plain(title), "").strip()
         typed_comment = line.cells.get(plain(f"{title} comment"), comment)
@@ -159,9 +162,9 @@ def _mark_change(journal: Journal, line: _Line, item: str, given: Value) -> Chan
     seen = [
         each
         for each in journal.standing(about)
-        if each.id in line.edition.clashes or points_for(each.value, rubric) in (shown, None)
+        if each.id in line.revision.clashes or points_for(each.value, rubric) in (shown, None)
     ]
-    ticked = [each.value.ticked for each in seen if each.id not in line.edition.clashes]
+    ticked = [each.value.ticked for each in seen if each.id not in line.revision.clashes]
     kept = tuple(key for key in max(ticked, key=len, default=()) if key in rubric)
     return Change(about, replace(given, ticked=kept), tuple(each.id for each in seen))
 

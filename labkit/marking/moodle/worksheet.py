@@ -8,7 +8,7 @@ from pathlib import Path
 
 from labkit.files import InputError
 from labkit.marking.marks.gradebook import as_number
-from labkit.marking.marks.spreadsheets import Sheet, as_csv, plain, read_sheet
+from labkit.marking.marks.spreadsheets import CsvTable, as_csv, plain, read_sheet
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Participant:
 
 @dataclass(frozen=True)
 class Worksheet:
-    sheet: Sheet
+    sheet: CsvTable
     language: Language
     participants: list[Participant]
 
@@ -157,7 +157,7 @@ def read_worksheet(path: Path) -> Worksheet:
     return Worksheet(sheet, language, participants)
 
 
-def _in_its_language(path: Path) -> tuple[Sheet, Language]:
+def _in_its_language(path: Path) -> tuple[CsvTable, Language]:
     errors = []
     for language in _LANGUAGES:
         try:

@@ -1,4 +1,4 @@
-"""Make pyplot act on a canvas for the length of one drawing. Internal.
+"""Make pyplot act on a canvas for the length of one drawing.
 
 Nearly all of pyplot reaches a figure through `gcf` or `figure`, so only a few functions need
 standing in for. The real list of open figures is never touched, and no backend is loaded: the
@@ -16,7 +16,7 @@ from typing import Any
 
 from matplotlib.figure import FigureBase
 
-from labkit.widgets.layout import Sheet
+from labkit.widgets.rendering.layout import PanelFigure
 
 _PYPLOT = "matplotlib.pyplot"
 _REPLACED = "close", "figure", "fignum_exists", "gcf", "get_fignums", "polar", "savefig", "show"
@@ -26,20 +26,20 @@ _IGNORED = (
 )
 
 
-class Desk:
+class PyplotState:
     """The figures of one drawing, with pyplot's functions for choosing among them.
 
     As in a notebook, whatever follows `show` or `close` goes on a new figure, which `spare`
     provides. Unlike there, a closed figure is still part of the picture.
     """
 
-    def __init__(self, first: Sheet, spare: Callable[[], Sheet]) -> None:
-        self.sheets = [first]
+    def __init__(self, first: PanelFigure, spare: Callable[[], PanelFigure]) -> None:
+        self.figures = [first]
         self._open = [first]  # the last is current
         self._latest = first
         self._spare = spare
 
-    def gcf(self) -> Sheet:
+    def gcf(self) -> PanelFigure:
         return self._select(self._open[-1] if self._open else self._spare())
 
     def figure(
@@ -50,31 +50,31 @@ class Desk:
         *,
         clear: bool = False,
         **options: Any,
-    ) -> Sheet:
-        sheet = self._find(num)
-        if sheet is None:
+    ) -> PanelFigure:
+        figure = self._find(num)
+        if figure is None:
             if isinstance(num, FigureBase):
                 raise ValueError(
                     "That figure was made elsewhere. Draw on the axes that you are given, "
                     "or call plt.figure() inside your function."
                 )
             options.pop("FigureClass", None)
-            sheet = Sheet(figsize, **{k: v for k, v in options.items() if v is not None})
+            figure = PanelFigure(figsize, **{k: v for k, v in options.items() if v is not None})
             if isinstance(num, str):
-                sheet.set_label(num)
+                figure.set_label(num)
             elif num is not None:
-                sheet.number = int(num)
+                figure.number = int(num)
         elif clear:
-            sheet.clear()
-        return self._select(sheet)
+            figure.clear()
+        return self._select(figure)
 
     def close(self, fig: Any = None) -> None:
         if fig is None:
             del self._open[-1:]
         elif fig == "all":
             self._open.clear()
-        elif (sheet := self._find(fig)) in self._open:
-            self._open.remove(sheet)
+        elif (figure := self._find(fig)) in self._open:
+            self._open.remove(figure)
 
     def show(self, *_: object, **__: object) -> None:
         self._open.clear()
@@ -84,50 +84,50 @@ class Desk:
 
     def polar(self, *args: Any, **options: Any) -> Any:
         """Pyplot's own makes polar axes only in a figure that has no axes yet."""
-        sheet = self.gcf()
-        if not sheet.axes or sheet.gca().name != "polar":
-            place = sheet.gca().get_subplotspec() if sheet.axes else None
-            sheet.add_subplot(place or 111, projection="polar")
-        return sheet.gca().plot(*args, **options)
+        figure = self.gcf()
+        if not figure.axes or figure.gca().name != "polar":
+            place = figure.gca().get_subplotspec() if figure.axes else None
+            figure.add_subplot(place or 111, projection="polar")
+        return figure.gca().plot(*args, **options)
 
     def get_fignums(self) -> list[int]:
-        return sorted(sheet.number for sheet in self._open)
+        return sorted(figure.number for figure in self._open)
 
     def fignum_exists(self, num: Any) -> bool:
         return self._find(num) in self._open
 
-    def _find(self, num: Any) -> Sheet | None:
+    def _find(self, num: Any) -> PanelFigure | None:
         if isinstance(num, FigureBase):
-            root = num if num in self.sheets else num.get_figure(root=True)
-            return next((sheet for sheet in self.sheets if sheet is root), None)
+            root = num if num in self.figures else num.get_figure(root=True)
+            return next((figure for figure in self.figures if figure is root), None)
         if isinstance(num, str):
-            return next((sheet for sheet in self._open if sheet.get_label() == num), None)
-        return next((sheet for sheet in self._open if sheet.number == num), None)
+            return next((figure for figure in self._open if figure.get_label() == num), None)
+        return next((figure for figure in self._open if figure.number == num), None)
 
-    def _select(self, sheet: Sheet) -> Sheet:
-        if sheet not in self.sheets:
-            sheet.number = sheet.number or 1 + max(each.number for each in self.sheets)
-            self.sheets.append(sheet)
-        self._open = [*(each for each in self._open if each is not sheet), sheet]
-        self._latest = sheet
-        return sheet
+    def _select(self, figure: PanelFigure) -> PanelFigure:
+        if figure not in self.figures:
+            figure.number = figure.number or 1 + max(each.number for each in self.figures)
+            self.figures.append(figure)
+        self._open = [*(each for each in self._open if each is not figure), figure]
+        self._latest = figure
+        return figure
 
 
 @contextmanager
-def redirected(desk: Desk) -> Iterator[None]:
-    """Send pyplot's work to `desk`, whether it is imported already or only meanwhile."""
+def redirected(state: PyplotState) -> Iterator[None]:
+    """Send pyplot's work to `state`, whether it is imported already or only meanwhile."""
     with ExitStack() as undo:
         if pyplot := sys.modules.get(_PYPLOT):
-            _stand_in(pyplot, desk, undo)
+            _stand_in(pyplot, state, undo)
         else:
-            finder = _OnImport(lambda pyplot: _stand_in(pyplot, desk, undo))
+            finder = _OnImport(lambda pyplot: _stand_in(pyplot, state, undo))
             sys.meta_path.insert(0, finder)
             undo.callback(sys.meta_path.remove, finder)
         yield
 
 
-def _stand_in(pyplot: ModuleType, desk: Desk, undo: ExitStack) -> None:
-    targets: dict[str, Callable[..., Any]] = {name: getattr(desk, name) for name in _REPLACED}
+def _stand_in(pyplot: ModuleType, state: PyplotState, undo: ExitStack) -> None:
+    targets: dict[str, Callable[..., Any]] = {name: getattr(state, name) for name in _REPLACED}
     targets |= dict.fromkeys(_IGNORED, lambda *_, **__: None)
     undo.callback(targets.clear)
     # `from matplotlib.pyplot import show` leaves a second name for it, in the notebook.

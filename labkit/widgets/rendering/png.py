@@ -1,4 +1,4 @@
-"""Encode pictures quickly. Internal."""
+"""Encode pictures quickly."""
 
 import struct
 
@@ -19,7 +19,7 @@ def encode(pixels: Pixels) -> bytes:
     np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
     chunks = [
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib_ng.compress(filtered.data, 2),  # level 1 costs more to send
+        b"IDAT" + zlib_ng.compress(filtered.data, 2),  # level 1 is quicker, but slower to send
         b"IEND",
     ]
     return b"\x89PNG\r\n\x1a\n" + b"".join(

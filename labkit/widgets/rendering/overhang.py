@@ -1,4 +1,4 @@
-"""Measure what stands beside the axes: further scales, colour bars and legends. Internal."""
+"""Measure what stands beside the axes: further scales, colour bars and legends."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Keep the slow parts of a picture, and paint the rest over them. Internal.
+"""Keep the slow parts of a picture, and paint the rest over them.
 
 Lettering is kept as pixels. Ticks, grid and spines are kept as calls to the renderer, so that
 they can be repeated at their proper depth among the data.
@@ -22,7 +22,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Transform
 from numpy.typing import NDArray
 
-from labkit.widgets.layout import Sheet
+from labkit.widgets.rendering.layout import PanelFigure
 
 _LONGEST_STYLE = 32  # any longer sequence is data, not a colour or a pattern of dashes
 
@@ -31,55 +31,55 @@ class Backdrop:
     """A figure without its data, the swatches in its legend and, if need be, its titles."""
 
     def __init__(
-        self, sheet: Sheet, renderer: Any, legend: Legend | None, titles: list[Artist]
+        self, figure: PanelFigure, renderer: Any, legend: Legend | None, titles: list[Artist]
     ) -> None:
-        self._sheet, self._renderer, self._legend = sheet, renderer, legend
-        self._strokes: dict[Artist, list[Callable[[], None]]] = {}
+        self._figure, self._renderer, self._legend = figure, renderer, legend
+        self._calls: dict[Artist, list[Callable[[], None]]] = {}
         self._swatches: dict[DrawingArea, tuple[str, list[Callable[[], None]]]] = {}
         renderer.clear()
-        sheet.patch.draw(renderer)
-        words = _words(renderer)
-        grounds = {words[0, 0]}
-        for ax in sheet.panels:
+        figure.patch.draw(renderer)
+        pixels = _pixels(renderer)
+        backgrounds = {pixels[0, 0]}
+        for ax in figure.panels:
             if ax.get_frame_on():
                 ax.patch.draw(renderer)
-            inside = words[_region(ax, len(words))]
-            grounds.add(inside[len(inside) // 2, inside.shape[1] // 2])
+            inside = pixels[_region(ax, len(pixels))]
+            backgrounds.add(inside[len(inside) // 2, inside.shape[1] // 2])
             for part in (*ax.spines.values(), ax.xaxis, ax.yaxis):
-                self._strokes[part] = _strokes(part, renderer)
+                self._calls[part] = _draw_calls(part, renderer)
             for title in ax.get_children():
                 if title in titles:
-                    self._strokes[title] = _strokes(title, renderer)
+                    self._calls[title] = _draw_calls(title, renderer)
         self._slots: list[Any] = legend.findobj(DrawingArea) if legend else []
         if legend:
             for slot in self._slots:
                 for swatch in slot.get_children():
                     swatch.set_visible(False)
             legend.draw(renderer)
-        self._kept = words.copy()
-        self._inked = np.flatnonzero(
-            functools.reduce(np.bitwise_and, (words != each for each in grounds))
+        self._kept = pixels.copy()
+        self._lettering_at = np.flatnonzero(
+            functools.reduce(np.bitwise_and, (pixels != each for each in backgrounds))
         )
-        self._ink = words.take(self._inked)
+        self._lettering = pixels.take(self._lettering_at)
 
     def paint(self, handles: list[Artist]) -> bool:
-        """Paint the whole picture. Fail if anything strayed over what might belong above it."""
-        words = _words(self._renderer)
-        words[:] = self._kept
-        for ax in self._sheet.panels:
-            region = _region(ax, len(words))
-            if ax is not self._sheet.panels[0] and (words[region] != self._kept[region]).any():
+        """Paint the picture. Return False if data covered lettering or a later panel."""
+        pixels = _pixels(self._renderer)
+        pixels[:] = self._kept
+        for ax in self._figure.panels:
+            region = _region(ax, len(pixels))
+            if ax is not self._figure.panels[0] and (pixels[region] != self._kept[region]).any():
                 return False
             for artist in sorted(ax.get_children(), key=Artist.get_zorder):
-                if artist in self._strokes:
-                    for stroke in self._strokes[artist]:
-                        stroke()
+                if artist in self._calls:
+                    for call in self._calls[artist]:
+                        call()
                 elif artist is not ax.patch and not artist.get_animated():
                     artist.draw(self._renderer)
         if self._legend:
             for slot, handle in zip(self._slots, handles, strict=True):
                 self._paint_swatch(self._legend, slot, handle)
-        return np.array_equal(words.take(self._inked), self._ink)
+        return np.array_equal(pixels.take(self._lettering_at), self._lettering)
 
     def _paint_swatch(self, legend: Legend, slot: DrawingArea, handle: Artist) -> None:
         style = _style(handle)
@@ -88,13 +88,13 @@ class Backdrop:
             return
         if slot not in self._swatches or self._swatches[slot][0] != style:
             swatch = self._swatch(legend, slot, handle)
-            self._swatches[slot] = style, _strokes(swatch, self._renderer)
-        for stroke in self._swatches[slot][1]:
-            stroke()
+            self._swatches[slot] = style, _draw_calls(swatch, self._renderer)
+        for call in self._swatches[slot][1]:
+            call()
 
     def _swatch(self, legend: Legend, slot: Any, handle: Artist) -> DrawingArea:
         area = DrawingArea(slot.width, slot.height, slot.xdescent, slot.ydescent)
-        area.set_figure(self._sheet)
+        area.set_figure(self._figure)
         area.set_offset(slot.get_offset())
         handler: Any = legend.get_legend_handler(legend.get_legend_handler_map(), handle)
         handler.legend_artist(legend, handle, legend.prop.get_size_in_points(), area)
@@ -102,7 +102,7 @@ class Backdrop:
 
 
 def _style(handle: Artist) -> str | None:
-    """Write out how a plain line or patch looks. No getter gives its dashes, so take everything."""
+    """Describe a plain line or patch by all its attributes, since no getter gives its dashes."""
     if type(handle) not in (Line2D, Polygon, Rectangle) or handle.get_path_effects():
         return None
     found: list[object] = [type(handle)]
@@ -122,22 +122,22 @@ def _style(handle: Artist) -> str | None:
     return repr(found)
 
 
-def _strokes(artist: Artist, renderer: Any) -> list[Callable[[], None]]:
+def _draw_calls(artist: Artist, renderer: Any) -> list[Callable[[], None]]:
     """Draw an artist's lettering now, and return the calls that will draw its lines."""
-    strokes: list[Callable[[], None]] = []
+    calls: list[Callable[[], None]] = []
 
-    def hold(method: Callable[..., None], *args: Any, **kwargs: Any) -> None:
-        strokes.append(functools.partial(method, *map(_frozen, args), **kwargs))
+    def record(method: Callable[..., None], *args: Any, **kwargs: Any) -> None:
+        calls.append(functools.partial(method, *map(_frozen, args), **kwargs))
 
     methods = {name: getattr(renderer, name) for name in ("draw_path", "draw_markers")}
     try:
         for name, method in methods.items():
-            setattr(renderer, name, functools.partial(hold, method))
+            setattr(renderer, name, functools.partial(record, method))
         artist.draw(renderer)
     finally:
         for name, method in methods.items():
             setattr(renderer, name, method)
-    return strokes
+    return calls
 
 
 def _frozen(argument: object) -> object:
@@ -146,7 +146,7 @@ def _frozen(argument: object) -> object:
     return argument.frozen() if isinstance(argument, Transform) else argument
 
 
-def _words(renderer: Any) -> NDArray[np.uint32]:
+def _pixels(renderer: Any) -> NDArray[np.uint32]:
     """The renderer's own memory, with one number for each pixel."""
     return np.asarray(renderer.buffer_rgba()).view(np.uint32)[..., 0]
 

@@ -1,9 +1,10 @@
-"""Tell whether a drawing did only what a backdrop can account for, and undo it. Internal.
+"""Tell whether a drawing did only what a backdrop can account for, and undo it.
 
 Every attribute that a drawing reads or writes on the figure or its axes passes through here.
-Those listed below add data, which is painted afresh, or dress the axes in a way that is noted
-and can be undone. Anything else spoils the figure: it is put in the state that a new one would
-be in, the drawing carries on, and the figure is then drawn in full and never used again.
+Those listed below add data, which is painted afresh, or change the axes' decorations (labels,
+scales, ticks and grid) in a way that is recorded and can be undone. Anything else invalidates the
+figure: it is put in the state that a new one would be in, the drawing carries on, and the figure
+is then drawn in full and never used again.
 """
 
 import functools
@@ -16,7 +17,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from labkit.widgets.layout import Sheet, settings, using
+from labkit.widgets.rendering.layout import PanelFigure, settings, using
 
 _HARMLESS = {
     *("__class__", "axes", "axison", "dpi", "figure", "number"),
@@ -33,33 +34,33 @@ _DATA = {
     *("get_ylabel", "get_ylim", "get_yscale", "get_yaxis_transform"),
     *("gca", "get_figure", "sca", "show"),
 }
-_WORDING = {"set_title", "set_xlabel", "set_ylabel"}
+_LABELLING = {"set_title", "set_xlabel", "set_ylabel"}
 _SCALES = {"set_xscale", "set_yscale", "set_xticks", "set_yticks", "ticklabel_format"}
-_DRESSING = _WORDING | _SCALES | {"grid"}
-_METHODS = _DATA | _DRESSING | {"autoscale", "autoscale_view", "set"}
-_LINK = "_labkit_notes"
+_DECORATING = _LABELLING | _SCALES | {"grid"}
+_METHODS = _DATA | _DECORATING | {"autoscale", "autoscale_view", "set"}
+_RECORDER = "_labkit_recorder"
 
 Call = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any], str]
 
 
-class Notes:
-    """What has been done to a figure since it was last wiped."""
+class Recorder:
+    """Records what is done to a figure, by swapping its class and those of its axes and labels."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.spoilt = False
-        self._sheet = sheet
+    def __init__(self, figure: PanelFigure) -> None:
+        self.is_invalid = False
+        self._figure = figure
         self._settings = settings()
-        self.depth = 0  # of calls that are on the list, whose own doings are trusted
-        self._panels = {ax: _Panel(ax) for ax in sheet.panels}
+        self.depth = 0  # of nested whitelisted calls, inside which anything is allowed
+        self._panels = {ax: _Panel(ax) for ax in figure.panels}
         self.titles: list[Artist] = [
             title for panel in self._panels.values() for title in panel.titles
         ]
         texts = [text for panel in self._panels.values() for text in panel.texts]
         self._classes: dict[Artist, type] = {
-            each: type(each) for each in (sheet, *sheet.panels, *texts)
+            each: type(each) for each in (figure, *figure.panels, *texts)
         }
         for artist in self._classes:
-            setattr(artist, _LINK, self)
+            setattr(artist, _RECORDER, self)
         self._watch(True)
 
     @contextmanager
@@ -68,32 +69,33 @@ class Notes:
         try:
             yield
         finally:
-            self._watch(not self.spoilt)
+            self._watch(not self.is_invalid)
 
     def reusable(self) -> bool:
-        return not self.spoilt and self._settings == settings()
+        return not self.is_invalid and self._settings == settings()
 
-    def wipe(self) -> None:
+    def clear(self) -> None:
         with self.paused():
             for panel in self._panels.values():
-                panel.wipe()
-            self._sheet.keep_margins(self._sheet.margins)  # a table, for one, is sized by them
-            self._sheet.sca(self._sheet.panels[0])
+                panel.clear()
+            # A table is sized by the margins that it finds, so restore them before the next frame.
+            self._figure.keep_margins(self._figure.margins)
+            self._figure.sca(self._figure.panels[0])
 
-    def dressing(self) -> Hashable | None:
+    def decorations(self) -> Hashable | None:
         """Everything that decides how the axes look without their data, if that is known."""
         if not self.reusable() or not all(panel.is_ordinary() for panel in self._panels.values()):
-            self.spoil()
+            self.invalidate()
             return None
-        return tuple(panel.dressing() for panel in self._panels.values())
+        return tuple(panel.decorations() for panel in self._panels.values())
 
-    def spoil(self) -> None:
-        if self.spoilt:
+    def invalidate(self) -> None:
+        if self.is_invalid:
             return
-        self.spoilt = True
+        self.is_invalid = True
         self._watch(False)
         for artist in self._classes:
-            delattr(artist, _LINK)
+            delattr(artist, _RECORDER)
         # Ticks left by earlier frames would not follow a change as newly made ones do.
         with using(self._settings):
             for panel in self._panels.values():
@@ -104,13 +106,13 @@ class Notes:
             method = object.__getattribute__(artist, name)
             return functools.partial(self.call, artist, name, method)
         if name not in _HARMLESS:
-            self.spoil()
-        return self._trusting(object.__getattribute__, artist, name)
+            self.invalidate()
+        return self._unchecked(object.__getattribute__, artist, name)
 
     def write(self, artist: Artist, name: str, value: object) -> None:
-        if name != "stale":  # which any change to the data sets
-            self.spoil()
-        self._trusting(object.__setattr__, artist, name, value)
+        if name != "stale":  # Matplotlib sets this on any change to the data
+            self.invalidate()
+        self._unchecked(object.__setattr__, artist, name, value)
 
     def call(
         self, artist: Any, name: str, method: Callable[..., Any], /, *args: Any, **kwargs: Any
@@ -118,29 +120,31 @@ class Notes:
         panel = self._panels.get(artist)
         known = _is_known(name, args, kwargs) if panel else name in ("gca", "sca", "show")
         if not (known and self.reusable()):
-            self.spoil()
-        if self.spoilt or not panel:
-            return self._trusting(method, *args, **kwargs)
+            self.invalidate()
+        if self.is_invalid or not panel:
+            return self._unchecked(method, *args, **kwargs)
         if name not in _SCALES and name != "grid":
-            return self._within(artist, method, *args, **kwargs)
+            return self._call_lightly(artist, method, *args, **kwargs)
         call = method, args, kwargs, f"{name}{_plain([args, [*kwargs.items()]])}"
         try:
-            return self._trusting(panel.grid if name == "grid" else panel.scale, call)
+            return self._unchecked(panel.grid if name == "grid" else panel.scale, call)
         except BaseException:
-            self.spoil()  # it may be half done, and the drawing may carry on
+            self.invalidate()  # it may be half done, and the drawing may carry on
             raise
 
-    def _within(self, ax: Axes, method: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
-        """Matplotlib reads hundreds of attributes in a call, and only the dressing matters."""
+    def _call_lightly(
+        self, ax: Axes, method: Callable[..., Any], /, *args: Any, **kwargs: Any
+    ) -> Any:
+        """Matplotlib reads hundreds of attributes in a call, and only decorations matter."""
         before = type(ax)
         object.__setattr__(ax, "__class__", _lightly_watched(self._classes[ax]))
         try:
-            return self._trusting(method, *args, **kwargs)
+            return self._unchecked(method, *args, **kwargs)
         finally:
-            if not self.spoilt:
+            if not self.is_invalid:
                 object.__setattr__(ax, "__class__", before)
 
-    def _trusting(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+    def _unchecked(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
         self.depth += 1
         try:
             return function(*args, **kwargs)
@@ -156,8 +160,8 @@ class _Panel:
     def __init__(self, ax: Axes) -> None:
         self._ax = ax
         self._axes = ax.xaxis, ax.yaxis
-        self._furniture = set(ax.get_children())
-        self.titles = [child for child in self._furniture if isinstance(child, Text)]
+        self._permanent = set(ax.get_children())
+        self.titles = [child for child in self._permanent if isinstance(child, Text)]
         self.texts = [*self.titles, ax.xaxis.label, ax.yaxis.label]
         self._tick_styles: list[Any] = [
             (axis, which, axis.get_tick_params(which))
@@ -177,7 +181,7 @@ class _Panel:
         """A grid is slow to take away, so it stays for as long as each frame asks for it."""
         asked = [text for *_, text in (*self._grids, call)]
         if asked != self._grids_in_force[: len(asked)]:
-            self._settle_grid()
+            self._drop_unwanted_grid()
             method, args, kwargs, _ = call
             method(*args, **kwargs)
             self._grids_in_force = asked
@@ -196,13 +200,13 @@ class _Panel:
             type(artist).__module__.startswith("matplotlib.") for artist in self._data()
         )
 
-    def dressing(self) -> Hashable:
-        self._settle_grid()
+    def decorations(self) -> Hashable:
+        self._drop_unwanted_grid()
         ax = self._ax
-        wording = ax.get_xlabel(), ax.get_ylabel()
-        return ax.get_xlim(), ax.get_ylim(), wording, *self._scales, *self._grids_in_force
+        labels = ax.get_xlabel(), ax.get_ylabel()
+        return ax.get_xlim(), ax.get_ylim(), labels, *self._scales, *self._grids_in_force
 
-    def wipe(self) -> None:
+    def clear(self) -> None:
         """Do as Axes.clear does, but spare the ticks, which take as long as the rest of a frame."""
         ax = self._ax
         ax.set_autoscale_on(False)
@@ -222,12 +226,12 @@ class _Panel:
         ax.set_ylim(0, 1, auto=True)
         self._scales, self._grids = [], []
 
-    def _settle_grid(self) -> None:
+    def _drop_unwanted_grid(self) -> None:
         if len(self._grids) != len(self._grids_in_force):
             self.renew_ticks()
 
     def _data(self) -> list[Artist]:
-        return [child for child in self._ax.get_children() if child not in self._furniture]
+        return [child for child in self._ax.get_children() if child not in self._permanent]
 
 
 def _is_known(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
@@ -236,11 +240,11 @@ def _is_known(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
         return all(f"set_{key}" in _METHODS for key in kwargs)
     if name in ("autoscale", "autoscale_view"):
         return len(args) <= (name == "autoscale") and "tight" not in given
-    if name in _WORDING:
+    if name in _LABELLING:
         return len(args) == 1 and given <= ({"loc"} if name == "set_title" else set())
     if name in ("set_xticks", "set_yticks") and not given <= {"ticks", "labels", "minor"}:
         return False
-    if name in _DRESSING:
+    if name in _DECORATING:
         return _plain([args, [*kwargs.values()]]) is not None
     return "tick_label" not in given
 
@@ -260,30 +264,30 @@ def _watched(plain: type) -> type:
     fetch = object.__getattribute__
 
     def read(artist: Artist, name: str) -> Any:
-        notes = fetch(artist, _LINK)
-        if notes.depth and name not in _DRESSING:
+        recorder = fetch(artist, _RECORDER)
+        if recorder.depth and name not in _DECORATING:
             return fetch(artist, name)
-        return notes.read(artist, name)
+        return recorder.read(artist, name)
 
     def write(artist: Artist, name: str, value: object) -> None:
-        notes = fetch(artist, _LINK)
-        (object.__setattr__ if notes.depth else notes.write)(artist, name, value)
+        recorder = fetch(artist, _RECORDER)
+        (object.__setattr__ if recorder.depth else recorder.write)(artist, name, value)
 
     return _subclass(plain, {"__getattribute__": read, "__setattr__": write})
 
 
 @functools.cache
 def _lightly_watched(plain: type) -> type:
-    def noted(name: str) -> Callable[..., Any]:
-        return lambda ax, /, *args, **kwargs: getattr(ax, _LINK).call(
+    def recorded(name: str) -> Callable[..., Any]:
+        return lambda ax, /, *args, **kwargs: getattr(ax, _RECORDER).call(
             ax, name, getattr(plain, name).__get__(ax), *args, **kwargs
         )
 
-    return _subclass(plain, {name: noted(name) for name in _DRESSING})
+    return _subclass(plain, {name: recorded(name) for name in _DECORATING})
 
 
 def _subclass(plain: type, members: dict[str, Any]) -> type:
-    # Given a `set` of its own, Matplotlib spends no time on documenting the subclass.
+    # Without a `set` of its own, Matplotlib would generate one, with a slow docstring.
     def set_properties(artist: Artist, **properties: Any) -> Any:
         return Artist.set(artist, **properties)
 

@@ -1,4 +1,4 @@
-"""Margins fixed in inches, so that axes stay still, with one legend above them. Internal."""
+"""Margins fixed in inches, so that axes stay still, with one legend above them."""
 
 import functools
 import textwrap
@@ -21,7 +21,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from labkit.plots import BLUE, GREEN, INK, PURPLE, RED
-from labkit.widgets.overhang import Overhang, complete_twins, overhang_of
+from labkit.widgets.rendering.overhang import Overhang, complete_twins, overhang_of
 
 DPI = 180
 _STYLE: Any = {
@@ -39,7 +39,7 @@ _STYLE: Any = {
     "lines.markersize": 4,
     "text.hinting": "none",  # slow, and of no use to a picture that is shown scaled down
 }
-STYLE: Any = dict(matplotlib.RcParams(_STYLE))  # validated once
+STYLE: Any = dict(matplotlib.RcParams(_STYLE))  # validated here, and not at each frame
 _TITLE_PLACES: Any = ("left", "center", "right")
 _USUAL = Overhang()
 _ROW, _LINE = 0.2, 0.15  # inches for a row of text, and for each further line in it
@@ -54,7 +54,7 @@ def settings() -> dict[str, Any]:
 
 @contextmanager
 def using(changes: Mapping[str, Any]) -> Iterator[None]:
-    """Do as `matplotlib.rc_context` does, which takes a tenth of a frame, for valid settings."""
+    """Like `matplotlib.rc_context`, but without validation, which takes a tenth of a frame."""
     rc: Any = matplotlib.rcParams
     before = settings()
     try:
@@ -64,7 +64,7 @@ def using(changes: Mapping[str, Any]) -> Iterator[None]:
         dict.update(rc, before)
 
 
-class Sheet(Figure):
+class PanelFigure(Figure):
     """A figure that pyplot knows nothing of, so it is freed like any other object."""
 
     number: Any = 0
@@ -94,89 +94,93 @@ class Sheet(Figure):
 
 
 @dataclass(frozen=True)
-class Key:
-    """The wording and shape of the legend."""
+class LegendLayout:
+    """The labels and shape of the legend."""
 
     labels: tuple[str, ...] = ()
     columns: int = 0
     height: float = 0
 
 
-def lay_out(sheet: Sheet) -> None:
+def lay_out(figure: PanelFigure) -> None:
     """Finish any figure, keeping whatever part of the layout the student has chosen."""
-    _remove_covered_panels(sheet)
-    handles, key = ([], Key()) if sheet.legends else legend_entries(sheet)
-    heading, foot, side = _outer_wording(sheet)
-    complete_twins(sheet)
-    engine = sheet.get_layout_engine()
+    _remove_covered_panels(figure)
+    handles, legend = ([], LegendLayout()) if figure.legends else legend_entries(figure)
+    heading, foot, side = _outer_labels(figure)
+    complete_twins(figure)
+    engine = figure.get_layout_engine()
     if isinstance(engine, ConstrainedLayoutEngine | TightLayoutEngine):
         if handles:  # the engine puts any heading at the very top, so the legend goes below
-            room = key.height / sheet.get_figheight()
+            room = legend.height / figure.get_figheight()
             tight = isinstance(engine, TightLayoutEngine)
             engine.set(rect=(0, room, 1, 1 if tight else 1 - room))
-            add_legend(sheet, handles, key, loc="lower center")
+            add_legend(figure, handles, legend, loc="lower center")
         return
     if handles:
-        top = 1 - heading / sheet.get_figheight()
-        add_legend(sheet, handles, key, bbox_to_anchor=(0, 0, 1, top) if heading else None)
-    if sheet.subfigs:
+        top = 1 - heading / figure.get_figheight()
+        add_legend(figure, handles, legend, bbox_to_anchor=(0, 0, 1, top) if heading else None)
+    if figure.subfigs:
         return
-    placed = {ax: ax.get_position(original=True) for ax in sheet.axes if _was_moved(ax, sheet)}
-    margins = fitting_margins(sheet, key.height + heading, overhang_of(sheet))
-    margins["bottom"] += foot / sheet.get_figheight()
-    margins["left"] += side / sheet.get_figwidth()
-    chosen = {name: at for name, at in _margins_of(sheet).items() if at != sheet.margins[name]}
+    placed = {ax: ax.get_position(original=True) for ax in figure.axes if _was_moved(ax, figure)}
+    margins = fitting_margins(figure, legend.height + heading, overhang_of(figure))
+    margins["bottom"] += foot / figure.get_figheight()
+    margins["left"] += side / figure.get_figwidth()
+    chosen = {name: at for name, at in _margins_of(figure).items() if at != figure.margins[name]}
     if handles and "top" in chosen:
         chosen["top"] = min(chosen["top"], margins["top"])
     margins |= chosen
     if margins["left"] < margins["right"] and margins["bottom"] < margins["top"]:
-        sheet.subplots_adjust(**margins)
+        figure.subplots_adjust(**margins)
     for ax, position in placed.items():
         ax.set_position(position)
 
 
-def legend_entries(sheet: Sheet) -> tuple[list[Artist], Key]:
+def legend_entries(figure: PanelFigure) -> tuple[list[Artist], LegendLayout]:
     entries: dict[str, Artist] = {}
-    for ax in sheet.axes:
+    for ax in figure.axes:
         if ax.get_legend() is None:
             for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
                 entries.setdefault(label, handle)
     if len(entries) < 2:
-        return [], Key()  # the caption says what it is
+        return [], LegendLayout()  # one curve needs no legend, since the caption names it
     font = FontProperties(size=matplotlib.rcParams["legend.fontsize"])
-    return list(entries.values()), _fitting_key(tuple(entries), font, 72 * sheet.get_figwidth())
+    return list(entries.values()), _fitting_legend(tuple(entries), font, 72 * figure.get_figwidth())
 
 
-def add_legend(sheet: Sheet, handles: list[Artist], key: Key, **place: Any) -> Legend:
+def add_legend(
+    figure: PanelFigure, handles: list[Artist], legend: LegendLayout, **place: Any
+) -> Legend:
     place.setdefault("loc", "upper center")
-    return sheet.legend(handles, key.labels, ncols=key.columns, frameon=False, **place)
+    return figure.legend(handles, legend.labels, ncols=legend.columns, frameon=False, **place)
 
 
-def fitting_margins(sheet: Sheet, above: float, beside: Overhang = _USUAL) -> dict[str, float]:
+def fitting_margins(
+    figure: PanelFigure, above: float, beside: Overhang = _USUAL
+) -> dict[str, float]:
     """Wrap a title that would be cut off, and leave room for titles and `above` inches more."""
-    specs = [spec for ax in sheet.axes if (spec := ax.get_subplotspec())]
+    specs = [spec for ax in figure.axes if (spec := ax.get_subplotspec())]
     grids = [spec.get_topmost_subplotspec().get_gridspec().get_geometry() for spec in specs]
     rows, columns = (max(counts) for counts in zip((1, 1), *grids, strict=True))
-    if len(sheet.axes) == 1 and (title := sheet.axes[0].title).get_text():
-        room = 72 * (sheet.get_figwidth() - 0.6)
+    if len(figure.axes) == 1 and (title := figure.axes[0].title).get_text():
+        room = 72 * (figure.get_figwidth() - 0.6)
         title.set_text(_wrapped(title.get_text(), title.get_fontproperties().copy(), room))
-    tallest = max(map(_height, titles(sheet)), default=0)
-    return _margins(sheet, rows, columns, above, tallest, beside)
+    tallest = max(map(_height, titles(figure)), default=0)
+    return _margins(figure, rows, columns, above, tallest, beside)
 
 
-def titles(sheet: Sheet) -> tuple[str, ...]:
-    return tuple(ax.get_title(place) for ax in sheet.axes for place in _TITLE_PLACES)
+def titles(figure: PanelFigure) -> tuple[str, ...]:
+    return tuple(ax.get_title(place) for ax in figure.axes for place in _TITLE_PLACES)
 
 
 def _margins(
-    sheet: Figure,
+    figure: Figure,
     rows: int,
     columns: int,
     above: float = 0,
     titles: float = 0,
     beside: Overhang = _USUAL,
 ) -> dict[str, float]:
-    width, height = map(float, sheet.get_size_inches())
+    width, height = map(float, figure.get_size_inches())
     left, bottom = max(0.72, beside.left), max(0.5, beside.bottom)
     right, top = max(0.18, beside.right), max(0.18, beside.top) + above + titles
     gap = max(0.68, beside.left) + beside.right
@@ -193,23 +197,23 @@ def _margins(
     }
 
 
-def _outer_wording(sheet: Sheet) -> list[float]:
+def _outer_labels(figure: PanelFigure) -> list[float]:
     """Wrap the figure's own title, x label and y label, and give the inches that each takes."""
     depths = []
-    for words in (sheet.get_suptitle(), sheet.get_supxlabel(), sheet.get_supylabel()):
+    for words in (figure.get_suptitle(), figure.get_supxlabel(), figure.get_supylabel()):
         depth = 0.0
-        for text in [text for text in sheet.texts if words and text.get_text() == words][:1]:
+        for text in [text for text in figure.texts if words and text.get_text() == words][:1]:
             font = text.get_fontproperties().copy()
-            length = sheet.get_figheight() if text.get_rotation() else sheet.get_figwidth()
+            length = figure.get_figheight() if text.get_rotation() else figure.get_figwidth()
             text.set_text(_wrapped(words, font, 72 * (length - 0.2)))
             depth = _height(text.get_text()) * max(1, font.get_size_in_points() / 10)
         depths.append(depth)
     return depths
 
 
-def _margins_of(sheet: Figure) -> dict[str, float]:
+def _margins_of(figure: Figure) -> dict[str, float]:
     names = "left", "bottom", "right", "top", "wspace", "hspace"
-    return {name: getattr(sheet.subplotpars, name) for name in names}
+    return {name: getattr(figure.subplotpars, name) for name in names}
 
 
 def _height(text: str) -> float:
@@ -217,7 +221,7 @@ def _height(text: str) -> float:
 
 
 @functools.lru_cache(maxsize=32)
-def _fitting_key(labels: tuple[str, ...], font: FontProperties, points: float) -> Key:
+def _fitting_legend(labels: tuple[str, ...], font: FontProperties, points: float) -> LegendLayout:
     """Use as few rows as fit the width."""
     em = font.get_size_in_points()
     room, swatch, gap = points - 1.8 * em, 2.8 * em, 2 * em  # Matplotlib's default spacing
@@ -228,7 +232,7 @@ def _fitting_key(labels: tuple[str, ...], font: FontProperties, points: float) -
         if sum(each.max() + gap for each in np.array_split(widths, columns)) - gap <= room:
             break
     heights = np.array_split([_height(label) for label in labels], columns)
-    return Key(labels, columns, float(max(each.sum() for each in heights)) * em / 9)
+    return LegendLayout(labels, columns, float(max(each.sum() for each in heights)) * em / 9)
 
 
 @functools.lru_cache(maxsize=32)
@@ -250,22 +254,22 @@ def _width(text: str, font: FontProperties) -> float:
 
 
 def _is_blank(ax: Axes) -> bool:
-    wording = (child.get_text() for child in ax.get_children() if isinstance(child, Text))
+    labels = (child.get_text() for child in ax.get_children() if isinstance(child, Text))
     extras = ax.artists, ax.tables, ax.child_axes, ax.get_xlabel(), ax.get_ylabel()
-    return not (ax.has_data() or any(extras) or any(wording))
+    return not (ax.has_data() or any(extras) or any(labels))
 
 
-def _was_moved(ax: Axes, sheet: Sheet) -> bool:
+def _was_moved(ax: Axes, figure: PanelFigure) -> bool:
     spec = ax.get_subplotspec()
     position = ax.get_position(original=True)
-    return spec is not None and not np.allclose(position.bounds, spec.get_position(sheet).bounds)
+    return spec is not None and not np.allclose(position.bounds, spec.get_position(figure).bounds)
 
 
-def _remove_covered_panels(sheet: Sheet) -> None:
+def _remove_covered_panels(figure: PanelFigure) -> None:
     """`plt.subplot` lays new axes over those that were provided."""
-    added = [ax for ax in sheet.axes if ax not in sheet.panels]
-    for panel in sheet.panels:
-        if added and panel in sheet.axes and _is_blank(panel):
+    added = [ax for ax in figure.axes if ax not in figure.panels]
+    for panel in figure.panels:
+        if added and panel in figure.axes and _is_blank(panel):
             twins = [
                 *panel.get_shared_x_axes().get_siblings(panel),
                 *panel.get_shared_y_axes().get_siblings(panel),
