@@ -79,3 +79,10 @@ def test_an_extension_counts_only_when_named_and_is_added_to_the_scheme(tmp_path
         != set()
     )
     assert points(path, long=True) == before
+
+
+def test_an_emptied_scheme_does_not_turn_into_the_example(tmp_path):
+    (path := tmp_path / "scheme.toml").touch()
+    with pytest.raises(InputError, match="is empty"):
+        points(path)
+    assert path.read_bytes() == b""

@@ -34,6 +34,8 @@ def items_in(course: Course, scope: Scope) -> list[Item]:
 def read_scheme(path: Path, course: Course, scope: Scope) -> dict[Item, float]:
     """Return the items that carry points. Notebooks that the file lacks get example points."""
     tables, text = read_toml(path) if path.exists() else ({}, _PREFACE)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Restore it, or delete it to get the example points.")
     for name, table in tables.items():
         if name not in (*course.paths, SCALE) or not isinstance(table, dict):
             raise InputError(f"{path} has an entry {name}, which is not a notebook of {course}.")
