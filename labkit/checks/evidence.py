@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labkit.checks.verdict import Result, Status
+from labkit.files.text import printable
 
 FORMAT = 1
 MAX_BYTES = 32 * 2**20
@@ -88,7 +89,7 @@ def plain_text(text: object) -> str:
     """Shorten text from a student's process, and blank anything that could drive a terminal."""
     if not isinstance(text, str):
         raise TypeError("not text")
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text[:_MAX_TEXT])
+    return printable(text[:_MAX_TEXT], keep="\n")
 
 
 def _arrays(layout: list[Any], body: memoryview) -> dict[str, NDArray[Any]]:

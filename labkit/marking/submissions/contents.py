@@ -14,6 +14,7 @@ from selectolax.lexbor import LexborHTMLParser
 
 from labkit.files import InputError, archives, explain
 from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, safe_path
+from labkit.files.text import printable
 from labkit.marking.submissions import downloads
 from labkit.marking.submissions.downloads import Submission
 from labkit.notebook.reading import parse_notebook
@@ -143,9 +144,7 @@ def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
 def _take_online_text(found: Unpacked, saved: str, content: bytes) -> None:
     """Quote a short note to the marker. Anything more may hold answers."""
     page = LexborHTMLParser(content[:_MAX_NOTE_BYTES].decode("utf-8", "replace"))
-    words = " ".join(
-        "".join(c if c.isprintable() else " " for c in page.text(separator=" ")).split()
-    )
+    words = " ".join(printable(page.text(separator=" ")).split())
     if len(content) > _MAX_NOTE_BYTES or len(words) > _MAX_NOTE or page.css_first("img, a"):
         found.problems.append(f"The online text may hold answers. It is in {saved}.")
     elif words:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from labkit.files import InputError
 from labkit.files.archives import ZIP_ERRORS, entry_name, is_clutter, parts_of
+from labkit.files.text import printable
 
 MAX_ENTRIES = 500_000
 MAX_STUDENTS = 5000
@@ -218,5 +219,4 @@ def _in_plain_layout(
 
 def _tidy(name: str) -> str:
     """Spell a name one way on every system, with nothing in it that could drive a terminal."""
-    name = unicodedata.normalize("NFC", name)
-    return "".join(c if c.isprintable() else " " for c in name).strip() or "?"
+    return printable(unicodedata.normalize("NFC", name)).strip() or "?"
