@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from labkit.arrays import Floats
 from labkit.checks import wording
-from labkit.checks.exercise import Case, Function
+from labkit.checks.exercise import Function
 from labkit.checks.verdict import Result, Status
 
 _LIBRARIES = sys.stdlib_module_names | {"labkit", "numpy", "scipy", "matplotlib", "IPython"}
@@ -109,12 +109,13 @@ def call_for_numbers(
     shape: int | tuple[int, ...],
     question: str = "",
     *,
+    if_single: str = "",
     is_complex: bool = False,
 ) -> Floats:
     """Call `function` and return its numbers as a flat array. A row or column will do for a list.
 
-    `question` is asked of an answer that has some other length. If the right answer `is_complex`,
-    the real parts are followed by the imaginary ones.
+    `question` is asked of an answer that has some other length, or `if_single` of one number. If
+    the right answer `is_complex`, the real parts are followed by the imaginary ones.
     """
     returned = call(function, names, values)
     numbers = as_array(returned) if is_complex else as_numbers(returned)
@@ -122,6 +123,8 @@ def call_for_numbers(
     if numbers.squeeze().shape == wanted:
         return flattened(numbers, is_complex)
     flat = numbers.squeeze().ndim <= 1
+    if numbers.size == 1 and if_single:
+        question = if_single
     if not flat and len(wanted) <= 1:
         mixed = "Does it return several things, or does a step combine a row with a column?"
         question = f"{mixed} {question}".strip()
@@ -132,22 +135,6 @@ def call_for_numbers(
         f"where there should be {_count(wanted)}. "
         f"{question or 'Which line decides the size of the result?'}",
     )
-
-
-def call_for_draws(function: Function, names: Sequence[str], n: int, case: Case) -> Floats:
-    try:
-        question = "Does every call make n new draws, whatever n is?"
-        return call_for_numbers(function, names, (n, *case), n, question)
-    except Unusable as unusable:
-        if isinstance(unusable, WrongSize) or "returns one number" not in str(unusable):
-            raise
-        tip = (
-            "Is the generator given `size=n`? The first argument of `rng.normal` is the mean, and "
-            "of most others is a parameter too."
-        )
-        raise Unusable(
-            Status.FAILED, "wrong-length", str(unusable).replace(question, tip)
-        ) from None
 
 
 def flattened(values: Any, is_complex: bool) -> Floats:

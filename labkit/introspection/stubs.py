@@ -19,7 +19,7 @@ def is_stub(function: object) -> bool:
 
 
 def is_stub_source(definition: ast.stmt) -> bool:
-    """Say the same of a function that has not been run."""
+    """Say whether a definition, which need not have been run, is that of a stub."""
     return isinstance(definition, ast.FunctionDef) and all(map(_is_idle, definition.body))
 
 
@@ -38,6 +38,8 @@ def _is_idle(statement: ast.stmt) -> bool:
 
 
 class _Untouchable:
+    """An argument that raises if it is used in any way."""
+
     def __bool__(self, *_: object) -> NoReturn:
         raise TypeError
 

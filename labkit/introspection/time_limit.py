@@ -23,18 +23,18 @@ def time_limit(seconds: float) -> Iterator[Callable[[float], None]]:
     seconds can be allowed.
     """
     thread = ctypes.c_ulong(threading.get_ident())
-    finished, turn = threading.Event(), threading.Lock()
+    finished, lock = threading.Event(), threading.Lock()
     extras: list[float] = []
     own, wall = time.process_time(), time.monotonic()
 
     def watch() -> None:
         wait = seconds
-        # Again and again, since a loop may have a bare `except` in it.
+        # Keep raising, since a bare `except` in a loop would swallow the first TimeUp.
         while not finished.wait(max(wait, _SECONDS_TO_REPEAT)):
             spent = max(time.process_time() - own, (time.monotonic() - wall) / _MOST_STRETCH)
             if (wait := seconds + sum(extras) - spent) > 0:
                 continue
-            with turn:
+            with lock:
                 if not finished.is_set():
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(TimeUp))
 
@@ -43,7 +43,7 @@ def time_limit(seconds: float) -> Iterator[Callable[[float], None]]:
         yield extras.append
     finally:
         try:
-            with turn:
+            with lock:
                 finished.set()
         finally:  # the exception may arrive even here
             finished.set()

@@ -10,7 +10,7 @@ from typing import Any
 Line = tuple[CodeType, int]
 
 
-class _Enough(BaseException):
+class _LimitReached(BaseException):
     """It is no Exception, so that the code being counted does not take it for its own."""
 
 
@@ -29,14 +29,14 @@ def lines_run(call: Callable[[], object], most: int, *, finely: bool = False) ->
         elif event in ("line", "opcode"):
             counts[frame.f_code, frame.f_lineno] += 1
             if (left := left - 1) <= 0:
-                raise _Enough
+                raise _LimitReached
         return trace
 
     before = sys.gettrace()
     sys.settrace(trace)
     try:
         call()
-    except _Enough:
+    except _LimitReached:
         pass
     finally:
         sys.settrace(before)
@@ -45,16 +45,16 @@ def lines_run(call: Callable[[], object], most: int, *, finely: bool = False) ->
 
 def seconds_taken(call: Callable[[], object]) -> float:
     """Time a call, leaving out any wait for a processor, unless the call itself chose to wait."""
-    naps, wall, own = _naps(), time.perf_counter(), time.thread_time()
+    switches, wall, own = _voluntary_switches(), time.perf_counter(), time.thread_time()
     call()
     own, wall = time.thread_time() - own, time.perf_counter() - wall
-    # Windows does not count naps, and its processor clock ticks too seldom to use.
-    # A nap or two in a busy call may only be a turn given to another thread.
-    has_slept = _naps() > naps + (0 if own < wall / 50 else 2)
+    # Sleeping shows as a voluntary context switch, but a busy call may make two for other threads.
+    # Windows does not count them, and its processor clock ticks too seldom to use.
+    has_slept = _voluntary_switches() > switches + (0 if own < wall / 50 else 2)
     return wall if sys.platform == "win32" or has_slept else own
 
 
-def _naps() -> int:
+def _voluntary_switches() -> int:
     if sys.platform == "win32":
         return 0
     import resource

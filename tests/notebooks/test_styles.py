@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from labkit.checks import Chain, Discrete, Estimate, Sampler, Vectors, Walk
 from labkit.checks.examination import judge, probe
 from labkit.checks.stand_in import stand_in
 from labkit.introspection.references import own_functions
@@ -18,7 +19,7 @@ def plain_python(function, examiner):
     """Takes one number at a time, refuses what is impossible, and returns lists of floats."""
 
     def styled(*given):
-        if over := getattr(examiner, "over", None):
+        if over := examiner.over:
             float(point := given[examiner.parameters.index(over)])
             if np.ndim(point) or (examiner.outside and is_outside(examiner, point)):
                 raise ValueError("math domain error")
@@ -31,13 +32,13 @@ def careless_arrays(function, examiner):
     """Needs arrays where its check gives them, spoils them, and returns complex columns."""
 
     def styled(*given):
-        if over := getattr(examiner, "over", None):
+        if over := examiner.over:
             k = examiner.parameters.index(over)
             rows = [function(*given[:k], x, *given[k + 1 :]) for x in given[k]]
         result = np.array(rows if over else function(*given), complex)
         for array in (x for x in given if isinstance(x, np.ndarray)):
             array[...] = 0
-        is_flat = result.ndim == 0 or (result.ndim == 1 and not hasattr(examiner, "moves"))
+        is_flat = result.ndim == 0 or (result.ndim == 1 and not isinstance(examiner, Walk))
         return result.reshape(-1, 1) if is_flat else result
 
     return styled
@@ -69,7 +70,7 @@ def test_every_figure_takes_every_style_that_passes(name):
             return
         exercise = EXERCISES[function.__name__]
         checked[exercise.name] = function, exercise.judge
-        if not hasattr(exercise.judge, "p_values"):
+        if not isinstance(exercise.judge, Sampler | Discrete | Chain | Vectors | Estimate):
             for style in (plain_python, careless_arrays):
                 assert judge(exercise, probe(exercise, style(function, exercise.judge), 1))
 

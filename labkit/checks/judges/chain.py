@@ -112,7 +112,7 @@ class Chain(SamplingJudge):
                     f"With {self.settings(case)} your chain begins at {number(astray[0])}. "
                     "What should be recorded before any move is proposed?",
                 )
-        near = [self._before_straying(*pair) for pair in zip(chains, self.cases, strict=True)]
+        near = [self._until_remote(*pair) for pair in zip(chains, self.cases, strict=True)]
         if (fault := self._first_fault(evidence, near)) is not None:
             return self._diagnose(near, *fault)
         notes = seed_note("seeded" in evidence.flags)
@@ -141,7 +141,7 @@ class Chain(SamplingJudge):
         # However often a seeded function is called, it has made only one experiment.
         return pairs[: 1 if "seeded" in evidence.flags else None].T
 
-    def _before_straying(self, states: Floats, case: Case) -> Floats:
+    def _until_remote(self, states: Floats, case: Case) -> Floats:
         remote = np.isnan(self.transition(states, states, *case)[0])
         return states[: np.argmax(remote) + 1] if remote.any() else states
 

@@ -71,7 +71,8 @@ class Discrete(SamplingJudge):
                     "Which values can this variable take?"
                 )
                 return self._explain(samples, case, failed("impossible-value", seen))
-        for k, faults in significance.rejected_by_sample(self.p_values(evidence)).items():
+        if rejected := significance.rejected_by_sample(self.p_values(evidence)):
+            k, faults = next(iter(rejected.items()))
             return self._diagnose(samples, *samples[k], faults)
         n = min(draws.size for _, draws in samples)
         notes = seed_note("seeded" in evidence.flags)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks.calls import call_for_draws
+from labkit.checks.calls import call_for_numbers
 from labkit.checks.effort import SIZES, sample_sizes
 from labkit.checks.exercise import Case, Function
 from labkit.checks.judges.base import Judge
@@ -35,7 +35,12 @@ class SamplingJudge(Judge):
         return sample
 
     def _draw(self, function: Function, n: int, case: Case) -> Floats:
-        return call_for_draws(function, self.parameters, n, case)
+        question = "Does every call make n new draws, whatever n is?"
+        tip = (
+            "Is the generator given `size=n`? The first argument of `rng.normal` is the mean, and "
+            "of most others is a parameter too."
+        )
+        return call_for_numbers(function, self.parameters, (n, *case), n, question, if_single=tip)
 
     def _flag_seed(self, function: Function, n: int) -> frozenset[str]:
         first, again = (self._draw(function, n, self.cases[0]) for _ in range(2))

@@ -1,5 +1,6 @@
 """The judge of a function that draws n independent random vectors, one to a row."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -72,9 +73,7 @@ class Vectors(SamplingJudge):
 
     def probe(self, function: Function) -> Evidence:
         flags = self._flag_seed(function, 7)
-        samples = (
-            self._draw(function, *pair) for pair in zip(self.counts, self.cases, strict=True)
-        )
+        samples = map(functools.partial(self._draw, function), self.counts, self.cases)
         return Evidence({str(k): points for k, points in enumerate(samples)}, flags)
 
     def p_values(self, evidence: Evidence) -> dict[str, float]:
@@ -91,8 +90,8 @@ class Vectors(SamplingJudge):
                     "Which step could divide by zero, or take the root of a negative number?",
                 )
         views = list(self._views(samples))
-        for k, faults in significance.rejected_by_sample(p_values_of(views)).items():
-            return self._diagnose(views, views[k], faults)
+        if rejected := significance.rejected_by_sample(p_values_of(views)):
+            return self._diagnose(views, views[min(rejected)], rejected[min(rejected)])
         return passed(
             "Your vectors have the right distribution in each coordinate, along the diagonals and "
             f"in distance from the centre, at {len(samples)} settings of the arguments.",

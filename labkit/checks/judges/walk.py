@@ -27,7 +27,7 @@ _DEPENDENT = (
 )
 
 
-class _Broken(Exception):
+class _IllegalPath(Exception):
     """A path that the rules could never give. The arguments are a diagnosis and what was seen."""
 
 
@@ -129,8 +129,8 @@ class Walk(Judge):
             at = self.settings(case)
             try:
                 read = [self._steps(path, case, rule) for path in paths]
-            except _Broken as broken:
-                return at, *broken.args
+            except _IllegalPath as illegal:
+                return at, *illegal.args
             taken, chances, previous, ahead = map(np.concatenate, zip(*read, strict=True))
             kind = np.unique(chances @ np.pi ** np.arange(len(self.moves)), return_inverse=True)[1]
             for name, history in (("chances", 0), ("memory", previous), ("balance", ahead)):
@@ -155,7 +155,7 @@ class Walk(Judge):
         """Give each step's move, its chances, and two labels that depend only on earlier steps."""
         moves, start = self._displacements, self._first_sites(case)
         if not np.array_equal(path[: len(start)], start):
-            raise _Broken(
+            raise _IllegalPath(
                 "wrong-start",
                 f"your path does not begin with {', '.join(map(_site, start[:3]))}"
                 f"{', …' if len(start) > 3 else ''}. Does it list positions, from the very start?",
@@ -167,18 +167,18 @@ class Walk(Judge):
         if not allowed.all():
             k = int(np.argmin(allowed))
             if not chances[k].any():
-                raise _Broken(
+                raise _IllegalPath(
                     "too-long",
                     f"your walk goes on after step {k}, at {_site(path[first + k])}, where it "
                     "should have ended. What stops your loop?",
                 )
-            raise _Broken(
+            raise _IllegalPath(
                 "illegal-step",
                 f"step {k + 1} goes from {_site(path[first + k])} to {_site(path[first + k + 1])}"
                 ", which the rules do not allow. Is each position the last plus one allowed move?",
             )
         if chances[-1].any():
-            raise _Broken(
+            raise _IllegalPath(
                 "too-short",
                 f"your walk ends after {len(matches)} steps, at {_site(path[-1])}, where it "
                 "should go on. What stops your loop, and is the last position kept?",
