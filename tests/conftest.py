@@ -1,16 +1,15 @@
 import re
-from contextlib import closing
 
 import pytest
 
-from labkit.execution.limits import Allowance
+from labkit.execution.limits import Limits
+from labkit.execution.runner import Runner
 from labkit.execution.sandbox.confinement import why_unavailable
-from labkit.execution.sandbox.runner import Runner
 from tests.masters import COURSE
 
 # Whatever drives a browser, pandoc or many commands, or repeats a long trial many times.
 SLOW = re.compile(
-    r"^tests/browser/|test_(own_course|editable|compiled_latex|styles)\.py"
+    r"^tests/browser/|test_(own_course|one_path|editable|compiled_latex|styles)\.py"
     r"|test_(a_mutant_|a_master_passes|commands_run|the_whole_routine|any_frame_after_any)"
     r"|test_(it_installs_once|the_real_masters_give|a_stopped_run|a_run_of_mark_killed)"
 )
@@ -24,7 +23,5 @@ def pytest_itemcollected(item):
 @pytest.fixture(scope="session")
 def runner():
     """One runner for all the tests, isolated wherever that is possible."""
-    with closing(
-        Runner(COURSE, Allowance(megabytes=500, isolated=not why_unavailable()))
-    ) as shared:
+    with Runner(COURSE, Limits(megabytes=500, isolated=not why_unavailable())) as shared:
         yield shared

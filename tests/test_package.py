@@ -17,7 +17,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 # Each may import only those before it. The helper is the modules directly in labkit/.
 LAYERS = [
     *("introspection", "kernel", "helper", "files", "notebook", "course", "checks", "execution"),
-    *("standing", "bench", "authoring", "content", "report", "marking", "commands"),
+    *("standing", "authoring", "content", "report", "marking", "commands"),
 ]
 SOURCES = list((ROOT / "labkit").rglob("*.py"))
 

@@ -7,7 +7,6 @@ import signal
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -17,13 +16,17 @@ from labkit.checks.examination import judge, probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.verdict import Status
 from labkit.course.model import MASTERS, Course
+from labkit.execution.job import Job
 from labkit.execution.jupyter.rerun import run_copy
 from labkit.execution.limits import Limits
-from labkit.execution.process import examine_notebook
-from labkit.files import write_atomically
+from labkit.execution.runner import Runner
+from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
 from labkit.notebook.staleness import Staleness
+from labkit.standing import checked
+from labkit.standing.files import course_files
+from labkit.standing.work import script_of
 
 
 def try_course(course: Course) -> Iterator[list[str]]:
@@ -38,18 +41,17 @@ def try_notebook(course: Course, name: str) -> list[str]:
     exercises = Catalogue(course)
     master = read_notebook(course.folder / MASTERS / course.paths[name])
     faults = [fault for each in exercises.of(name) for fault in _mistakes(each, name, exercises)]
-    # In a scratch lab, so that a notebook finds only what students get, and leaves nothing behind.
-    with TemporaryDirectory(prefix="labkit-", ignore_cleanup_errors=True) as scratch:
-        for file, path in course.extras().items():
-            write_atomically(Path(scratch, file), path.read_bytes())
-        (home := Path(scratch, course.paths[name])).parent.mkdir(exist_ok=True)
-        faults += _as_a_student(master, home, course)
-        faults += _as_a_marker(master, home, course, [each.name for each in exercises.of(name)])
+    # Each run has only the files that students are given, and none that lies beside the master.
+    blank = replace(course.handed_out[name], originals=(course.handed_out[name],))
+    files = course_files(blank, course)
+    faults += _as_a_student(master, files, course)
+    with Runner(course, Limits(isolated=not why_unavailable()), [name]) as runner:
+        faults += _as_a_marker(replace(master, originals=blank.originals), blank, runner)
     return list(dict.fromkeys(faults))
 
 
-def _as_a_student(master: Notebook, home: Path, course: Course) -> Iterator[str]:
-    ran, warnings = run_copy(replace(master, path=home), course)
+def _as_a_student(master: Notebook, files: dict[str, Path], course: Course) -> Iterator[str]:
+    ran, warnings = run_copy(master, course, files)
     yield from warnings
     staleness = Staleness(ran)
     for cell in ran.cells:
@@ -68,21 +70,24 @@ def _as_a_student(master: Notebook, home: Path, course: Course) -> Iterator[str]
             yield f"{place(master, cell)}: it is tagged figure, but shows nothing."
 
 
-def _as_a_marker(master: Notebook, home: Path, course: Course, due: list[str]) -> Iterator[str]:
-    blank = course.handed_out[master.path.stem]
+def _as_a_marker(master: Notebook, blank: Notebook, runner: Runner) -> Iterator[str]:
+    items = [item for item in blank.offered if not item.written]
     worked, untouched = (
-        examine_notebook(replace(notebook, path=home), due, course, Limits())
+        checked(items, [script_of(notebook, runner.course)], runner, lambda _: {})
         for notebook in (master, blank)
     )
-    for number, trouble in untouched.troubles.items() if not worked.troubles else ():
-        where, error = place(blank, blank.cells[number - 1]), trouble.partition("\n")[0]
-        yield f"{where}: until the exercises are written, it stops with {error}"
-    for name in due:
-        where = place(master, master.defining(name)[-1])
-        if not (result := worked.results[name]):
-            yield f"{where}: the solution of {name} does not pass. {result.message}"
-        if untouched.results[name].status != Status.UNANSWERED:
-            yield f"{where}: {name} is not left unanswered in the student edition."
+    for item in items:
+        where = place(master, master.defining(item.name)[-1])
+        if (state := worked.states[item.name]).status != Status.PASSED:
+            yield f"{where}: the solution of {item.name} does not pass. {state.message}"
+        if untouched.states[item.name].status != Status.UNANSWERED:
+            yield f"{where}: {item.name} is not left unanswered in the student edition."
+    if not any(run.troubles for run in worked.runs.values()):
+        # Every cell, since a student runs even those that marking can leave out.
+        job = Job(blank.code, tuple(item.name for item in items), (blank.name,))
+        for number, trouble in runner.run(job, course_files(blank, runner.course)).troubles.items():
+            where, error = place(blank, blank.cells[number - 1]), trouble.partition("\n")[0]
+            yield f"{where}: until the exercises are written, it stops with {error}"
 
 
 def _mistakes(exercise: Exercise, notebook: str, exercises: Catalogue) -> Iterator[str]:

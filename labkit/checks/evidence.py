@@ -12,6 +12,8 @@ from labkit.checks.verdict import Result, Status
 from labkit.files.text import printable
 
 FORMAT = 1
+# The remark, and then the diagnosis, for an answer that could not be run as its author ran it.
+OBSTACLE = "obstacle"
 MAX_BYTES = 32 * 2**20
 _MAX_HEADER_BYTES = 2**16
 _MAX_TEXT = 2000

@@ -11,7 +11,7 @@ import numpy as np
 from labkit.checks.calls import Unusable, describe_error
 from labkit.checks.diagnosis.code_clues import clues_in_code
 from labkit.checks.diagnosis.consistency import inconsistencies
-from labkit.checks.evidence import BadEvidence, Evidence
+from labkit.checks.evidence import OBSTACLE, BadEvidence, Evidence
 from labkit.checks.exercise import Exercise, Function
 from labkit.checks.judges.base import require_judge
 from labkit.checks.silence import quietly
@@ -42,6 +42,8 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
             remarks.update(inconsistencies(exercise.judge, answer))
     except Unusable as unusable:
         evidence = Evidence(problem=unusable.result)
+        if _depends_on_the_computer(unusable):
+            remarks[OBSTACLE] = unusable.result.message
     except (KeyboardInterrupt, TimeUp):
         raise
     except Exception as error:
@@ -87,6 +89,19 @@ def _remarked(result: Result, remarks: dict[str, str], known: list[str]) -> Resu
 
 def unreadable(error: BadEvidence) -> Result:
     return Result(Status.ERROR, f"The values sent back cannot be read: {error}.", "bad-evidence")
+
+
+def _depends_on_the_computer(error: BaseException | None) -> bool:
+    """Say whether a file, a library, its version or a limit is among the causes of an error."""
+    causes: list[BaseException] = []
+    while error and error not in causes:
+        causes.append(error)
+        error = error.__cause__ or error.__context__
+    return any(
+        isinstance(cause, ImportError | OSError | MemoryError | EOFError)
+        or (isinstance(cause, AttributeError) and inspect.ismodule(cause.obj))
+        for cause in causes
+    )
 
 
 def _broken(error: Exception) -> Result:

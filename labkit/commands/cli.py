@@ -4,6 +4,8 @@ import argparse
 import atexit
 import gc
 import io
+import json
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -55,7 +57,13 @@ def _parser() -> argparse.ArgumentParser:
     start.set_defaults(run=_start)
 
     check = commands.add_parser("check", help="run notebooks and show the state of each exercise")
-    check.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=paths_help)
+    check.add_argument(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help=f"{paths_help}, or several students' folders",
+    )
     check.add_argument("--long", action="store_true", help=long_help)
     check.add_argument("--json", action="store_true", help="print JSON in place of the table")
     check.set_defaults(run=_check)
@@ -89,17 +97,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     mark.add_argument("--solutions", type=Path, metavar="DIR", help="the masters, to mark against")
     mark.add_argument("-j", "--jobs", type=_count, metavar="N", help="submissions to run at once")
-    mark.add_argument(
-        "--time-limit", type=_count, default=20, metavar="S", help="for one cell (default: 20)"
-    )
-    mark.add_argument(
-        "--memory-limit", type=_count, default=2000, metavar="MB", help="default: 2000"
-    )
-    mark.add_argument(
-        "--no-isolation", action="store_true", help="let students' code use your files and network"
-    )
     mark.add_argument("--open", action="store_true", help="then open the marking notebook")
     mark.set_defaults(run=_mark)
+
+    for command in (check, mark):
+        command.add_argument(
+            "--time-limit", type=_count, default=20, metavar="S", help="for one cell (default: 20)"
+        )
+        command.add_argument(
+            "--memory-limit", type=_count, default=2000, metavar="MB", help="default: 2000"
+        )
+        command.add_argument(
+            "--no-isolation", action="store_true", help="let the code use your files and network"
+        )
 
     restore = commands.add_parser("restore", help="put back cells that were deleted by mistake")
     restore.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=paths_help)
@@ -154,13 +164,19 @@ def _start(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from labkit.bench import check_notebooks
+    from labkit.commands.bench import check
+    from labkit.execution.limits import NO_ISOLATION, Limits
+    from labkit.execution.sandbox.confinement import why_unavailable
 
-    bench = check_notebooks(options.paths, long=options.long, course=_course(options))
-    print(bench.as_json() if options.json else bench.as_table())
-    for note in (*bench.skipped, *bench.faults) if options.json else ():
+    is_isolated = not options.no_isolation and not why_unavailable()
+    if not is_isolated:
+        print(f"Note: {NO_ISOLATION}", file=sys.stderr)
+    limits = Limits(options.time_limit, options.memory_limit, is_isolated)
+    found = check(options.paths, options.long, limits, _course(options))
+    print(json.dumps(found.as_json(), indent=2) if options.json else found.as_table())
+    for note in found.notes if options.json else ():
         print(note, file=sys.stderr)
-    return 0 if bench.passed else 1
+    return 0 if found.passed else 1
 
 
 def _report(options: argparse.Namespace) -> int:
@@ -169,6 +185,7 @@ def _report(options: argparse.Namespace) -> int:
     atexit.register(gc.freeze)
     from labkit.report import write_report
 
+    _print_notes()
     report = write_report(
         options.paths,
         options.output,
@@ -181,6 +198,21 @@ def _report(options: argparse.Namespace) -> int:
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"Wrote {report.path}")
     return 0
+
+
+def _print_notes() -> None:
+    """Print, once each, what the engine says that it is about to do, such as run code."""
+    said: set[str] = set()
+
+    def print_once(note: logging.LogRecord) -> bool:
+        if note.msg not in said:
+            print(f"Note: {note.msg}", flush=True)
+        said.add(note.msg)
+        return False
+
+    log = logging.getLogger("labkit")
+    log.setLevel(logging.INFO)
+    log.filters = [print_once]
 
 
 def _restore(options: argparse.Namespace) -> int:
@@ -226,7 +258,7 @@ def _mark(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from labkit.commands.jupyterlab import open_jupyterlab
-    from labkit.execution.limits import Allowance
+    from labkit.execution.limits import Limits
     from labkit.marking.cohort import mark_cohort
     from labkit.marking.marks.scope import Scope
 
@@ -236,7 +268,7 @@ def _mark(options: argparse.Namespace) -> int:
         options.submissions,
         options.output,
         Scope(options.long, tuple(options.extension)),
-        Allowance(options.time_limit, options.memory_limit, isolated=not options.no_isolation),
+        Limits(options.time_limit, options.memory_limit, isolated=not options.no_isolation),
         course=options.course,
         worksheet=options.worksheet,
         send=options.send,
@@ -288,7 +320,9 @@ def _build(options: argparse.Namespace) -> int:
         from tqdm import tqdm
 
         from labkit.authoring.trial import try_course
+        from labkit.execution.limits import NO_ISOLATION
 
+        print(f"Note: {NO_ISOLATION}", file=sys.stderr)
         steps = tqdm(
             try_course(course), "Trying", len(course.paths), unit=" notebooks", disable=None
         )

@@ -9,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
+from labkit.execution.jupyter.transport import private_transport
+
 # JupyterLab would otherwise ask, over the notebook, whether it may fetch its news.
 _DEFAULTS = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
 # A kernel that the student once installed for another Python must not take the place of this one.
@@ -22,6 +24,7 @@ def open_jupyterlab(folder: Path, notebook: str) -> int:
         print(f"Warning: {advice}", file=sys.stderr)
     address = f"/lab/tree/{quote(notebook)}"
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url={address}"]
+    command += [f"--KernelManager.{name}={value}" for name, value in private_transport().items()]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")  # containers have no other user
     # So that `labkit` works in JupyterLab's terminal, even if this environment was not activated.

@@ -1,6 +1,6 @@
 """Every way of running a student's code.
 
-`interpreter` runs cells for their functions alone, in a `process` of its own or in the `sandbox`,
-watched by the `supervisor`. `kernel` runs a notebook for its outputs, and `jupyterlab` opens it.
-The `launcher` installs labkit itself, on first use.
+For verdicts, a `runner` gives a `job` to the `interpreter`, in the `sandbox` or else in a plain
+`process`. The `supervisor` watches from outside, and passes what comes back to the `examiner`.
+For outputs, `jupyter` runs a notebook in a kernel. Both work in a `scratch` copy.
 """

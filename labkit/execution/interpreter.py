@@ -3,57 +3,53 @@
 import ast
 import builtins
 import functools
+import mmap
 import os
-import re
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import labkit
 from labkit.checks.calls import describe_error
-from labkit.checks.catalogue import nearest
+from labkit.checks.catalogue import Catalogue, nearest
 from labkit.checks.diagnosis.repair import findings
-from labkit.checks.evidence import Evidence, encode
+from labkit.checks.evidence import OBSTACLE, Evidence, encode
 from labkit.checks.examination import probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.silence import do_nothing, refuse_input
 from labkit.checks.verdict import Result, Status
+from labkit.execution import magics
 from labkit.execution.job import Event, Job
+from labkit.introspection.dependencies import affecting
 from labkit.introspection.seeding import seeded
+from labkit.introspection.statements import Statement
 from labkit.introspection.stubs import is_stub
 from labkit.notebook.code import Code
 
-# These magics only wrap ordinary code.
-_WRAPPER = re.compile(r"\A(\s*)%%(?:time|capture|prun)\b.*")
-_TIMED = re.compile(r"^([ \t]*(?:[\w, ]+=[ \t]*)?)%time[ \t]+", re.MULTILINE)
+Emit = Callable[[Event], None]
 
 
-def run_job(job: Job, exercises: Mapping[str, Exercise], emit: Callable[[Event], None]) -> None:
+def run_job(job: Job, exercises: Catalogue, emit: Emit, spare: int = 1) -> None:
     """Run the cells in a fresh namespace, then probe each exercise, reporting as it goes.
 
     This takes the process over (see `prepare`), so call it only in one made for the purpose.
     Whoever starts that process chooses its folder, silences its output and limits its time.
+    A statement that leaves less than `spare` bytes of memory ends the process.
     """
-    due = [exercises[name] for name in job.exercises]
-    shell = prepare()
-    shell.reset(new_session=False)
-    unreadable: dict[str, tuple[str, object]] = {}
+    declared = {each.name: each for name in job.notebooks for each in exercises.of(name)}
+    notebook = _Notebook(job, emit, spare)
     with seeded(job.seed, do_nothing):
         for number, source in job.cells:
-            if error := _run_cell(shell, job, number, source, emit):
-                for name in Code(source).defines:
-                    unreadable[name] = (f"Its cell has {error}", shell.user_ns.get(name))
-    for exercise in due:
-        emit(Event("probing", exercise=(name := exercise.name)))
-        message, earlier = unreadable.get(name, ("", None))
+            notebook.run_cell(number, source)
+    for exercise in (declared[name] for name in job.exercises):
+        emit(Event("probing", exercise=exercise.name))
         if job.explaining:
-            evidence = Evidence(remarks={"findings": findings(exercise, shell.user_ns.get(name))})
-        elif message and shell.user_ns.get(name) is earlier:
-            evidence = Evidence(problem=Result(Status.ERROR, message, "syntax"))
+            body = findings(exercise, notebook.names[exercise.name]).encode(errors="replace")
         else:
-            evidence = _probe(exercise, exercises, shell.user_ns, job.seed)
-        emit(Event("probed", exercise=name, body=encode(evidence)))
+            body = encode(notebook.evidence(exercise))
+        emit(Event("probed", exercise=exercise.name, body=body))
 
 
 @functools.cache
@@ -71,10 +67,7 @@ def prepare() -> Any:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         config = Config({"HistoryManager": {"enabled": False}})
         shell: Any = InteractiveShell.instance(config=config, ipython_dir=profile)
-    run = shell.find_line_magic("run")
-    shell.run_line_magic = lambda name, line: run(line) if name == "run" else None
-    shell.run_cell_magic = shell.system = shell.ask_exit = do_nothing
-    shell.getoutput = lambda *_, **__: []
+    magics.take_over(shell)
     vars(builtins).update(input=refuse_input, breakpoint=do_nothing)
     shown_only = ("figure", "explore", "hint", "predict", "cover", "report_button")
     vars(labkit).update(dict.fromkeys(shown_only, do_nothing))
@@ -82,78 +75,100 @@ def prepare() -> Any:
     return shell
 
 
-def _run_cell(
-    shell: Any, job: Job, number: int, source: str, emit: Callable[[Event], None]
-) -> str | None:
-    """Run a cell one statement at a time, so that a bad one costs no definition after it.
+class _Notebook:
+    """The names that the cells have defined, and what kept any statement from finishing."""
 
-    Return the error if the cell cannot be parsed at all.
-    """
+    def __init__(self, job: Job, emit: Emit, spare: int) -> None:
+        self._job, self._emit, self._spare, self._shell = job, emit, spare, prepare()
+        self._shell.reset(new_session=False)
+        self.names: dict[str, Any] = self._shell.user_ns
+        self._statements: list[Statement] = []
+        self._unfinished: dict[Statement, str] = {}
+        # For each name in a cell that is not Python: the error, and what the name meant before.
+        self._unreadable: dict[str, tuple[str, object]] = {}
+        # As in a kernel, the student's modules come after Python's own and before other packages.
+        packages = (k for k, path in enumerate(sys.path) if path.endswith("-packages"))
+        sys.path.insert(next(packages, len(sys.path)), "")
 
-    def report(error: BaseException, line: int) -> str:
+    def run_cell(self, number: int, source: str) -> None:
+        """Run one statement at a time, so that a bad one costs no definition after it."""
+        if (number, 0) in self._job.skip:
+            return
+        self._emit(Event("running", number))
+        try:
+            code = magics.as_python(self._shell, source)
+            filename = self._shell.compile.cache(code, number)
+            nodes = ast.parse(code, filename).body
+        except Exception as error:
+            self._note_unreadable(source, self._report(error, number, 0))
+            return
+        for statement in map(Statement, nodes):
+            self._statements.append(statement)
+            node, line = statement.node, statement.node.lineno
+            if (number, line) in self._job.skip or (self._job.cautious and self._may_hang(node)):
+                why = "It was left out, since it may hang or fill the memory."
+                self._unfinished[statement] = f"{why}\n    {ast.unparse(node).splitlines()[0]}"
+                continue
+            self._emit(Event("running", number, line))
+            try:
+                exec(self._shell.compile(ast.Module([node], []), filename, "exec"), self.names)
+            except BaseException as error:  # sys.exit() too
+                text = self._report(error, number, line)
+                if isinstance(error, SyntaxError) and isinstance(node, ast.FunctionDef):
+                    self._note_unreadable(ast.unparse(node), text)
+                else:
+                    self._unfinished[statement] = text
+            # If this fails the process ends, and the next attempt leaves the statement out.
+            mmap.mmap(-1, self._spare).close()
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close("all")
+
+    def evidence(self, exercise: Exercise) -> Evidence:
+        """Probe an answer, and remark on any statement that it needs and that did not finish."""
+        evidence = self._probe(exercise)
+        if self._unfinished:
+            for statement in affecting([exercise.name], self._statements, self._job.names):
+                if why := self._unfinished.get(statement):
+                    remark = f"It may need a line that did not run here. {why}"
+                    return replace(evidence, remarks=evidence.remarks | {OBSTACLE: remark})
+        return evidence
+
+    def _probe(self, exercise: Exercise) -> Evidence:
+        name, answer = exercise.name, self.names.get(exercise.name)
+        if name in self._unreadable and self._unreadable[name][1] is answer:
+            message = f"Its cell has {self._unreadable[name][0]}"
+            return Evidence(problem=Result(Status.ERROR, message, "syntax"))
+        if name not in self.names or is_stub(answer):
+            written = (k for k, own in self.names.items() if self._is_own(own) and not is_stub(own))
+            if similar := nearest(name, set(written) - set(self._job.names), cutoff=0.85):
+                message = f"You have written `{similar}`. Did you mean to call it `{name}`?"
+                return Evidence(problem=Result(Status.UNANSWERED, message, "misspelt"))
+        if name not in self.names:
+            message = f"The notebook does not define `{name}`."
+            return Evidence(problem=Result(Status.UNANSWERED, message, "undefined"))
+        try:
+            return probe(exercise, answer, self._job.seed)
+        except BaseException as error:  # nobody is here to interrupt: this is the student's doing
+            message = f"Your code stopped with {describe_error(error)}"
+            return Evidence(problem=Result(Status.ERROR, message, "exception"))
+
+    def _report(self, error: BaseException, number: int, line: int) -> str:
         text = describe_error(error)
-        emit(Event("raised", number, line, body=text.encode(errors="replace")))
+        self._emit(Event("raised", number, line, body=text.encode(errors="replace")))
         return text
 
-    if (number, 0) in job.skip:
-        return None
-    emit(Event("running", number))
-    try:
-        code = _TIMED.sub(r"\1", _WRAPPER.sub(r"\1pass", source))
-        try:
-            ast.parse(code)
-        except SyntaxError:  # only then is it worth IPython's slow search for its own syntax
-            code = shell.transform_cell(code)
-        filename = shell.compile.cache(code, number)
-        statements = ast.parse(code, filename).body
-    except Exception as error:
-        return report(error, 0)
-    for statement in statements:
-        line = statement.lineno
-        if (number, line) in job.skip or (job.cautious and _may_hang(statement, shell.user_ns)):
-            continue
-        emit(Event("running", number, line))
-        try:
-            exec(shell.compile(ast.Module([statement], []), filename, "exec"), shell.user_ns)
-        except BaseException as error:  # sys.exit() too
-            text = report(error, line)
-            if isinstance(error, SyntaxError) and isinstance(statement, ast.FunctionDef):
-                return text
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        pyplot.close("all")
-    return None
+    def _note_unreadable(self, source: str, error: str) -> None:
+        self._unreadable |= {name: (error, self.names.get(name)) for name in Code(source).defines}
 
+    def _is_own(self, value: object) -> bool:
+        return getattr(value, "__globals__", None) is self.names
 
-def _may_hang(node: ast.AST, namespace: dict[str, Any]) -> bool:
-    if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda):
-        return False
-    if isinstance(node, ast.For | ast.While):
-        return True
-    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-        called = namespace.get(node.func.id)
-        if getattr(called, "__globals__", None) is namespace:
-            return True
-    return any(_may_hang(child, namespace) for child in ast.iter_child_nodes(node))
-
-
-def _probe(
-    exercise: Exercise, exercises: Mapping[str, Exercise], namespace: dict[str, Any], seed: int
-) -> Evidence:
-    name = exercise.name
-    if name not in namespace or is_stub(namespace[name]):
-        written = [
-            other
-            for other, value in namespace.items()
-            if getattr(value, "__globals__", None) is namespace and not is_stub(value)
-        ]
-        if (similar := nearest(name, written, cutoff=0.85)) and similar not in exercises:
-            message = f"You have written `{similar}`. Did you mean to call it `{name}`?"
-            return Evidence(problem=Result(Status.UNANSWERED, message, "misspelt"))
-    if name not in namespace:
-        message = f"The notebook does not define `{name}`."
-        return Evidence(problem=Result(Status.UNANSWERED, message, "undefined"))
-    try:
-        return probe(exercise, namespace[name], seed)
-    except BaseException as error:  # nobody is here to interrupt, so this is the student's doing
-        message = f"Your code stopped with {describe_error(error)}"
-        return Evidence(problem=Result(Status.ERROR, message, "exception"))
+    def _may_hang(self, node: ast.AST) -> bool:
+        match node:
+            case ast.FunctionDef() | ast.ClassDef() | ast.Lambda():
+                return False
+            case ast.For() | ast.While():
+                return True
+            case ast.Call(ast.Name(called)) if self._is_own(self.names.get(called)):
+                return True
+        return any(map(self._may_hang, ast.iter_child_nodes(node)))

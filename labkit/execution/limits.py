@@ -1,21 +1,13 @@
-"""How much time and memory a student's code may take."""
+"""How much time and memory a student's code may take, wherever it is checked."""
 
 from dataclasses import dataclass
+
+NO_ISOLATION = "Code is run here with no isolation: it can use your files and network."
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Seconds allowed for starting up, for one cell, for one exercise and for everything."""
-
-    start: float = 60
-    cell: float = 30
-    exercise: float = 20
-    total: float = 300
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """What a notebook may use: seconds for one cell or exercise, and megabytes of memory."""
+    """Seconds for one cell or exercise, megabytes of memory, and whether it is in the sandbox."""
 
     seconds: float = 20
     megabytes: int = 2000

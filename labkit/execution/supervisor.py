@@ -1,128 +1,122 @@
-"""Watch a student's process from outside, restart it if need be, and judge what it sends."""
+"""Watch a student's process from outside, restart it if need be, and have its evidence judged."""
 
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
-from labkit.checks.diagnosis.repair import is_unexplained, with_findings
-from labkit.checks.evidence import BadEvidence, decode, plain_text
-from labkit.checks.examination import judge, unreadable
-from labkit.checks.exercise import Exercise
+from labkit.checks.diagnosis.repair import with_findings
+from labkit.checks.evidence import plain_text
 from labkit.checks.verdict import Result, Status
-from labkit.execution.job import Event, Job
+from labkit.execution.examiner import Examiner
+from labkit.execution.job import Event, Job, Receive
 from labkit.execution.limits import Limits
 
-# Wait up to so many seconds for an event. None means that the process has ended; silence
-# raises TimeoutError.
-Receive = Callable[[float], Event | None]
 # Start `interpreter.run_job` in a new process, which is killed when the context is left.
 Launch = Callable[[Job], AbstractContextManager[Receive]]
-Clock = Callable[[], float]
 
+_SECONDS_TO_START = 60
 _MOST_SKIPS = 5
 
 
-@dataclass(frozen=True)
+@dataclass
 class Examination:
-    """The result of each exercise, and the first thing that went wrong in each cell."""
+    """The result of each exercise, and the first thing that went wrong in each cell.
+
+    `excesses` are the limits that the code went over, and `seconds` the time that it took.
+    """
 
     results: dict[str, Result] = field(default_factory=dict)
     troubles: dict[int, str] = field(default_factory=dict)
+    excesses: list[str] = field(default_factory=list)
+    seconds: float = 0
+    has_started: bool = False
 
 
-def examine(
-    job: Job,
-    exercises: Mapping[str, Exercise],
-    launch: Launch,
-    limits: Limits,
-    clock: Clock = time.monotonic,
-) -> Examination:
-    """Give every exercise of `job` a result, whatever its cells and functions do."""
-    found = Examination()
-    give_up = clock() + limits.total
-    reason = f"The notebook used up its {limits.total:g} s before this could be checked."
-    while job.exercises and clock() < give_up:
-        if len(job.skip) > _MOST_SKIPS:
-            reason = "Too many cells hung or crashed for this to be checked."
-            break
-        with launch(job) as receive:
-            last, timed_out = _follow(job, exercises, receive, limits, give_up, found, clock)
-        if last is None:
-            reason = "Python could not be started to run the notebook."
-            break
-        if clock() >= give_up:
-            break
-        if last.kind == "running":
-            found.troubles[last.cell] = _stopped(timed_out, limits.cell, f"Line {last.line}")
+class Supervisor:
+    """Examines one job, in as many processes as that takes."""
+
+    def __init__(
+        self, examiner: Examiner, launch: Launch, limits: Limits, clock: Callable[[], float]
+    ) -> None:
+        self._examiner, self._launch, self._limits, self._clock = examiner, launch, limits, clock
+        self._began = clock()
+        self._give_up = self._began + limits.notebook_seconds
+        self._found = Examination()
+        # The last step that the latest process began, and whether it ran out of time there.
+        self._last: Event | None = None
+        self._timed_out = False
+
+    def examine(self, job: Job) -> Examination:
+        """Give every exercise of `job` a result, whatever its cells and functions do."""
+        results, puzzling, reason = self._found.results, [], ""
+        while job.exercises and not reason:
+            for probed in self._evidence(job):
+                results[probed.exercise], is_puzzling = self._examiner.verdict(probed)
+                puzzling += [probed.exercise] if is_puzzling else []
+            job, reason = self._next_attempt(job)
+        results |= dict.fromkeys(job.exercises, Result(Status.ERROR, reason, "not-run"))
+        if puzzling:
+            # In a process of its own, where altered code can spoil no verdict.
+            for cause in self._evidence(replace(job, exercises=tuple(puzzling), explaining=True)):
+                results[cause.exercise] = with_findings(results[cause.exercise], _text(cause))
+        return replace(self._found, seconds=self._clock() - self._began)
+
+    def _next_attempt(self, job: Job) -> tuple[Job, str]:
+        """Blame the step at which a process stopped. Give what is left, and any reason to stop."""
+        last, results = self._last, self._found.results
+        is_late = self._clock() >= self._give_up
+        if last and last.kind == "running" and not is_late:
+            self._found.troubles[last.cell] = self._stopped(f"Line {last.line}")
             job = replace(job, skip=(*job.skip, (last.cell, last.line)), cautious=bool(job.skip))
-        elif last.exercise not in found.results:
-            message = _stopped(timed_out, limits.exercise, "Your function")
-            diagnosis = "timed-out" if timed_out else "crashed"
-            found.results[last.exercise] = Result(Status.ERROR, message, diagnosis)
-        job = replace(job, exercises=tuple(n for n in job.exercises if n not in found.results))
-    for name in job.exercises:
-        found.results.setdefault(name, Result(Status.ERROR, reason, "not-run"))
-    if unexplained := [k for k, r in found.results.items() if is_unexplained(exercises[k], r)]:
-        # In a process of its own, where altered code can spoil no verdict.
-        again = replace(job, exercises=tuple(unexplained), explaining=True)
-        causes = Examination()
-        with launch(again) as receive:
-            _follow(again, exercises, receive, limits, give_up, causes, clock)
-        for name, cause in causes.results.items():
-            found.results[name] = with_findings(found.results[name], cause.message)
-    named = {name: replace(result, exercise=name) for name, result in found.results.items()}
-    return replace(found, results=named)
+        elif last and last.exercise not in results and not is_late:
+            diagnosis = "timed-out" if self._timed_out else "crashed"
+            results[last.exercise] = Result(Status.ERROR, self._stopped("Your function"), diagnosis)
+        job = replace(job, exercises=tuple(name for name in job.exercises if name not in results))
+        if last is None:
+            return job, "Python could not be started to run the notebook."
+        if is_late:
+            allowed = self._limits.notebook_seconds
+            return job, f"The notebook used up its {allowed:g} s before this could be checked."
+        if len(job.skip) > _MOST_SKIPS:
+            return job, "Too many cells hung or crashed for this to be checked."
+        return job, ""
+
+    def _evidence(self, job: Job) -> Iterator[Event]:
+        """Start a process, and yield what it sends for each exercise until it ends or stalls."""
+        cells, waiting = {number for number, _ in job.cells}, set(job.exercises)
+        self._last, self._timed_out = None, False
+        with self._launch(job) as receive:
+            deadline = self._clock() + _SECONDS_TO_START
+            while waiting:
+                if (wait := min(deadline, self._give_up) - self._clock()) <= 0:
+                    self._timed_out = True
+                    return
+                try:
+                    event = receive(wait)
+                except TimeoutError:
+                    continue
+                if event is None:
+                    return
+                self._found.has_started = True
+                if event.kind == "running" and event.cell in cells:
+                    if self._last is None or self._last.cell != event.cell:
+                        deadline = self._clock() + self._limits.seconds
+                    self._last = event
+                elif event.kind == "raised" and event.cell in cells:
+                    self._found.troubles.setdefault(event.cell, _text(event))
+                elif event.exercise in waiting:
+                    if event.kind == "probed":
+                        waiting.remove(event.exercise)
+                        yield event
+                    self._last = Event("probing", exercise=event.exercise)
+                    deadline = self._clock() + self._limits.seconds
+
+    def _stopped(self, what: str) -> str:
+        if self._timed_out:
+            after = f"after {self._limits.seconds:g} s"
+            return f"{what} was still running {after}, and was stopped. Does a loop end?"
+        return f"{what} filled the memory, or made Python quit. Does it ask for a huge array?"
 
 
-def _follow(
-    job: Job,
-    exercises: Mapping[str, Exercise],
-    receive: Receive,
-    limits: Limits,
-    give_up: float,
-    found: Examination,
-    clock: Clock,
-) -> tuple[Event | None, bool]:
-    """Take in events while they come. Return the last step begun, and whether time ran out."""
-    cells = {number for number, _ in job.cells}
-    last: Event | None = None
-    deadline = clock() + limits.start
-    while not all(name in found.results for name in job.exercises):
-        if (wait := min(deadline, give_up) - clock()) <= 0:
-            return last, True
-        try:
-            event = receive(wait)
-        except TimeoutError:
-            continue
-        if event is None:
-            break
-        if event.kind == "running" and event.cell in cells:
-            if last is None or last.cell != event.cell:
-                deadline = clock() + limits.cell
-            last = event
-        elif event.kind == "raised" and event.cell in cells:
-            text = plain_text(event.body[:4000].decode(errors="replace"))
-            found.troubles.setdefault(event.cell, text)
-        elif event.exercise in job.exercises and event.exercise not in found.results:
-            if event.kind == "probed":
-                found.results[event.exercise] = _verdict(job, exercises[event.exercise], event)
-            last = replace(event, kind="probing", body=b"")
-            deadline = clock() + limits.exercise
-    return last, False
-
-
-def _verdict(job: Job, exercise: Exercise, event: Event) -> Result:
-    try:
-        evidence = decode(event.body)
-    except BadEvidence as error:
-        return unreadable(error)
-    if job.explaining:
-        return Result(Status.FAILED, evidence.remarks.get("findings", ""))
-    return judge(exercise, evidence)
-
-
-def _stopped(timed_out: bool, seconds: float, what: str) -> str:
-    if timed_out:
-        return f"{what} was still running after {seconds:g} s, and was stopped. Does a loop end?"
-    return f"{what} made Python quit or crash. Does it ask for a huge array?"
+def _text(event: Event) -> str:
+    return plain_text(event.body[:4000].decode(errors="replace"))

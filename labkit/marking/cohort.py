@@ -9,13 +9,13 @@ from pathlib import Path
 from labkit.checks.catalogue import Catalogue
 from labkit.course.model import MASTERS, Course
 from labkit.course.recognition import OTHER_COURSE
-from labkit.execution.limits import Allowance
+from labkit.execution.limits import Limits
 from labkit.execution.sandbox import confinement
 from labkit.files import InputError, write_atomically
 from labkit.files.locking import locked
 from labkit.marking import migrations
 from labkit.marking.marks.journal import Journal
-from labkit.marking.marks.records import BY_HAND, Cohort, Folder
+from labkit.marking.marks.records import Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.marks.scope import Scope, extensions_called
 from labkit.marking.marks.typed_marks import take_typed_marks
@@ -28,6 +28,7 @@ from labkit.marking.submissions import pool
 from labkit.marking.submissions.downloads import Submission, last_saved, list_submissions
 from labkit.notebook.reading import notebooks_under, read_notebook
 from labkit.notebook.rubric import rubric_in
+from labkit.standing.states import BY_HAND
 
 _OURS = (
     *("marks.csv", "results.json", "summary.md", "feedback.zip", "moodle-grades.csv"),
@@ -62,7 +63,7 @@ def mark_cohort(
     download: Path,
     output: Path,
     scope: Scope,
-    allowance: Allowance,
+    limits: Limits,
     *,
     course: str | None = None,
     worksheet: Path | None = None,
@@ -95,7 +96,7 @@ def mark_cohort(
     if unknown := sorted(set(send) - listed):
         raise InputError(f"--send {unknown[0]}: the worksheet has no participant with that number.")
     masters = _masters(solutions, earlier, own)
-    if allowance.isolated:
+    if limits.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
     rubrics = _rubrics(masters, own) if masters else earlier.rubrics if earlier else {}
     with locked(output):
@@ -110,7 +111,7 @@ def mark_cohort(
         (folder.records / "checks").mkdir(parents=True, exist_ok=True)
         folder = folder.with_course(own)
         jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
-        with closing(pool.assess_all(submissions, folder, scope, allowance, jobs)) as steps:
+        with closing(pool.assess_all(submissions, folder, scope, limits, jobs)) as steps:
             checked = sum(progress(steps, len(submissions)))
         if not earlier and (problem := _other_course(submissions, folder)):
             if not had_scheme:

@@ -17,7 +17,17 @@ from labkit.files.text import decode
 from labkit.marking.marks.spreadsheets import read_sheet
 
 # Fields that earlier records lack. Their defaults are what those records meant.
-ADDED_FIELDS = ("course", "saved", "rubrics", "likeness", "texts", "actions", "clashes")
+ADDED_FIELDS = (
+    "course",
+    "saved",
+    "rubrics",
+    "likeness",
+    "texts",
+    "actions",
+    "clashes",
+    "troubles",
+    "seconds",
+)
 
 
 def format_1_marks(records: Path) -> list[Path]:

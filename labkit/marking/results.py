@@ -4,13 +4,12 @@ import json
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from labkit.checks.verdict import Status
 from labkit.files import write_atomically
 from labkit.marking.marks import summary
 from labkit.marking.marks.gradebook import Gradebook, open_gradebook
 from labkit.marking.marks.journal import Journal
 from labkit.marking.marks.marks_sheet import write_sheet
-from labkit.marking.marks.records import BY_HAND, Finding, Folder
+from labkit.marking.marks.records import Folder
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.feedback import feedback_zip
 from labkit.marking.moodle.upload import GRADES, Upload, write_grades
@@ -29,7 +28,7 @@ class Published:
 
     def as_text(self) -> str:
         mistakes = summary.commonest_mistakes(self.book)[:5]
-        common = [f"{m.count} × {m.exercise}: {m.diagnosis}" for m in mistakes]
+        common = [f"{count} × {name}: {state.diagnosis}" for count, name, state in mistakes]
         lines = [summary.standing(self.book)]
         for heading, entries in {"Commonest mistakes": common, **self.lists}.items():
             if entries:
@@ -68,16 +67,11 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
 
 
 def _results(book: Gradebook) -> bytes:
-    def state(finding: Finding) -> dict[str, str]:
-        if finding.status == BY_HAND:
-            return {"status": Status.ERROR, "message": f"Mark by hand. {finding.message}"}
-        return {"status": finding.status, "message": finding.message}
-
     exercises = [item.name for item in book.points if not item.written]
     results = {
         "format": 1,
         "students": {
-            str(row.student): {name: state(row.record.findings[name]) for name in exercises}
+            str(row.student): {name: row.record.findings[name].as_json() for name in exercises}
             for row in book.rows
         },
         "by_hand": {str(r.student): r.record.problems for r in book.rows if r.record.problems},

@@ -20,6 +20,7 @@ class Item:
     written: bool
     long: bool
     question: str
+    optional: bool = False
 
     @property
     def title(self) -> str:
@@ -101,24 +102,33 @@ class Notebook:
         return {f for _, source in self.code for f in re.findall(r"\bcheck\(\s*(\w+)", source)}
 
     @cached_property
-    def items(self) -> list[Item]:
-        """What a handed-out notebook asks for, in order: answers, and functions that it checks."""
+    def offered(self) -> list[Item]:
+        """What a handed-out notebook sets, in order: answers, and functions that it checks."""
         items, task = [], Task("", "", "")
-        for cell in (cell for cell in self.cells if cell.is_due(long=True)):
-            task = cell.task or task
+        for cell in self.cells:
+            task, optional = cell.task or task, "optional" in cell.tags
             for label, _ in cell.answers:
                 asked = self.tasks.get(label, task)
-                items.append(Item(label, self.name, True, asked.long, asked.question))
+                items.append(Item(label, self.name, True, asked.long, asked.question, optional))
             for name in cell.code.defines if cell.role == "exercise" else ():
                 if name in self.checked:
-                    items.append(Item(name, self.name, False, "long" in cell.tags, task.question))
+                    long = "long" in cell.tags
+                    items.append(Item(name, self.name, False, long, task.question, optional))
         return items
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return [item for item in self.offered if not item.optional]
 
     def defining(self, name: str) -> list[Cell]:
         return [cell for cell in self.cells if name in cell.code.defines]
 
     def has_written(self, name: str) -> bool:
-        return any(name not in cell.code.stubs for cell in self.defining(name))
+        """Whether a function is more than a stub somewhere, if only by being imported."""
+        steps = (step for cell in self.cells if name in cell.source for step in cell.code.steps)
+        return any(name not in cell.code.stubs for cell in self.defining(name)) or any(
+            name in step.binds and not step.is_stub for step in steps
+        )
 
     @cached_property
     def work(self) -> set[str]:

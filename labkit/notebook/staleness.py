@@ -10,11 +10,15 @@ from labkit.notebook.output import Output
 
 @dataclass(frozen=True)
 class Verdict:
-    """The saved check that speaks for an exercise, and what has changed since, if anything."""
+    """The saved check that speaks for an exercise, and what has changed since, if anything.
+
+    `is_same` if the exercise's own definition is known to be the one that was checked.
+    """
 
     status: str
     cell: Cell
     stale: str
+    is_same: bool
 
 
 class Staleness:
@@ -31,12 +35,16 @@ class Staleness:
     def verdict(self, exercise: str) -> Verdict | None:
         """Take the latest check of the code as it stands, or else the latest of all."""
         verdicts = [
-            Verdict(output.status, cell, self._since(cell, output))
+            Verdict(output.status, cell, self._since(cell, output), self._is_same(output))
             for cell in reversed(self._notebook.cells)
             for output in reversed(cell.outputs)
             if output.exercise == exercise
         ]
         return max(verdicts, key=lambda each: (not each.stale, each.cell.count), default=None)
+
+    def _is_same(self, card: Output) -> bool:
+        own = [use for use in card.basis or () if use.name == card.exercise]
+        return bool(own) and not self._definitions.changed(own)
 
     def _since(self, cell: Cell, output: Output) -> str:
         if output.panels:

@@ -15,7 +15,6 @@ from labkit.kernel.display import NO_MATHS, Slot, button, notice, row, show_cont
 from labkit.kernel.shell import this_notebook
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
-from labkit.report.progress_view import linked, progress_table
 from labkit.report.select.sources import gather
 
 _LINES_SHOWN = 8
@@ -62,19 +61,22 @@ def report_button() -> None:
 
 
 def _respond(status: Slot, kind: str, is_saved: bool) -> None:
+    from labkit.report.progress_view import linked, progress_table  # too slow for a set-up cell
+
     here = this_notebook()
     folder = here.parent if here else Path.cwd()
     alone = here if here and _stands_alone(here) else None
     course, notebooks, warnings = gather([alone or folder], None)
     if kind == "progress":
         counted = [each for each in notebooks if not course.is_practice(each)]
-        opening, text = progress_table(counted or notebooks, folder)
+        status.say('<p role="status">Checking your work.</p>', "Checking your work.")
+        opening, text = progress_table(counted or notebooks, course, folder)
         # The table is saved with the notebook, and must not pass for a later state.
         opening += f"<p>As it stood at {time.strftime('%H:%M on %d %B')}.</p>"
     else:
         waiting = "Making the report. It takes longer if a notebook has to be run."
         status.say(f'<p role="status">{waiting}</p>', waiting)
-        name = f"{f'{alone.stem}-' if alone else ''}report{'-long' * (kind == 'long')}.pdf"
+        name = f"{f'{alone.stem}-' if alone else ''}report{'-long' if kind == 'long' else ''}.pdf"
         is_made, warnings = _make(alone or folder, folder / name, kind == "long")
         text = f"Wrote {folder / name}" if is_made else "No report was made."
         link = f'Wrote <a href="{quote(name)}"><b>{escape(name)}</b></a>'

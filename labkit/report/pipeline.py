@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from labkit.content.images import with_remarks
@@ -10,14 +11,16 @@ from labkit.content.maths import mathjax, typeset
 from labkit.content.tables import fitted
 from labkit.content.tree import Document, Math, find
 from labkit.course.model import Course
-from labkit.execution.jupyter.rerun import run_copy
 from labkit.execution.signals import signals_held
 from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
+from labkit.report.select.attachments import attachments
 from labkit.report.select.document import assemble
 from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
+from labkit.report.select.states import closing_table
 from labkit.report.write.pdf import to_pdf, warm_up
+from labkit.standing.files import files_to_carry
 
 FORMATS = ("pdf", "tex", "docx")
 
@@ -66,15 +69,25 @@ def _fonts(sources: list[Notebook]) -> list[Path]:
 def _document(
     sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
 ) -> tuple[Document, list[str]]:
+    carried = {source: files_to_carry(source, course) for source in sources}
+    may_run = execute is not False and not all(source.is_untouched for source in sources)
+    with ThreadPool(1) as beside:  # unlike an executor's, its thread does not hold up Ctrl+C
+        table = beside.apply_async(closing_table, (carried, course, long, may_run))
+        document, warnings = _body(sources, course, long, execute, mathml=mathml)
+        parts = (*document.parts, *table.get())
+    return replace(document, parts=parts, attachments=attachments(carried)), warnings
+
+
+def _body(
+    sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
+) -> tuple[Document, list[str]]:
     warnings: list[str] = []
     ready = []
     for source in sources:
-        trouble: list[str] = []
-        if execute:
-            source, trouble = run_copy(source, course)
-        elif execute is None and not (course.is_practice(source) and len(sources) > 1):
-            source, trouble = refreshed(source, course, long)
-        warnings += trouble
+        is_aside = course.is_practice(source) and len(sources) > 1
+        if execute or (execute is None and not is_aside):
+            source, trouble = refreshed(source, course, long=long, wholly=bool(execute))
+            warnings += trouble
         ready.append(source)
     with signals_held(), ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
         started = meanwhile.submit(engines.enter_context, mathjax())

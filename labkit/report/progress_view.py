@@ -6,17 +6,21 @@ from os.path import relpath
 from pathlib import Path
 from urllib.parse import quote
 
-from labkit.course.progress import Progress, State, progress_in
+from labkit.course.model import Course
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
+from labkit.standing import checked, items_offered
+from labkit.standing.progress import Progress, Stage, progress_in
+from labkit.standing.verdicts import runner_for
+from labkit.standing.work import script_of
 
 # A sign and a word as well as a colour, as on a check's card.
 _LOOKS = {
-    State.DONE: ("✓", "0, 158, 115"),
-    State.WRONG: ("✗", "213, 94, 0"),
-    State.STALE: ("↻", "230, 159, 0"),
-    State.UNFINISHED: ("◐", "0, 114, 178"),
-    State.NOT_STARTED: ("○", "128, 128, 128"),
+    Stage.DONE: ("✓", "0, 158, 115"),
+    Stage.WRONG: ("✗", "213, 94, 0"),
+    Stage.STALE: ("↻", "230, 159, 0"),
+    Stage.UNFINISHED: ("◐", "0, 114, 178"),
+    Stage.NOT_STARTED: ("○", "128, 128, 128"),
 }
 _GROUPS = {
     ("short", "extension"): "Short report",
@@ -26,16 +30,19 @@ _GROUPS = {
 _CELL = "text-align:left;padding:2px 10px"
 
 
-def progress_table(notebooks: list[Notebook], here: Path) -> tuple[str, str]:
+def progress_table(notebooks: list[Notebook], course: Course, here: Path) -> tuple[str, str]:
     """Return the view as HTML and as text. Long and optional tasks are folded until begun."""
-    rows = [(notebook, each) for notebook in notebooks for each in progress_in(notebook)]
+    scripts = [script_of(notebook, course) for notebook in notebooks]
+    with runner_for(course, notebooks) as runner:
+        states = checked(items_offered(scripts), scripts, runner).states
+    rows = [(notebook, each) for notebook in notebooks for each in progress_in(notebook, states)]
     markup, lines = "", []
     for kinds, heading in _GROUPS.items():
         if own := [(notebook, each) for notebook, each in rows if each.task.kind in kinds]:
             counts = Counter(each.state for _, each in own)
-            rest = (f", {counts[s]} {s}" for s in State if counts[s] and s is not State.DONE)
-            summary = f"{heading}: {counts[State.DONE]} of {len(own)} tasks done{''.join(rest)}"
-            is_open = "short" in kinds or counts[State.NOT_STARTED] < len(own)
+            rest = (f", {counts[s]} {s}" for s in Stage if counts[s] and s is not Stage.DONE)
+            summary = f"{heading}: {counts[Stage.DONE]} of {len(own)} tasks done{''.join(rest)}"
+            is_open = "short" in kinds or counts[Stage.NOT_STARTED] < len(own)
             heads = "".join(
                 f'<th style="{_CELL}">{h}</th>' for h in ("Task", "State", "File", "To do")
             )

@@ -8,15 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from labkit.bench import check_notebooks
-from labkit.bench.table import Bench, Section
-from labkit.checks.verdict import Result, Status
+from labkit.commands.bench import check
+from labkit.commands.bench.table import Bench
 from labkit.commands.cli import main
 from labkit.course.recognition import recognise
-from labkit.execution.supervisor import Limits
+from labkit.execution.limits import Limits
 from labkit.files import InputError
 from labkit.notebook.cell import PLACEHOLDER
 from labkit.notebook.reading import parse_notebook
+from labkit.standing import Standing
+from labkit.standing.states import State
+from tests.marking.making import FLAGS
 from tests.masters import COURSE, EXERCISES, handed_out
 from tests.report.making import report
 
@@ -41,8 +43,18 @@ def save(path, *sources):
     return path
 
 
+def check_notebooks(paths, long=False, seconds=20):
+    return check(paths, long, Limits(seconds, isolated=not FLAGS), None)
+
+
+def bench_with(state, *names):
+    items = [item for name in names for item in COURSE.handed_out[name].offered]
+    standing = Standing({item.name: state for item in items}, {})
+    return Bench(COURSE, items, standing, set(), False, [], [])
+
+
 def states(bench):
-    found = {name: entry["status"] for name, entry in json.loads(bench.as_json()).items()}
+    found = {name: state.status for name, state in bench.exercises.items()}
     return [found[name] for name in ("linear_pdf", "square_pdf", "sine_pdf", "clipped_sine_mass")]
 
 
@@ -83,7 +95,10 @@ def test_an_untouched_notebook_is_unanswered_and_practice_is_left_out(tmp_path, 
     shutil.copy(NOTEBOOKS / "02_jacobians.ipynb", tmp_path / "mon résumé (1).ipynb")
     assert main(["check", str(tmp_path), "--json"]) == 1
     found = json.loads(capsys.readouterr().out)
-    assert list(found) == [exercise.name for exercise in EXERCISES.of("02_jacobians")]
+    assert list(found) == [
+        i.name for i in COURSE.handed_out["02_jacobians"].offered if not i.written
+    ]
+    assert set(found) == {exercise.name for exercise in EXERCISES.of("02_jacobians")}
     assert {entry["status"] for entry in found.values()} == {"unanswered"}
 
 
@@ -92,7 +107,7 @@ def test_practice_alone_is_shown_but_not_required(tmp_path):
     stamp = {"labkit": {"notebook": "00_start"}}
     path.write_text(json.dumps({"cells": [], "metadata": stamp}), encoding="utf-8")
     bench = check_notebooks([path], long=True)
-    assert (json.loads(bench.as_json())["normal_pdf"]["status"], bench.passed) == (
+    assert (bench.as_json()["normal_pdf"]["status"], bench.passed) == (
         "unanswered",
         True,
     )
@@ -107,18 +122,12 @@ def test_practice_alone_is_shown_but_not_required(tmp_path):
     ],
 )
 def test_the_last_line_says_what_was_counted(names, summary):
-    right = Result(Status.PASSED, "Right.")
-    sections = [
-        Section(name, [name], {item.name: right for item in EXERCISES.of(name)}, set(), [])
-        for name in names
-    ]
-    assert Bench(COURSE, sections, False, [], []).as_table().splitlines()[-1].startswith(summary)
+    table = bench_with(State("passed", "Right.", ""), *names).as_table()
+    assert table.splitlines()[-1].startswith(summary)
 
 
 def test_a_legacy_code_page_keeps_the_meaning_of_a_message(monkeypatch):
-    wrong = Result(Status.FAILED, "With α = −3, x² is ½.", "sign")
-    results = {item.name: wrong for item in EXERCISES.of("02_jacobians")}
-    bench = Bench(COURSE, [Section("02_jacobians", [], results, set(), [])], False, [], [])
+    bench = bench_with(State("failed", "With α = −3, x² is ½.", "sign"), "02_jacobians")
     assert "With α = −3, x² is ½." in words(bench)
     monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert "With alpha = -3, x² is ½." in words(bench)
@@ -141,7 +150,7 @@ def test_no_bad_cell_costs_another_answer(tmp_path):
         f"**Answer 2.2.** {PLACEHOLDER}",
     )
     bench = check_notebooks([path])
-    assert states(bench) == ["passed", "passed", "error", "unanswered"]
+    assert states(bench) == ["passed", "passed", "error", "by hand"]
     table = words(bench)
     assert "Its cell has SyntaxError" in table
     assert "messy.ipynb, the cell “name = input('Name? ')”: EOFError" in table
@@ -162,26 +171,26 @@ def test_hangs_and_crashes_are_named_and_the_rest_is_checked(tmp_path):
         "def sine_pdf(y):\n    os._exit(0)",
         "clipped_sine_mass = lambda limit: np.arccos(limit) / np.pi",
     )
-    bench = check_notebooks([path], limits=Limits(cell=1.5, exercise=1.5))
-    assert states(bench) == ["error", "passed", "error", "passed"]
+    bench = check_notebooks([path], seconds=1.5)
+    assert states(bench) == ["by hand", "passed", "by hand", "passed"]
     assert not bench.passed
     table = words(bench)
     assert "linear_pdf Your function was still running after 1.5 s" in table
-    assert "sine_pdf Your function made Python quit or crash" in table
+    assert "sine_pdf Your function filled the memory, or made Python quit" in table
     assert "stuck.ipynb, the cell “def linear_pdf(y, a, b):”: Line 3 was still running" in table
-    assert "stuck.ipynb, the cell “os._exit(3)”: Line 1 made Python quit" in table
+    assert "stuck.ipynb, the cell “os._exit(3)”: Line 1 filled the memory, or made" in table
     assert "again =" not in table
 
 
 def test_files_share_no_names_and_a_damaged_one_hides_no_other(tmp_path):
-    save(tmp_path / "a.ipynb", "import numpy as np", LINEAR)
-    save(tmp_path / "b.ipynb", SQUARE)
+    save(tmp_path / "a.ipynb", "half = 0.5", LINEAR)
+    save(tmp_path / "b.ipynb", SQUARE.replace("/ 2", "* half"))
     save(tmp_path / "notes.ipynb", "x = 1")
     (tmp_path / "torn.ipynb").write_bytes(b'{"cells": [')
     bench = check_notebooks([tmp_path], long=True)
     assert states(bench) == ["passed", "error", "unanswered", "unanswered"]
     table = words(bench)
-    assert "name 'np' is not defined" in table
+    assert "name 'half' is not defined" in table
     assert "notes.ipynb has none of the course's exercises" in table
     assert "torn.ipynb is not a notebook, or is damaged" in table
     assert re.search(r"Long report: 1 of \d+ exercises passed \(error: 1, unanswered: ", table)

@@ -9,8 +9,11 @@ import pytest
 from labkit.commands.cli import main
 from labkit.course.finding import course_for
 from labkit.course.lab import start_lab
-from labkit.course.progress import progress_in
 from labkit.notebook.reading import read_notebook
+from labkit.standing import checked, items_offered
+from labkit.standing.progress import progress_in
+from labkit.standing.verdicts import runner_for
+from labkit.standing.work import script_of
 from tests.courses import CELLS, GAIN, built_course, cell
 from tests.editor import editor
 from tests.report.making import report
@@ -53,7 +56,10 @@ def colours(pdf):
 
 
 def state(path):
-    [only] = progress_in(course_for([read_notebook(path)], None)[1][0])
+    course, [notebook] = course_for([read_notebook(path)], None)
+    scripts = [script_of(notebook, course)]
+    with runner_for(course, [notebook]) as runner:
+        [only] = progress_in(notebook, checked(items_offered(scripts), scripts, runner).states)
     return only.state, only.to_do
 
 
@@ -63,9 +69,9 @@ def test_the_progress_of_a_task(nb, path):
     assert state(nb.save().path) == ("not started", "")
     work(nb, POWER)
     assert state(nb.save().path) == ("wrong", "gain does not pass")
-    nb.run("def gain", GAIN)
-    assert state(nb.save().path) == ("stale", "gain has changed since the check")
-    nb.run("check(gain)")
+    nb.type("def gain", GAIN)
+    assert state(nb.save().path) == ("stale", "gain has changed since a figure was drawn")
+    nb.run("def gain")
     assert state(nb.save().path) == ("done", "")
     nb.type("**Answer 1.1", "**Answer 1.1.**")
     assert state(nb.save().path) == ("unfinished", "the answer is not written")
@@ -78,7 +84,7 @@ def test_a_function_that_was_edited_but_not_run_is_run_for_the_report_or_warned_
     before = nb.save().content
     pdf = report(path)
     assert colours(pdf) == [GREEN] and "(corner = 4)" in pdf.text and "gain Passed" in pdf.text
-    assert len(pdf.warnings) == 2
+    assert len(pdf.warnings) == 1
     assert all(w.startswith("lowpass.ipynb, Task 1.1: gain has changed") for w in pdf.warnings)
     pdf = report(path, execute=False)
     assert colours(pdf) == [RED] and "[Out of date: gain has changed" in pdf.text

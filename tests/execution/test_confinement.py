@@ -7,15 +7,15 @@ import socket
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
 
 from labkit.execution.job import Job
-from labkit.execution.limits import Allowance
+from labkit.execution.limits import Limits
+from labkit.execution.runner import Runner
 from labkit.execution.sandbox import confinement
-from labkit.execution.sandbox.runner import Runner
 from tests.marking.making import require_isolation
 from tests.masters import COURSE, MASTERS
 
@@ -62,7 +62,7 @@ def _isolation():
 
 def troubles_of(runner, *sources):
     cells = tuple(enumerate([f"{IMPORTS}\nimport numpy as np", *sources], 1))
-    examination, _ = runner.run(Job(cells, ("count_mean",)), {})
+    examination = runner.run(Job(cells, ("count_mean",), ("01_histograms",)), {})
     assert examination.results["count_mean"].diagnosis == "undefined"
     return [examination.troubles.get(number, "") for number, _ in cells[1:]]
 
@@ -97,7 +97,7 @@ def test_an_isolated_notebook_reaches_nothing_outside_itself(runner):
 
 
 def test_every_one_of_those_attempts_works_without_isolation():
-    with closing(Runner(COURSE, Allowance(isolated=False))) as runner:
+    with Runner(COURSE, Limits(isolated=False)) as runner:
         troubles, reached, files = attempt_all(runner)
     assert not any(troubles.values())
     assert (reached, files) == (3, {"moved": "private", "new": ""})
@@ -112,7 +112,7 @@ def test_nothing_is_inherited_from_the_marker_or_an_earlier_notebook(runner):
     clean = [
         "assert not hasattr(np, 'left_behind') and os.listdir() == []",
         "assert 'PYTEST_CURRENT_TEST' not in os.environ and 'PATH' not in os.environ",
-        "assert os.open(os.devnull, os.O_RDONLY) == 4",
+        "assert sum(os.open(os.devnull, os.O_RDONLY) < 32 for _ in range(40)) == 32 - 5",
     ]
     assert troubles_of(runner, *clean) == ["", "", ""]
 

@@ -1,6 +1,7 @@
 """A notebook that was never run is run as a copy."""
 
 import asyncio
+import json
 import os
 import signal
 import subprocess
@@ -17,8 +18,11 @@ from jupyter_client.session import Session
 
 from labkit.commands.cli import main
 from labkit.execution.jupyter import connection, rerun
+from labkit.execution.jupyter.transport import private_transport
+from labkit.execution.limits import NO_ISOLATION
 from labkit.notebook.reading import read_notebook
 from labkit.report import pipeline
+from labkit.standing.files import files_to_draw
 from tests.report.making import code, printed, report, report_of, save, text
 
 INTERACT = """
@@ -42,7 +46,7 @@ def unrun(source):
 
 def run(folder, *sources):
     notebook = read_notebook(save(folder / "work.ipynb", list(map(unrun, sources))))
-    return rerun.run_copy(notebook, SimpleNamespace(folder=folder))
+    return rerun.run_copy(notebook, SimpleNamespace(folder=folder), files_to_draw(notebook))
 
 
 def words(cell):
@@ -142,11 +146,11 @@ def test_a_reply_that_arrives_during_a_send_is_not_slept_through(tmp_path, monke
 
     monkeypatch.setattr(Session, "deserialize", reading)
     monkeypatch.setattr(Session, "send", sending)
-    slow = """
+    slow = f"""
 import os, threading, time
 with out:
     print("caught")
-while not os.path.exists("read"):
+while not os.path.exists({str(tmp_path / "read")!r}):
     time.sleep(0.01)
 threading.Timer(30, os._exit, [1]).start()  # so that a stall ends as a failure
 """
@@ -258,7 +262,7 @@ def test_ctrl_c_at_any_step_leaves_nothing_behind(tmp_path, monkeypatch, capfd, 
         assert main(["report", str(path), "--execute", "-o", str(earlier)]) == 130
     finally:
         assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
-    assert capfd.readouterr() == ("", "labkit: interrupted.\n")
+    assert capfd.readouterr() == (f"Note: {NO_ISOLATION}\n", "labkit: interrupted.\n")
     assert set(psutil.Process().children()) <= children
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == files
 
@@ -271,7 +275,7 @@ def test_ctrl_c_at_any_step_leaves_nothing_behind(tmp_path, monkeypatch, capfd, 
 def test_a_signal_during_a_cell_ends_the_command_and_its_kernel(tmp_path, name, status, said):
     endless = f"""
 import os, pathlib, signal
-pathlib.Path("pid").write_text(str(os.getpid()))
+pathlib.Path({str(tmp_path / "pid")!r}).write_text(str(os.getpid()))
 os.kill(os.getppid(), signal.{name})
 while True:
     with out: print("more")
@@ -312,3 +316,16 @@ def test_ctrl_c_waits_for_mathjax(tmp_path, monkeypatch):
         signal.signal(signal.SIGINT, handler)
     assert finished
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("can_encrypt", [True, False])
+def test_a_kernel_does_not_talk_over_plain_tcp(tmp_path, monkeypatch, can_encrypt):
+    if not can_encrypt:
+        monkeypatch.setattr(zmq, "has", lambda feature: feature != "curve")
+    if not private_transport():
+        pytest.skip("Jupyter has no private transport here.")
+    ask = "import ipykernel\nprint(ipykernel.get_connection_info(), end='')"
+    ran, _ = run(tmp_path, ask)
+    connection = json.loads("".join(words(ran.cells[0])))
+    assert "curve_publickey" in connection or connection["transport"] == "ipc"
+    assert can_encrypt or connection["transport"] == "ipc"

@@ -24,7 +24,7 @@ def main():
 """
     about = f"Metadata-Version: 2.1\nName: labkit\nVersion: 1\n{needs}"
     with zipfile.ZipFile(folder / WHEEL, "w") as wheel:
-        for name in ("__init__", "__main__", "execution/__init__", "execution/launcher"):
+        for name in ("__init__", "__main__", "commands/__init__", "commands/launcher"):
             wheel.write(ROOT / f"labkit/{name}.py", f"labkit/{name}.py")
         wheel.writestr("labkit/commands/cli.py", cli)
         wheel.writestr("labkit-1.dist-info/METADATA", about)

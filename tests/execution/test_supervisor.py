@@ -3,37 +3,44 @@
 import itertools
 from contextlib import nullcontext
 
+import pytest
+
 from labkit.execution.job import Event, Job
-from labkit.execution.supervisor import Limits, examine
-from tests.masters import EXERCISES
+from labkit.execution.limits import Limits
+from labkit.execution.supervisor import Supervisor
 
-JOB = Job(((1, ""), (2, "")), ("count_mean", "count_std"))
-
-
-def diagnoses(events, limits=None):
-    def launch(job):
-        stream = iter(events)
-        return nullcontext(lambda seconds: next(stream, None))
-
-    found = examine(JOB, EXERCISES, launch, limits or Limits())
-    assert all(result.status == "error" for result in found.results.values())
-    return {result.exercise: result.diagnosis for result in found.results.values()}
+JOB = Job(((1, ""), (2, "")), ("count_mean", "count_std"), ("01_histograms",))
 
 
-def test_a_process_that_never_starts_is_not_restarted():
+@pytest.fixture
+def diagnoses(runner):
+    def examine(events):
+        def launch(job):
+            stream = iter(events)
+            return nullcontext(lambda seconds: next(stream, None))
+
+        clock = itertools.count(step=0.1).__next__
+        found = Supervisor(runner.examiner, launch, Limits(), clock).examine(JOB)
+        assert all(result.status == "error" for result in found.results.values())
+        return {name: result.diagnosis for name, result in found.results.items()}
+
+    return examine
+
+
+def test_a_process_that_never_starts_is_not_restarted(diagnoses):
     assert diagnoses([]) == dict.fromkeys(JOB.exercises, "not-run")
 
 
-def test_endless_events_do_not_put_off_the_limit():
+def test_endless_events_do_not_put_off_the_limit(diagnoses):
     events = itertools.cycle([Event("running", 1), Event("running", 2)])
-    assert diagnoses(events, Limits(total=0.05)) == dict.fromkeys(JOB.exercises, "not-run")
+    assert diagnoses(events) == dict.fromkeys(JOB.exercises, "not-run")
 
 
-def test_a_process_that_always_crashes_is_given_up_on():
+def test_a_process_that_always_crashes_is_given_up_on(diagnoses):
     assert diagnoses([Event("running", 1)]) == dict.fromkeys(JOB.exercises, "not-run")
 
 
-def test_only_the_jobs_own_exercises_get_results():
+def test_only_the_jobs_own_exercises_get_results(diagnoses):
     names = ("square_pdf", "nonsense", *JOB.exercises)
     events = [Event("probed", exercise=name, body=b"passed") for name in names]
     assert diagnoses(events) == dict.fromkeys(JOB.exercises, "bad-evidence")

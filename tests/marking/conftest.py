@@ -1,6 +1,5 @@
 import pytest
 
-from labkit.execution.limits import Allowance
 from labkit.marking.marks.records import Cohort, Folder
 from labkit.marking.marks.scope import Scope
 from labkit.marking.submissions.assessment import assess
@@ -27,7 +26,7 @@ def hand_in(tmp_path, folder, runner):
     def run(files, **asked):
         write_files(tmp_path / "download" / "Ada", files)
         [submission], _ = list_submissions(tmp_path / "download", folder.path, COURSE.paths)
-        run.was_checked = assess(submission, folder, Scope(**asked), Allowance(), runner)
+        run.was_checked = assess(submission, folder, Scope(**asked), runner)
         folder.save_cohort(Cohort([submission.student], Scope(**asked)))
         return folder.record(submission.student)
 

@@ -15,11 +15,12 @@ import pytest
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.marker import Marker
-from labkit.marking.marks.records import WRITTEN, Cohort, Finding, Folder, Record
+from labkit.marking.marks.records import Cohort, Finding, Folder, Record
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
 from labkit.marking.results import publish
 from labkit.marking.submissions.downloads import Student
+from labkit.standing.states import WRITTEN
 from tests.masters import COURSE, MASTERS, handed_out, saved, tags
 
 JACOBIANS = "02_jacobians"

@@ -1,12 +1,16 @@
-import copy
-import random
+import errno
+import zipfile
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from labkit.marking.marks.gradebook import open_gradebook
-from labkit.marking.marks.records import BY_HAND
+from labkit.marking.marks.records import Finding
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
+from labkit.marking.results import publish
+from labkit.standing.states import BY_HAND
 from tests.marking.making import (
     JACOBIANS,
     as_bytes,
@@ -14,12 +18,13 @@ from tests.marking.making import (
     enter,
     figure_after,
     position_of,
+    small_scheme,
     text,
     with_code,
     worked,
     zipped,
 )
-from tests.masters import COURSE, handed_out, tags
+from tests.masters import COURSE, handed_out
 
 ONE_BRANCH = "def square_pdf(y):\n    return np.exp(-y / 2) / np.sqrt(8 * np.pi * y)"
 ANSWERS = {"2.1": "By the Jacobian.", "2.3": "Two branches."}
@@ -37,61 +42,12 @@ def test_the_masters_code_passes_every_exercise(hand_in):
     assert not record.problems and not record.flags
 
 
-def test_an_untouched_notebook_earns_nothing_and_leaves_nothing_to_read(hand_in):
+def test_a_submission_with_no_work_in_it_waits_for_a_marker(hand_in):
     record = hand_in({"a.ipynb": handed_out(JACOBIANS)})
-    assert {finding.status for finding in record.findings.values()} == {"unanswered"}
+    assert {finding.status for finding in record.findings.values()} == {"by hand"}
+    assert record.problems == ["There is no work in the submission. Is it the right file?"]
     [flag] = record.flags
     assert flag.endswith("that were read: 01_histograms, 03_inverse_cdf, 04_scale_mixtures.")
-
-
-def copied(cells):
-    return cells + copy.deepcopy(cells)
-
-
-def empty_copy_below(cells):
-    return cells + [cell for cell in handed_out(JACOBIANS)["cells"] if "exercise" in tags(cell)]
-
-
-def split(cells):
-    pieces = []
-    for cell in cells:
-        divider = "\n\n\n" if cell["cell_type"] == "code" else "\n\n"
-        is_own = {"exercise", "answer"} & set(tags(cell))
-        pieces += (
-            [cell | {"source": s} for s in cell["source"].split(divider)] if is_own else [cell]
-        )
-    return pieces
-
-
-def shuffled(cells):
-    return random.Random(0).sample(cells, len(cells))
-
-
-def only_their_own(cells):
-    return [cell for cell in cells if {"exercise", "answer"} & set(tags(cell))]
-
-
-def retyped(cells):
-    return [
-        code(c["source"]) if c["cell_type"] == "code" else text(c["source"].replace("**Ans", "Ans"))
-        for c in cells
-    ]
-
-
-def interrupted(cells):
-    nuisances = ["%matplotlib widget", "!pip install seaborn", "%pip install x", "%%bash\nls"]
-    nuisances += ["n = int(input())", "import sys; sys.exit()", "exit()", "1 / 0", "def f(:"]
-    return [*map(code, [*nuisances, "import os; os._exit(0)"]), *cells]
-
-
-@pytest.mark.parametrize(
-    "edit", [copied, empty_copy_below, split, shuffled, only_their_own, retyped, interrupted]
-)
-def test_editing_and_lost_metadata_cost_no_answer(hand_in, edit):
-    cells = edit(worked(answers=ANSWERS)["cells"])
-    record = hand_in({"Untitled (3).json": {"cells": cells, "metadata": {}}})
-    assert states(record, "linear_pdf", "square_pdf") == ["passed", "passed"]
-    assert states(record, "2.1", "2.3", "2.2") == ["written", "written", "unanswered"]
 
 
 def test_a_students_own_module_is_there_to_import(hand_in):
@@ -112,13 +68,18 @@ def test_a_notebook_cannot_pass_itself_by_saved_output_or_by_replacing_check(han
     assert (finding.status, finding.diagnosis) == ("failed", "one-branch")
 
 
-@pytest.mark.parametrize("later", ["square_pdf = square_pdf(1.0)", "np = 5", ONE_BRANCH, ""])
-def test_a_pass_that_the_student_saw_but_that_does_not_stand_is_flagged(hand_in, later):
+@pytest.mark.parametrize(
+    ("later", "status"),
+    [("square_pdf = square_pdf(1.0)", BY_HAND), ("np = 5", BY_HAND), (ONE_BRANCH, "failed")],
+)
+def test_a_pass_that_the_student_saw_but_that_does_not_stand_is_told(hand_in, later, status):
     notebook = with_code(later)
     card = PICTURE | {"metadata": {"labkit": {"exercise": "square_pdf", "status": "passed"}}}
     notebook["cells"][position_of(notebook, "check(square_pdf)")]["outputs"] = [card]
+    record = hand_in({"a.ipynb": notebook})
     flag = "Saved as passing, but not passing when run from the top: square_pdf."
-    assert (flag in hand_in({"a.ipynb": notebook}).flags) == bool(later)
+    assert states(record, "square_pdf") == [status]
+    assert (flag in record.flags) == (status == "failed")
 
 
 @pytest.mark.parametrize(
@@ -135,7 +96,7 @@ def test_a_pass_that_the_student_saw_but_that_does_not_stand_is_flagged(hand_in,
 )
 def test_code_that_borrows_the_reference_answers_goes_to_a_marker(hand_in, source):
     record = hand_in({"a.ipynb": with_code(source)})
-    assert states(record, "square_pdf") == ["by hand"] and "checker" in record.problems[0]
+    assert states(record, "square_pdf") == ["by hand"] and "checker" in " ".join(record.flags)
 
 
 @pytest.mark.parametrize(
@@ -256,7 +217,7 @@ def test_code_quoted_in_text_does_not_excuse_a_wrong_exercise(hand_in):
     ],
 )
 def test_online_text_is_quoted_unless_it_may_hold_answers(hand_in, body, flags, status):
-    record = hand_in({"a.ipynb": handed_out(JACOBIANS), "onlinetext.html": body})
+    record = hand_in({"a.ipynb": worked(), "onlinetext.html": body})
     assert record.flags[:-1] == flags and states(record, "2.1") == [status]
 
 
@@ -291,9 +252,61 @@ def test_a_check_that_only_guides_is_not_marked(hand_in):
     assert "sample_square" not in record.findings
 
 
-@pytest.mark.parametrize(("name", "size"), [("scale.txt", 21 * 2**20), ("scale.toml", 1)])
-def test_a_file_that_the_code_is_not_given_earns_no_silent_zero(hand_in, name, size):
-    answer = f"def square_pdf(y):\n    return len(open({name!r}).read()) * y"
-    record = hand_in({"a.ipynb": with_code(answer), name: b"1" * size})
+def test_a_file_that_is_too_large_to_copy_earns_no_silent_zero(hand_in, monkeypatch):
+    monkeypatch.setattr("labkit.standing.files.MAX_NAMED_BYTES", 2**20)
+    answer = "def square_pdf(y):\n    return len(open('scale.txt').read()) * y"
+    record = hand_in({"a.ipynb": with_code(answer), "scale.txt": b"1" * 21 * 2**20})
     assert states(record, "linear_pdf", "square_pdf") == ["passed", BY_HAND]
-    assert f"may need {name}" in record.findings["square_pdf"].message
+    assert "scale.txt" in record.findings["square_pdf"].message
+
+
+def test_an_answer_may_rest_on_a_lessons_variable(hand_in):
+    notebook = worked("01_histograms")
+    wrapper = "def kernel_density(*given, right=kernel_density):\n    return right(*given) + 0 * n"
+    notebook["cells"].append(code(wrapper))
+    assert hand_in({"a.ipynb": notebook}).findings["kernel_density"].status == "passed"
+
+
+def test_a_write_that_fails_while_unpacking_is_not_remembered(hand_in, monkeypatch):
+    def full_disk(path, mode="r", *rest, real=Path.open, **named):
+        if mode == "xb" and path.suffix == ".ipynb":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(path, mode, *rest, **named)
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(Path, "open", full_disk)
+        hand_in({"a.ipynb": worked()})
+    assert states(hand_in({}), "square_pdf") == ["passed"] and hand_in.was_checked
+
+
+@pytest.mark.parametrize(
+    ("before", "is_settled"), [("error", True), ("by hand", True), ("failed", False)]
+)
+def test_a_mark_stands_when_only_the_kit_changes_unless_a_check_changes_its_mind(
+    hand_in, folder, before, is_settled
+):
+    record = hand_in({"a.ipynb": worked()})
+    older = record.findings | {"square_pdf": Finding(before, "", "", "an older basis")}
+    [student] = folder.cohort().students
+    folder.save_record(student, replace(record, fingerprint="", findings=older))
+    enter(folder, 0, "square_pdf", 0.5)
+    hand_in({})
+    mark = open_gradebook(folder).rows[0].marks["square_pdf"]
+    assert (mark.finding.status, mark.value, mark.is_settled) == ("passed", 0.5, is_settled)
+
+
+def test_a_suspicion_is_for_the_marker_and_never_reaches_the_student(hand_in, folder):
+    small_scheme(folder)
+    record = hand_in({"a.ipynb": with_code("from labkit.checks.catalogue import Catalogue")})
+    assert "may reach into the checker" in " ".join(record.flags)
+    enter(folder, 0, "linear_pdf", 4)
+    publish(folder)
+    with zipfile.ZipFile(folder.path / "feedback.zip") as archive:
+        [page] = (archive.read(name).decode() for name in archive.namelist())
+    assert "4 / 4" in page and "checker" not in page and "labkit" not in page
+
+
+def test_data_that_the_code_reads_is_not_taken_for_unread_work(hand_in):
+    notebook = with_code("import json\nhalf = json.load(open('half.json'))['half']")
+    record = hand_in({"a.ipynb": notebook, "half.json": {"half": 0.5}})
+    assert record.problems == [] and states(record, "2.1") == ["unanswered"]

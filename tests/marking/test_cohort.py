@@ -13,7 +13,7 @@ import pytest
 
 from labkit.commands.cli import main
 from labkit.course.copies import write_handout
-from labkit.execution.limits import Allowance
+from labkit.execution.limits import Limits
 from labkit.execution.sandbox import confinement
 from labkit.marking.cohort import mark_cohort
 from labkit.marking.marks.scope import Scope
@@ -125,7 +125,7 @@ def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
         worker.join()
         yield from steps
 
-    settings = (tmp_path / "in", tmp_path / "marks", Scope(), Allowance(isolated=False))
+    settings = (tmp_path / "in", tmp_path / "marks", Scope(), Limits(isolated=False))
     rows = mark_cohort(*settings, jobs=1, progress=kill_the_worker_once).published.book.rows
     assert ["too long" in row.record.problems[0] for row in rows] == [False, True, False]
     assert all(mark.value is None for mark in rows[1].marks.values())

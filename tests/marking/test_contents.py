@@ -7,6 +7,7 @@ import zipfile
 import pypdf
 import pytest
 
+from labkit.files import files_under
 from labkit.marking.submissions import contents
 from labkit.marking.submissions.downloads import list_submissions
 from tests.marking.making import as_bytes, write_files, zipped
@@ -76,7 +77,7 @@ def test_an_unreadable_file_is_named_with_its_cause_and_costs_no_other(
     unpack, name, content, cause
 ):
     found = unpack({name: content, "good.ipynb": NOTEBOOK})
-    [problem] = found.problems
+    [problem] = [*found.problems, *found.unread.values()]
     assert problem.startswith(name[0]) and cause in problem
     assert found.notebooks == ["good.ipynb"]
 
@@ -119,7 +120,7 @@ def test_long_paths_are_cut_to_suit_windows_and_neighbours_stay_together(unpack,
         files[f"{home}/measurements/decay_times.csv"] = draft
     found = unpack({"a.zip": zipped(files)})
     assert not found.problems and len(found.notebooks) == 2
-    assert max(map(len, found.notebooks + found.others)) <= contents.MAX_PATH
+    assert max(map(len, files_under(found.folder))) <= contents.MAX_PATH
     for draft, notebook in zip("12", found.notebooks, strict=True):
         home = (found.folder / notebook).parent
         assert notebook.endswith(".ipynb") and (home / "my_samplers.py").read_text() == draft
@@ -168,4 +169,4 @@ def test_zips_cannot_nest_or_multiply_without_end(unpack):
         nested = zipped({"inner.zip": nested})
     found = unpack({"a.zip": nested, "b.zip": zipped({f"{k}.py": "" for k in range(1500)})})
     assert "inside 3 others" in found.problems[0] and "1000 files" in found.problems[1]
-    assert len(found.others) < 1000
+    assert len(files_under(found.folder)) < 1000

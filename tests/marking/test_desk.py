@@ -7,8 +7,9 @@ from labkit.marking import desk as show_desk
 from labkit.marking.desk_ui.desk import Desk
 from labkit.marking.desk_ui.widget import DeskWidget
 from labkit.marking.marks.gradebook import open_gradebook
-from labkit.marking.marks.records import WRITTEN, Finding
+from labkit.marking.marks.records import Finding
 from labkit.marking.results import publish
+from labkit.standing.states import WRITTEN
 from tests.marking.making import (
     checked,
     marking_folder,

@@ -10,8 +10,10 @@ import pytest
 from labkit.files import InputError
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.marker import Marker
-from labkit.marking.marks.records import FORMAT, Cohort, Finding, Record, Run, file_name
+from labkit.marking.marks.records import FORMAT, Cohort, Finding, Record, file_name
 from labkit.marking.marks.scope import Scope
+from labkit.standing.states import State
+from labkit.standing.verdicts import Run
 from tests.marking.making import enter, marking_folder, moodle_student, write_files
 
 ADA = moodle_student("Ada", 1)
@@ -46,7 +48,10 @@ def old_entry(folder):
 
 def test_what_is_saved_is_read_back_as_it_was(folder):
     found = {"square_pdf": Finding("failed", "Not yet.", "one-branch", "abc", "same")}
-    record = Record("f", found, ["a.ipynb"], ["Torn."], ["Two."], {"k": Run(found, ["Slow."])}, "c")
+    run = Run(
+        {"square_pdf": State("failed", "Not yet.", "one-branch")}, ["Slow."], True, [(3, "Oh.")]
+    )
+    record = Record("f", found, ["a.ipynb"], ["Torn."], ["Two."], {"k": run}, "c")
     cohort = Cohort([ADA], Scope(True, ("07_multivariate",)), rubrics={"2.1": [(-0.5, "Sign.")]})
     folder.save_record(ADA, record)
     folder.save_cohort(cohort)

@@ -7,10 +7,11 @@ import pytest
 from markdown_it import MarkdownIt
 
 from labkit.files import InputError
-from labkit.marking.marks.records import BY_HAND, Finding
+from labkit.marking.marks.records import Finding
 from labkit.marking.moodle.worksheet import read_worksheet
 from labkit.marking.results import publish
 from labkit.marking.submissions.downloads import Student
+from labkit.standing.states import BY_HAND
 from tests.marking.making import (
     checked,
     enter,

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -11,8 +12,11 @@ from labkit.course.settings import read_course
 from labkit.files import InputError
 from labkit.notebook.cell import PLACEHOLDER
 from labkit.notebook.reading import read_notebook
+from labkit.report.select.attachments import attachments
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
+from labkit.report.select.states import closing_table
+from labkit.standing.files import files_to_carry
 from tests.masters import COURSE, saved, student_path
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 
@@ -102,7 +106,9 @@ class Lab:
         folder = self.save()
         course, sources, skipped = gather([folder / path for path in paths or ["."]], self.course)
         document, warnings = assemble(sources, course, long=long)
-        self.document = document
+        carried = {source: files_to_carry(source, course) for source in sources}
+        parts = (*document.parts, *closing_table(carried, course, long, may_run=False))
+        self.document = document = replace(document, parts=parts, attachments=attachments(carried))
         words = " ".join(tree.plain_text(part) for part in document.parts)
         return words, skipped + warnings + tree.warnings_in(document.parts)
 
@@ -120,7 +126,7 @@ def lab(tmp_path, tmp_path_factory):
 
 
 def test_the_short_report(lab):
-    pdf = report(lab.save(), course=lab.course.folder)
+    pdf = report(lab.save(), course=lab.course.folder, execute=False)
     assert pdf.warnings == ()
     assert "Laboratory report Name CRSid College Date Zoë ze123 Clare" in pdf.text
     assert (
@@ -138,7 +144,7 @@ def test_the_short_report(lab):
 
 
 def test_the_long_report(lab):
-    pdf = report(lab.save(), course=lab.course.folder, long=True)
+    pdf = report(lab.save(), course=lab.course.folder, long=True, execute=False)
     assert pdf.warnings == ()
     assert "Introduction We begin. 2 Jacobians" in pdf.text
     assert "Figure 2.2. Sines. (N = 7) Answer 2.2. Arcsine. Conclusion We end." in pdf.text
@@ -182,6 +188,7 @@ def test_roles_survive_the_loss_of_metadata(lab, long, ids):
 
 
 def test_unfinished_work_is_marked_and_named(lab):
+    lab.cells[4]["outputs"] = []
     lab.cells[1]["outputs"] = [{"output_type": "error", "ename": "ImportError", "evalue": "numpy"}]
     lab.cells[3]["source"] = 'def square_pdf(y):\n    """Density."""\n    ...'
     lab.cells[5] |= {"outputs": [], "execution_count": None}
@@ -298,3 +305,10 @@ def test_a_notebook_that_is_not_started_gives_one_warning(tmp_path):
         "so all its questions are unanswered.",
     )
     assert "Answer 3.1. [Not answered]" in pdf.text
+
+
+def test_a_fault_in_the_course_does_not_keep_back_a_report(lab):
+    pdf = report(lab.save(), course=lab.course.folder)
+    [warning] = pdf.warnings
+    assert "nothing was checked. The course has no check for square_pdf" in warning
+    assert "result of the last check" in pdf.text

@@ -20,7 +20,7 @@ def _try(name: str, folder: Path) -> str | None:
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), path)
     if not is_figure:
         return next(iter(write_report([path], execute=False).warnings), None)
-    ran, faults = run_copy(read_notebook(path), built_in())
+    ran, faults = run_copy(read_notebook(path), built_in(), {})
     if any(output.has_picture for output in ran.outputs):
         return None
     faults += [fault for output in ran.outputs if (fault := output.error or output.problem)]

@@ -11,7 +11,7 @@ import json
 import logging
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +19,8 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from labkit.execution.jupyter.transcript import Json
+from labkit.execution.jupyter.transport import private_transport
+from labkit.execution.scratch import scratch_copy
 from labkit.execution.signals import signals_held
 
 if TYPE_CHECKING:
@@ -99,19 +101,22 @@ class Connection:
 
 
 @contextmanager
-def new_kernel(folder: Path, variables: dict[str, str]) -> Iterator[Connection]:
-    """Start this Python as a kernel in `folder`, and kill it on leaving."""
+def new_kernel(files: Mapping[str, Path], variables: dict[str, str]) -> Iterator[Connection]:
+    """Start this Python as a kernel beside copies of `files`, and kill it on leaving."""
     with signals_held() as signals, ExitStack() as stack:
         # Imported here because most reports run nothing, and these are slow to load.
+        from ipykernel.kernelspec import get_kernel_dict
         from jupyter_client.kernelspec import KernelSpecManager
         from jupyter_client.manager import KernelManager
 
+        _, folder = stack.enter_context(scratch_copy(files))
         kernels = stack.enter_context(TemporaryDirectory(prefix="labkit-"))
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         spec = {
             "argv": [*command, "--HistoryManager.enabled=False"],
             "env": variables,
             "language": "python",
+            "metadata": get_kernel_dict().get("metadata", {}),  # which says what it can encrypt
         }
         (Path(kernels) / "labkit").mkdir()
         (Path(kernels) / "labkit" / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
@@ -120,6 +125,7 @@ def new_kernel(folder: Path, variables: dict[str, str]) -> Iterator[Connection]:
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[kernels]),
             connection_file=str(Path(kernels) / "connection.json"),
             log=logging.Logger("labkit", logging.CRITICAL),
+            **private_transport(),
         )
         try:
             manager.start_kernel(cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

@@ -1,11 +1,15 @@
-"""Run a copy of a notebook in its own folder, keeping whatever it produces."""
+"""Run a copy of a notebook in a scratch folder, keeping whatever it produces."""
 
+import logging
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from labkit.course.finding import VARIABLE
 from labkit.course.model import Course
 from labkit.execution.jupyter.connection import Connection, KernelError, new_kernel
 from labkit.execution.jupyter.transcript import Json, Transcript
+from labkit.execution.limits import NO_ISOLATION
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import parse_output
 
@@ -13,21 +17,25 @@ SECONDS_A_CELL = 120
 _MAX_TIMEOUTS = 3
 
 
-def run_copy(notebook: Notebook, course: Course) -> tuple[Notebook, list[str]]:
+def run_copy(
+    notebook: Notebook, course: Course, files: Mapping[str, Path]
+) -> tuple[Notebook, list[str]]:
     """Return the notebook with fresh outputs, and warnings. An error does not stop the run.
 
-    Python runs in labkit's own environment, whichever kernel the notebook names.
+    It runs beside copies of `files`, with no isolation, and in labkit's own environment
+    whichever kernel the notebook names.
     """
     path = notebook.path
     if (language := notebook.language) != "python":
         return notebook, [f"{path.name} is in {language}, and labkit runs only Python."]
+    logging.getLogger("labkit").info(NO_ISOLATION)
     variables = {
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "JPY_SESSION_NAME": str(path.resolve()),  # where sliders find their settings
         VARIABLE: str(course.folder.resolve()),
     }
     try:
-        with new_kernel(path.resolve().parent, variables) as kernel:
+        with new_kernel(files, variables) as kernel:
             return _run(notebook, kernel)
     except KernelError as error:
         return notebook, [f"{path.name} could not be run: {error}."]

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import labkit
@@ -36,7 +37,7 @@ def readable() -> list[Path]:
     return sorted({Path(name).resolve() for name in names if os.access(name, os.F_OK)})
 
 
-def confine(scratch: Path, memory: int) -> None:
+def confine(scratch: Path, memory: int, also_readable: Sequence[Path] = ()) -> None:
     """Shut this process in for good. It must have one thread, since only that one is bound."""
     assert sys.platform == "linux"
     import resource
@@ -57,7 +58,7 @@ def confine(scratch: Path, memory: int) -> None:
     landlock.libc("capset", struct.pack("=Ii", _CAPABILITIES_VERSION, 0), bytes(24))
     landlock.libc("prctl", _PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
     landlock.libc("prctl", _PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)
-    landlock.restrict(readable(), [scratch, Path(os.devnull)])
+    landlock.restrict([*readable(), *also_readable], [scratch, Path(os.devnull)])
     seccomp.restrict()
 
 

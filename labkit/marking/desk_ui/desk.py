@@ -4,13 +4,14 @@ import functools
 from collections.abc import Iterator
 
 from labkit.files import InputError
+from labkit.files.digests import digest
 from labkit.files.locking import locked
 from labkit.marking.marks import summary
 from labkit.marking.marks.copying import Pair, similar_pairs
 from labkit.marking.marks.gradebook import Mark, Row, as_number, number, open_gradebook, parse_mark
 from labkit.marking.marks.journal import COMMENT, MARK, RUBRIC, Journal, Value, Version, subject
 from labkit.marking.marks.marker import Marker
-from labkit.marking.marks.records import Folder, digest, file_name
+from labkit.marking.marks.records import Folder, file_name
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.results import publish
 from labkit.notebook.model import Item

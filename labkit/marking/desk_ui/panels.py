@@ -12,13 +12,13 @@ from labkit.course.model import Course
 from labkit.files import InputError
 from labkit.marking.desk_ui.cell_html import as_html, blocks_of
 from labkit.marking.marks.gradebook import Gradebook, Row
-from labkit.marking.marks.records import BY_HAND, WRITTEN
 from labkit.marking.moodle.feedback import message_html
-from labkit.marking.submissions.work import read_script, shown_by, work_on
 from labkit.notebook.model import Item
 from labkit.notebook.reading import notebooks_under
 from labkit.notebook.rubric import without_rubric
 from labkit.notebook.staleness import Staleness
+from labkit.standing.states import BY_HAND, WRITTEN
+from labkit.standing.work import read_script, shown_by, work_on
 
 _MOST_NOTES = 6
 _FILE = re.compile(r"\S+\.(ipynb|pdf|zip|docx?|jpe?g|png|heic|html|txt|py)\b", re.IGNORECASE)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from labkit.checks.verdict import Status
 from labkit.files import InputError
 from labkit.marking.marks.journal import COMMENT, MARK, Journal, Value, Version, subject
-from labkit.marking.marks.records import BY_HAND, WRITTEN, Cohort, Finding, Folder, Record
+from labkit.marking.marks.records import Cohort, Finding, Folder, Record
 from labkit.marking.marks.rubric import Rubric, points_for, rubric_of
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.submissions.downloads import Student
 from labkit.notebook.model import Item
+from labkit.standing.states import BY_HAND, WRITTEN
 
 MAX_COMMENT = 10_000
 _NUMBER = re.compile(r"[+-]?(\d{1,9}[.,]?\d{0,20}|[.,]\d{1,20})", re.ASCII)

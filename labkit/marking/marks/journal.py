@@ -14,9 +14,10 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 
 from labkit.files import InputError
+from labkit.files.digests import digest
 from labkit.marking import migrations
 from labkit.marking.marks import records
-from labkit.marking.marks.records import Folder, digest, file_name
+from labkit.marking.marks.records import Folder, file_name
 
 MARK, COMMENT, RUBRIC = "mark", "comment", "rubric"
 # One of those kinds; an exercise or answer; and a student, or the id of an item of the rubric.

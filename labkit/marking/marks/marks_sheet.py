@@ -4,9 +4,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from labkit.files import write_atomically
+from labkit.files.digests import digest
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
-from labkit.marking.marks.records import Folder, digest
+from labkit.marking.marks.records import Folder
 from labkit.marking.marks.spreadsheets import as_csv
 
 STUDENT, TOTAL, LOOK_AGAIN, ROW_CODE = "Student", "Total", "Look again", "Row code"

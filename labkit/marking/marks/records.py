@@ -23,36 +23,24 @@ from labkit.files import InputError, write_atomically
 from labkit.marking import migrations
 from labkit.marking.marks.scope import Scope
 from labkit.marking.submissions.downloads import Student
+from labkit.standing.states import State
+from labkit.standing.verdicts import Run
 
 FORMAT = 2
-WRITTEN, BY_HAND = "written", "by hand"
 Stored = TypeVar("Stored")
 _fields_of = functools.cache(get_type_hints)
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(State):
     """The state of an item before any marker looks at it.
 
-    `status` is a check's, or `written` for an answer to be read, or `by hand` where the work
-    could not be checked. `basis` is a digest of the work, by which a change is noticed.
-    Work with the same `likeness`, if it has one, deserves the same mark.
+    `basis` is a digest of the work, by which a change is noticed. Work with the same `likeness`,
+    if it has one, deserves the same mark.
     """
 
-    status: str
-    message: str
-    diagnosis: str
     basis: str = ""
     likeness: str = ""
-
-
-@dataclass(frozen=True)
-class Run:
-    """What came of running one notebook. A run that is not `lasting` is tried again next time."""
-
-    results: dict[str, Finding]
-    flags: list[str] = field(default_factory=list)
-    lasting: bool = True
 
 
 @dataclass(frozen=True)
@@ -160,10 +148,6 @@ def load(
         RecursionError,
     ) as error:
         raise InputError(f"{path} is damaged. Restore it from a backup, or delete it.") from error
-
-
-def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _built(kind: Any, value: Any) -> Any:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from labkit.files.digests import digest
 from labkit.marking.marks.journal import Journal, Value
-from labkit.marking.marks.records import digest
 
 
 @dataclass(frozen=True)

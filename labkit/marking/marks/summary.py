@@ -3,34 +3,17 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from labkit.checks.verdict import Status
 from labkit.marking.marks.copying import similar_pairs
 from labkit.marking.marks.gradebook import Gradebook, number
-from labkit.marking.marks.records import BY_HAND
+from labkit.standing.states import BY_HAND, State, commonest
 
 _STATES = (*(status.value for status in Status), BY_HAND)
 
 
-@dataclass(frozen=True)
-class MistakeCount:
-    """A diagnosis, how many students had it, and what the first of them was told."""
-
-    exercise: str
-    diagnosis: str
-    count: int
-    example: str
-
-
-def commonest_mistakes(book: Gradebook) -> list[MistakeCount]:
-    messages = defaultdict(list)
-    for row in book.rows:
-        for name, mark in row.marks.items():
-            if mark.finding.status in (Status.FAILED, Status.ERROR):
-                messages[name, mark.finding.diagnosis or "other"].append(mark.finding.message)
-    mistakes = [MistakeCount(*key, len(told), told[0]) for key, told in messages.items()]
-    return sorted(mistakes, key=lambda mistake: -mistake.count)
+def commonest_mistakes(book: Gradebook) -> list[tuple[int, str, State]]:
+    return commonest((name, mark.finding) for row in book.rows for name, mark in row.marks.items())
 
 
 def attention(book: Gradebook) -> dict[str, list[str]]:
@@ -63,7 +46,7 @@ def as_markdown(book: Gradebook, lists: dict[str, list[str]]) -> str:
     for heading, entries in lists.items():
         if entries:
             lines += ["", f"## {heading}", "", *(f"- {_text(entry)}" for entry in entries)]
-    mistakes = [(m.count, m.exercise, m.diagnosis, m.example) for m in commonest_mistakes(book)]
+    mistakes = [(n, name, s.diagnosis, s.message) for n, name, s in commonest_mistakes(book)]
     heads = ("Students", "Exercise", "Mistake", "What one of them was told")
     lines += [
         "",

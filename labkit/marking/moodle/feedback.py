@@ -9,7 +9,7 @@ from labkit.content import tree
 from labkit.files.archives import safe_path, zipped
 from labkit.marking.desk_ui.cell_html import as_html, with_maths
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
-from labkit.marking.marks.records import BY_HAND, WRITTEN
+from labkit.standing.states import BY_HAND, WRITTEN
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em }
@@ -22,7 +22,10 @@ td p { margin: 0 0 .3em; white-space: pre-wrap; overflow-wrap: anywhere }
 
 
 def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
-    """Leave out the students in `held`, and any whose marking is not finished."""
+    """Leave out the students in `held`, and any whose marking is not finished.
+
+    A page has the checks' diagnoses and the markers' words, and none of the notes to a marker.
+    """
     pages: dict[str, bytes] = {}
     used: set[str] = set()
     comments = _typeset({m.feedback for row in book.rows for m in row.marks.values()} - {""})
@@ -56,7 +59,6 @@ def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
         '<meta name="viewport" content="width=device-width">',
         f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>",
         f"<p>{escape(str(book.cohort.scope))}: <strong>{total}</strong>.</p>",
-        *(f"<p>{escape(problem)}</p>" for problem in row.record.problems),
     ]
     for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
         lines += [

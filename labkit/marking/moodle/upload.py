@@ -9,6 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from labkit.content.delimiters import split_maths
 from labkit.files import write_atomically
+from labkit.files.digests import digest
 from labkit.marking import migrations
 from labkit.marking.marks import records
 from labkit.marking.marks.gradebook import Gradebook, Row, as_number, number
@@ -199,7 +200,7 @@ def _words(comment: str, *, is_html: bool = True) -> str:
 
 
 def _state(each: Participant) -> str:
-    return records.digest([each[column] for column in ("grade", "comment", "graded", "submitted")])
+    return digest([each[column] for column in ("grade", "comment", "graded", "submitted")])
 
 
 def has_offered(folder: records.Folder) -> bool:

@@ -2,7 +2,6 @@
 
 import faulthandler
 import functools
-import hashlib
 import os
 import sys
 from collections.abc import Iterator
@@ -16,33 +15,42 @@ import numpy as np
 import labkit
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
-from labkit.execution.limits import Allowance
-from labkit.execution.sandbox.runner import Runner
+from labkit.execution.runner import Runner
+from labkit.files.digests import digest, file_digest
 from labkit.marking.marks.journal import Journal
-from labkit.marking.marks.records import BY_HAND, Finding, Folder, Record, Run, digest
+from labkit.marking.marks.records import Finding, Folder, Record
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
-from labkit.marking.submissions import contents, jobs
+from labkit.marking.submissions import contents
 from labkit.marking.submissions.contents import Unpacked
 from labkit.marking.submissions.downloads import Submission
-from labkit.marking.submissions.findings import finding_for, lost_passes, version_flags
+from labkit.marking.submissions.findings import (
+    finding_for,
+    lasting_basis,
+    lost_passes,
+    version_flags,
+)
 from labkit.marking.submissions.identical import likeness, text_of
-from labkit.marking.submissions.work import Script, read_script, work_on
+from labkit.standing import standing_of
+from labkit.standing.files import course_files, files_named, files_to_run
+from labkit.standing.jobs import job_for
+from labkit.standing.states import BY_HAND
+from labkit.standing.verdicts import Run, by_running, not_run
+from labkit.standing.work import Script, read_script, work_on
 
 _MAX_NOTEBOOKS = 40
 _SECONDS_TO_READ = 120
 _OUT_OF_TIME = "The submission used up its time before every notebook had run."
+_NO_WORK = "There is no work in the submission. Is it the right file?"
 _REPLACED = "The submission has changed since marking began."
 
 
-def assess(
-    submission: Submission, folder: Folder, scope: Scope, allowance: Allowance, runner: Runner
-) -> bool:
+def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner) -> bool:
     """Bring a student's record up to date, and say whether there was anything to do."""
     student, course = submission.student, folder.course
     items = items_in(course, scope)
     files, earlier = folder.files_of(student), folder.record(student) or Record("", {})
-    conditions = [_kit_digest(), course.digest, asdict(allowance)]
+    conditions = [_kit_digest(), course.digest, asdict(runner.limits)]
     with _time_limit():
         content = contents.fingerprint(submission)
         fingerprint = digest([content, asdict(scope), conditions])
@@ -57,42 +65,32 @@ def assess(
     if is_replaced or _REPLACED in earlier.flags:
         flags.append(_REPLACED)
 
-    runs: dict[str, Run] = {}
-    last_start = runner.clock() + allowance.submission_seconds
-    for script in scripts:
-        if not (job := jobs.job_from(script.notebook, items)).exercises:
-            continue
-        helpers = jobs.course_files(script.notebook, course) | jobs.helpers_of(script, unpacked)
-        digests = {name: _file_digest(path) for name, path in helpers.items()}
-        lacking = jobs.withheld(job, helpers, unpacked)
-        if (key := digest([asdict(job), digests, lacking, conditions])) in runs:
-            continue
-        if key in earlier.runs:
-            runs[key] = earlier.runs[key]
-        elif runner.clock() < last_start:
-            runs[key] = jobs.run(job, helpers, lacking, runner)
-        else:
-            runs[key] = jobs.not_run(job, _OUT_OF_TIME)
-        flags += [f"{script.file}: {flag}" for flag in runs[key].flags]
+    runs = _Runs(earlier.runs, files, conditions, runner)
+    standing = standing_of(items, scripts, runs.verdicts)
+    flags += [f"{each.file}: {flag}" for each, run in standing.runs.items() for flag in run.flags]
+    problems = unpacked.problems
+    if not problems and not any(state.is_begun for state in standing.states.values()):
+        problems = [_NO_WORK]
 
     works = {item: work_on(item, scripts) for item in items}
     findings = {
-        item.name: finding_for(item, found, scripts, [*runs.values()], unpacked.problems, content)
+        item.name: finding_for(item, standing.states[item.name], found, problems, content)
         for item, found in works.items()
     }
     for item, found in works.items():
-        if not unpacked.problems and findings[item.name].basis != content:
-            alike = likeness(item, found, findings)
-            findings[item.name] = replace(findings[item.name], likeness=alike)
-    unchecked = (found.message for found in findings.values() if found.diagnosis in jobs.UNJUDGED)
-    lasting = {key: run for key, run in runs.items() if run.lasting}
+        own = findings[item.name]
+        alike = "" if problems or own.basis == content else likeness(item, found, findings)
+        basis = lasting_basis(item.name, own, earlier, content)
+        findings[item.name] = replace(own, basis=basis, likeness=alike)
+    unjudged = (f"{k}: {s.message}" for k, s in standing.states.items() if s.status == BY_HAND)
+    is_lasting = unpacked.is_lasting and all(run.lasting for run in runs.kept.values())
     record = Record(
-        fingerprint if len(lasting) == len(runs) else "",
+        fingerprint if is_lasting else "",
         findings,
         [script.file for script in scripts],
-        list(dict.fromkeys([*unpacked.problems, *unchecked])),
+        [*problems, *unjudged],
         [*flags, *lost_passes(scripts, findings)],
-        lasting,
+        {key: run for key, run in runs.kept.items() if run.lasting},
         content,
         {item.name: text_of(found) for item, found in works.items() if item.written},
     )
@@ -103,10 +101,34 @@ def assess(
 def give_up_on(submission: Submission, folder: Folder, scope: Scope, cause: str) -> None:
     """Leave the whole of a submission to the marker. The next run tries it again."""
     content = contents.fingerprint(submission)
+    earlier = folder.record(submission.student) or Record("", {})
+    found = Finding(BY_HAND, cause, "", content)
     findings = {
-        item.name: Finding(BY_HAND, cause, "", content) for item in items_in(folder.course, scope)
+        item.name: replace(found, basis=lasting_basis(item.name, found, earlier, content))
+        for item in items_in(folder.course, scope)
     }
     folder.save_record(submission.student, Record("", findings, problems=[cause], content=content))
+
+
+class _Runs:
+    """Runs a submission's notebooks, unless just the same was run before or time is up."""
+
+    def __init__(self, earlier: dict[str, Run], top: Path, conditions: object, runner: Runner):
+        self._earlier, self._top, self._conditions, self._runner = earlier, top, conditions, runner
+        self._seconds_left = runner.limits.submission_seconds
+        self.kept: dict[str, Run] = {}
+
+    def verdicts(self, script: Script, exercises: tuple[str, ...]) -> Run:
+        notebook = script.notebook
+        files = course_files(notebook, self._runner.course) | files_to_run(notebook, self._top)
+        digests = {name: file_digest(path) for name, path in files.items()}
+        key = digest([asdict(job_for(notebook, exercises)), digests, self._conditions])
+        run = self.kept.get(key) or self._earlier.get(key)
+        if run is None and self._seconds_left > 0:
+            run = by_running(script, exercises, files, self._runner)
+            self._seconds_left -= run.seconds
+        self.kept[key] = run or replace(not_run(exercises, _OUT_OF_TIME), lasting=False)
+        return self.kept[key]
 
 
 @contextmanager
@@ -124,18 +146,14 @@ def _time_limit() -> Iterator[None]:
 def _kit_digest() -> str:
     """Digest what a verdict depends on beside the course, so a change marks everyone afresh."""
     code = sorted(Path(labkit.__file__).parent.rglob("*.py"))
-    return digest([list(map(_file_digest, code)), sys.version, np.__version__])
-
-
-def _file_digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    return digest([list(map(file_digest, code)), sys.version, np.__version__])
 
 
 def _scripts(unpacked: Unpacked, course: Course) -> list[Script]:
     """Read the notebooks, once each: a PDF's attachments may also be handed in beside it."""
     scripts: dict[str, Script] = {}
     for file in sorted(unpacked.notebooks, key=lambda file: (file.count("/"), file)):
-        content = _file_digest(unpacked.folder / file)
+        content = file_digest(unpacked.folder / file)
         if content in scripts:
             continue
         if len(scripts) == _MAX_NOTEBOOKS:
@@ -145,17 +163,23 @@ def _scripts(unpacked: Unpacked, course: Course) -> list[Script]:
             scripts[content] = read_script(unpacked.folder, file, course)
         except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
             unpacked.problems.append(f"{file} is a notebook with damaged cells.")
+    unread = dict(unpacked.unread)
     for script in scripts.values():
         if other := elsewhere(script.notebook, course):
             # A blank one is only left over from a change of edition.
             unpacked.problems += [] if script.notebook.is_untouched else [f"{script.file} {other}."]
         elif not script.notebook.names and any(c.source.strip() for c in script.notebook.cells):
-            unpacked.problems.append(f"{script.file} is not one of the course's notebooks.")
+            unread[script.file] = f"{script.file} is not one of the course's notebooks."
     # A photograph that no notebook shows may well be a handwritten answer.
     text = unquote("".join(c.source for s in scripts.values() for c in s.notebook.cells))
-    for file in unpacked.others:
-        if file.lower().endswith(contents.PICTURES) and PurePosixPath(file).name not in text:
-            unpacked.problems.append(f"{file} is a picture that no notebook shows.")
+    for file in unpacked.pictures:
+        if PurePosixPath(file).name not in text:
+            unread[file] = f"{file} is a picture that no notebook shows."
+    if unread:  # whatever the code reads is data, and no answer
+        ours = (script.notebook for script in scripts.values() if script.notebook.names)
+        used = {path for each in ours for path in files_named(each, unpacked.folder).values()}
+        top = unpacked.folder.resolve()
+        unpacked.problems += [why for file, why in unread.items() if top / file not in used]
     if not unpacked.problems and not any(s.is_ours and s.notebook.names for s in scripts.values()):
         unpacked.problems.append("There is no notebook in the submission.")
     return list(scripts.values())

@@ -1,5 +1,6 @@
 """Copy one student's files out of their zips and PDFs, into a folder and no further."""
 
+import errno
 import hashlib
 import io
 import logging
@@ -28,7 +29,16 @@ _WIDTHS = (100, 40, 24, 15)
 _NAME_WIDTH = 40  # a file's name is never cut below this
 # Files that hold no written answer. A .txt file might.
 _CODE_AND_DATA = (".py", ".npy", ".npz", ".csv", ".toml", ".yml", ".lock")
-PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".heic")
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".heic")
+_BAD_NAME = (
+    errno.EEXIST,
+    errno.EISDIR,
+    errno.ENOTDIR,
+    errno.ENAMETOOLONG,
+    errno.ENOENT,
+    errno.EINVAL,
+    errno.EILSEQ,
+)
 _ONLINE_TEXT = "onlinetext.html"
 _MAX_NOTE, _MAX_NOTE_BYTES = 300, 20_000
 _OFFICE = {"[Content_Types].xml", "mimetype"}
@@ -44,16 +54,21 @@ class _TooWide(Exception):
 
 @dataclass
 class Unpacked:
-    """Paths inside the student's folder. `problems` are files that may hold work unseen."""
+    """Paths inside the student's folder. `problems` are files that may hold work unseen.
+
+    So are the `unread`, unless they prove to be data. It `is_lasting` unless a disk failed.
+    """
 
     folder: Path
     width: int
     notebooks: list[str] = field(default_factory=list)
-    others: list[str] = field(default_factory=list)
+    pictures: list[str] = field(default_factory=list)
+    unread: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     files: int = 0
     size: int = 0
+    is_lasting: bool = True
 
 
 def fingerprint(submission: Submission) -> str:
@@ -89,6 +104,7 @@ def _unpack(submission: Submission, folder: Path, width: int) -> Unpacked:
                 _take(found, name, _read(submission.download, location), 0)
             except InputError as error:
                 found.problems.append(f"{safe_path(name)} {error}")
+                found.is_lasting &= not isinstance(error.__cause__, OSError)
     except _TooMuch as limit:
         found.problems.append(f"The submission is over the limit of {limit}; the rest is unread.")
     return found
@@ -130,15 +146,15 @@ def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
             parse_notebook(content, Path(saved))
             found.notebooks.append(saved)
         except InputError as error:
-            found.problems.append(str(error))
+            found.unread[saved] = str(error)
     elif name == _ONLINE_TEXT:
         _take_online_text(found, saved, content)
     elif suffix in (".pdf", ".zip"):
         found.problems.append(f"{saved} is {'damaged' if content else 'empty'}.")
-    else:
-        found.others.append(saved)
-        if content and suffix not in _CODE_AND_DATA + PICTURES:
-            found.problems.append(f"{saved} is not a notebook, a zip or a PDF.")
+    elif suffix in _PICTURES:
+        found.pictures.append(saved)
+    elif content and suffix not in _CODE_AND_DATA:
+        found.unread[saved] = f"{saved} is not a notebook, a zip or a PDF."
 
 
 def _take_online_text(found: Unpacked, saved: str, content: bytes) -> None:
@@ -173,6 +189,8 @@ def _save(found: Unpacked, name: str, content: bytes) -> str:
                 stream.write(content)
             return relative.as_posix()
         except OSError as error:
+            if error.errno not in _BAD_NAME:
+                raise  # a full disk, say: no fault of the submission's
             reason = explain(error)
     raise InputError(f"cannot be unpacked: {reason}")
 

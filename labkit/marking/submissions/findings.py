@@ -1,65 +1,44 @@
-"""Decide where each item of a submission stands, and what a marker should be told."""
+"""File each item's state under a digest of the work, and say what a marker should be told."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from labkit.checks.verdict import Status
-from labkit.marking.marks.records import BY_HAND, WRITTEN, Finding, Run, digest
-from labkit.marking.submissions import work
-from labkit.marking.submissions.work import Script, Work
+from labkit.files.digests import digest
+from labkit.marking.marks.records import Finding, Record
 from labkit.notebook.model import Item
-
-_BEST_FIRST = (Status.PASSED, BY_HAND, Status.FAILED, Status.ERROR, Status.UNANSWERED)
+from labkit.standing.states import BY_HAND, WRITTEN, State
+from labkit.standing.work import Script, Work
 
 
 def finding_for(
-    item: Item,
-    works: list[Work],
-    scripts: list[Script],
-    runs: list[Run],
-    problems: list[str],
-    whole: str,
+    item: Item, state: State, works: list[Work], problems: list[str], whole: str
 ) -> Finding:
-    """`problems` are the files that could not be read, and `whole` is a digest of every file."""
-    basis = work.basis_of(works)
-    is_handed_in = any(item.notebook in script.notebook.names for script in scripts)
-    if not item.written and is_handed_in:
-        results = (run.results[item.name] for run in runs if item.name in run.results)
-        best = min(results, key=lambda result: _BEST_FIRST.index(result.status))
-        found = Finding(best.status, best.message, best.diagnosis, digest([basis, best.status]))
-        if best.status != Status.PASSED and (file := _written_as_text(item, scripts)):
-            message = f"In {file}, {item.name} is in a cell of text, so it could not be run."
-            found = Finding(BY_HAND, message, "not-run", found.basis)
-    elif item.written and (works or is_handed_in) and not work.is_blank(item, works, scripts):
-        has_label = any(item.name in script.answers for script in scripts)
-        message = "" if has_label else f"No cell is labelled {item.title}. Look in the notebook."
-        # If the marker had to look elsewhere, a change anywhere may be a change to this answer.
-        is_here = has_label and (not problems or any(each.answer for each in works))
-        found = Finding(WRITTEN, message, "", basis if is_here else whole)
-    elif is_handed_in:
-        found = Finding(Status.UNANSWERED, "The answer is empty.", "unwritten", basis)
-    else:
-        found = Finding(Status.UNANSWERED, f"{item.notebook} was not handed in.", "missing", basis)
-    # What is missing here may be in a file that could not be read, so it earns no silent zero.
-    if problems and found.status == Status.UNANSWERED:
+    """`problems` are reasons that work may have gone unseen. `whole` is a digest of every file.
+
+    Marks are filed under the basis, so a new way to work it out would put every mark in doubt.
+    """
+    if problems and state.status == Status.UNANSWERED:
         return Finding(BY_HAND, " ".join(problems[:3]), "", whole)
-    return found
+    basis = digest(sorted(work.seen for work in works))
+    if not item.written and state.diagnosis != "missing":
+        basis = digest([basis, state.status])
+    elif state.status == WRITTEN and (state.message or (problems and not state.is_begun)):
+        basis = whole  # the marker had to look elsewhere, so a change anywhere may be to this
+    return Finding(state.status, state.message, state.diagnosis, basis)
 
 
-def _written_as_text(item: Item, scripts: list[Script]) -> str:
-    """Name a file whose only attempt at an exercise is in a Markdown or raw cell."""
-    definition = re.compile(rf"^[ \t]*def\s+{item.name}\s*\(", re.MULTILINE)
-    for script in (each for each in scripts if item.notebook in each.notebook.names):
-        if any(item.name not in c.code.stubs for c in script.notebook.defining(item.name)):
-            continue
-        for cell in script.notebook.cells:
-            is_students = cell.is_edited or cell.role in ("", "exercise")
-            if cell.kind != "code" and is_students and definition.search(cell.source):
-                return script.file
-    return ""
+def lasting_basis(name: str, found: Finding, earlier: Record, whole: str) -> str:
+    """Keep the basis that marks were given under, if only the kit has changed since.
+
+    A mark needs another look only if a check has changed its mind about the same code.
+    """
+    before = earlier.findings.get(name) if earlier.content == whole else None
+    if before is None or {before.status, found.status} == {Status.PASSED, Status.FAILED}:
+        return found.basis
+    return before.basis
 
 
-def version_flags(scripts: list[Script], notebooks: list[str]) -> Iterator[str]:
+def version_flags(scripts: Sequence[Script], notebooks: list[str]) -> Iterator[str]:
     missing = []
     for name in notebooks:
         versions = {
@@ -77,10 +56,8 @@ def version_flags(scripts: list[Script], notebooks: list[str]) -> Iterator[str]:
         yield f"Not among the notebooks that were read: {', '.join(missing)}."
 
 
-def lost_passes(scripts: list[Script], findings: dict[str, Finding]) -> Iterator[str]:
-    """Flag what the student saw pass. A saved card can be stale or forged, so it earns nothing."""
-    cards = (output for script in scripts for output in script.notebook.outputs)
-    seen = [card.exercise for card in cards if card.status == Status.PASSED]
-    unearned = (k for k, found in findings.items() if found.status not in (Status.PASSED, BY_HAND))
-    if lost := [name for name in unearned if name in seen]:
+def lost_passes(scripts: Sequence[Script], findings: dict[str, Finding]) -> Iterator[str]:
+    """Flag what passed once, and was then changed into something that fails."""
+    seen = {name for script in scripts for name in script.saved_passes}
+    if lost := [name for name, found in findings.items() if found.is_wrong and name in seen]:
         yield f"Saved as passing, but not passing when run from the top: {', '.join(lost)}."

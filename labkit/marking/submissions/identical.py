@@ -3,11 +3,13 @@
 import re
 
 from labkit.checks.verdict import Status
-from labkit.marking.marks.records import BY_HAND, Finding, digest
-from labkit.marking.submissions.work import Work, shown_by
+from labkit.files.digests import digest
+from labkit.marking.marks.records import Finding
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Item
 from labkit.notebook.staleness import Staleness
+from labkit.standing.states import BY_HAND
+from labkit.standing.work import Work, shown_by
 
 _MOST_TEXT = 20_000
 # Two students' files of one name hold different things.

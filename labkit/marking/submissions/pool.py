@@ -7,12 +7,12 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from labkit.execution.limits import Allowance
-from labkit.execution.sandbox.runner import Runner
+from labkit.execution.limits import Limits
+from labkit.execution.runner import Runner
 from labkit.files import InputError
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.scope import Scope
@@ -31,7 +31,7 @@ def usable_processors() -> int:
 
 
 def assess_all(
-    submissions: list[Submission], folder: Folder, scope: Scope, allowance: Allowance, jobs: int
+    submissions: list[Submission], folder: Folder, scope: Scope, limits: Limits, jobs: int
 ) -> Generator[bool, None, None]:
     """Yield, as each submission is finished, whether it had to be checked afresh."""
     context = multiprocessing.get_context("spawn")
@@ -46,7 +46,7 @@ def assess_all(
             while waiting and len(busy) < jobs:
                 if not idle:
                     line, theirs = context.Pipe()
-                    arguments = (theirs, lifeline, folder, scope, allowance)
+                    arguments = (theirs, lifeline, folder, scope, limits)
                     workers.append(context.Process(target=_work, args=arguments, daemon=True))
                     workers[-1].start()
                     theirs.close()
@@ -81,7 +81,7 @@ def _finish(
 
 
 def _work(
-    line: Connection, lifeline: Connection, folder: Folder, scope: Scope, allowance: Allowance
+    line: Connection, lifeline: Connection, folder: Folder, scope: Scope, limits: Limits
 ) -> None:
     is_busy = False
 
@@ -98,13 +98,16 @@ def _work(
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     threading.Thread(target=watch, daemon=True).start()
-    with closing(Runner(folder.course, allowance)) as runner, suppress(EOFError, ConnectionError):
+    with (
+        Runner(folder.course, limits, scope.notebooks(folder.course)) as runner,
+        suppress(EOFError, ConnectionError),
+    ):
         while True:
             submission = line.recv()
             outcome: object = True
             try:
                 is_busy = True
-                outcome = assess(submission, folder, scope, allowance, runner)
+                outcome = assess(submission, folder, scope, runner)
             except (InputError, OSError) as error:  # a full disk, say: no fault of the student's
                 outcome = error
             except Exception as error:  # one odd submission must not stop the cohort

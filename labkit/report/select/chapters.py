@@ -214,7 +214,7 @@ def _code(cell: Cell, role: str, pictures: Pictures, notebook: Notebook) -> Iter
     if has_code and (role != "figure" or cell.is_edited):
         yield from _listing(cell.source, notebook.language)
     stubs = cell.code.stubs if role == "exercise" else []
-    for name in stubs:
+    for name in (name for name in stubs if not notebook.has_written(name)):
         yield notice(f"[{name} is not written]", f"{name} is not written yet.")
     outputs = from_outputs(cell.outputs, pictures, notebook.widgets)
     yield from with_last_frame_marked(cell.source, outputs)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 from labkit.content import tree
 from labkit.content.tree import Document, Heading, Part, Text
@@ -18,13 +17,15 @@ from labkit.notebook.reading import read_notebook
 from labkit.report.references import resolved
 from labkit.report.select.chapters import chapter, is_shown, section_heading
 from labkit.report.select.front import split_abstract
-from labkit.report.select.states import closing_table
 
 _MONTHS = "January February March April May June July August September October November December"
 
 
 def assemble(sources: list[Notebook], course: Course, *, long: bool) -> tuple[Document, list[str]]:
-    """Return the report with its formulas still to be typeset, and warnings about its cover."""
+    """Return the report with its formulas still to be typeset, and warnings about its cover.
+
+    Its closing table and its attachments are still to be added.
+    """
     covers = [str(course.paths[name]) for name in course.names if _has_cover(course, name)]
     given = _details(sources, course, covers)
     is_course = any(source.originals for source in sources)
@@ -41,7 +42,6 @@ def assemble(sources: list[Notebook], course: Course, *, long: bool) -> tuple[Do
         f"The title block has no {' or '.join(missing)}. Fill in cover(...) in "
         f"{next(iter(covers), 'a notebook')} with plain text in quotes, and save."
     )
-    counted = [source for source in sources if not course.is_practice(source)]
     folders = [source.path.resolve().parent for source in sources]
     today = date.today()
     document = Document(
@@ -56,8 +56,8 @@ def assemble(sources: list[Notebook], course: Course, *, long: bool) -> tuple[Do
         ),
         # Not strftime, whose month would be in the computer's language.
         date=f"{today.day} {_MONTHS.split()[today.month - 1]} {today.year}",
-        parts=(*resolved((*front, *parts), folders), *closing_table(counted, long=long)),
-        attachments=tuple(_attachments(sources)),
+        parts=tuple(resolved((*front, *parts), folders)),
+        attachments=(),
         template=course.template(),
     )
     return document, [warning] if is_course and missing else []
@@ -144,14 +144,3 @@ def _numbered(parts: list[Part]) -> list[Part]:
         return replace(heading, number=".".join(map(str, counters)) if heading.level < 4 else "")
 
     return [tree.rewrite(Heading, number, part) for part in parts]
-
-
-def _attachments(sources: list[Notebook]) -> Iterator[tuple[str, bytes]]:
-    used: set[str] = set()
-    for source in sources:
-        name, copy = source.path.name.encode("utf-8", "replace").decode(), 1
-        while name in used:
-            copy += 1
-            name = f"{Path(name).stem.removesuffix(f'-{copy - 1}')}-{copy}.ipynb"
-        used.add(name)
-        yield name, source.content

@@ -1,19 +1,21 @@
 """Find, in a student's notebooks, the cells that a marker should see for each item."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere, recognise
-from labkit.marking.marks.records import digest
+from labkit.files.digests import digest
+from labkit.files.text import printable
 from labkit.notebook.cell import Cell, without_placeholder
 from labkit.notebook.model import Item, Notebook
 from labkit.notebook.reading import read_notebook
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Script:
     """One notebook file, with the cells that stand beside the answer to each task.
 
@@ -28,6 +30,10 @@ class Script:
     @property
     def answers(self) -> dict[str, list[Cell]]:
         return self.notebook.answers if self.is_ours else {}
+
+    @cached_property
+    def saved_passes(self) -> set[str]:
+        return {card.exercise for card in self.notebook.outputs if card.status == "passed"}
 
 
 @dataclass(frozen=True)
@@ -47,12 +53,16 @@ class Work:
 
 
 def read_script(folder: Path, file: str, course: Course) -> Script:
-    notebook = recognise(read_notebook(folder / file), course)
+    return script_of(recognise(read_notebook(folder / file), course), course, file)
+
+
+def script_of(notebook: Notebook, course: Course, file: str = "") -> Script:
+    file = file or printable(notebook.path.name)
     is_ours = not elsewhere(notebook, course) or bool(set(notebook.names) & set(course.names))
     return Script(file, notebook, _beside(notebook) if is_ours else {}, is_ours)
 
 
-def work_on(item: Item, scripts: list[Script]) -> list[Work]:
+def work_on(item: Item, scripts: Sequence[Script]) -> list[Work]:
     """Gather an item from every file that has something for it, leaving out exact repeats."""
     found: dict[str, Work] = {}
     for script in scripts:
@@ -67,7 +77,7 @@ def work_on(item: Item, scripts: list[Script]) -> list[Work]:
     return list(found.values())
 
 
-def is_blank(item: Item, works: list[Work], scripts: list[Script]) -> bool:
+def is_blank(item: Item, works: list[Work], scripts: Sequence[Script]) -> bool:
     """Say whether an answer's cell is there but empty, with nothing near it that could answer."""
 
     def could_answer(cell: Cell) -> bool:
@@ -77,11 +87,6 @@ def is_blank(item: Item, works: list[Work], scripts: list[Script]) -> bool:
     return any(item.name in script.answers for script in scripts) and not any(
         work.answer or any(map(could_answer, work.beside)) for work in works
     )
-
-
-def basis_of(works: list[Work]) -> str:
-    """Marks are filed with this digest, so a change to it would put every saved mark in doubt."""
-    return digest(sorted(work.seen for work in works))
 
 
 def shown_by(cell: Cell) -> list[object]:

@@ -2,10 +2,10 @@
 
 import pytest
 
-from labkit.marking.submissions.demonstrations import demonstrations
 from labkit.notebook.cell import digest_of
 from labkit.notebook.reading import read_notebook
-from tests.marking.making import as_bytes, code, worked
+from labkit.standing.demonstrations import demonstrations
+from tests.marking.making import as_bytes, code
 
 SIMULATION = "for n in (1, 2):\n    counts = simulate(n)\n    print(counts)"
 
@@ -36,10 +36,3 @@ def test_which_lessons_are_left_out(tmp_path, cells, left_out):
     path = tmp_path / "a.ipynb"
     path.write_bytes(as_bytes({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 4}))
     assert demonstrations(read_notebook(path)) == left_out
-
-
-def test_an_answer_may_rest_on_a_lessons_variable(hand_in):
-    notebook = worked("01_histograms")
-    wrapper = "def kernel_density(*given, right=kernel_density):\n    return right(*given) + 0 * n"
-    notebook["cells"].append(code(wrapper))
-    assert hand_in({"a.ipynb": notebook}).findings["kernel_density"].status == "passed"
