@@ -38,15 +38,21 @@ class Definitions:
     def run(self, cell: Hashable, statements: tuple[Statement, ...]) -> None:
         self._cells[cell] = statements
         for statement in statements:
-            for name in statement.binds:
+            # To alter a variable is to define it again. `np.sort(x)` alters no variable.
+            altered = (
+                n for n in statement.alters if (own := self.latest(n)) and not own[1].is_import
+            )
+            for name in statement.binds.union(altered):
                 self._bindings[name].append(len(self._log))
             self._log.append((cell, statement))
 
     def undo(self, count: int) -> None:
         """Take back the last statements, which an error kept from running."""
         for _ in range(count):
-            for name in self._log.pop()[1].binds:
-                self._bindings[name].pop()
+            _, statement = self._log.pop()
+            for name in statement.binds | statement.alters:
+                if self._bindings[name][-1:] == [len(self._log)]:
+                    self._bindings[name].pop()
 
     def statements_of(self, cell: Hashable) -> tuple[Statement, ...]:
         return self._cells.get(cell, ())

@@ -1,7 +1,7 @@
 """Find the statements of a notebook that can affect an answer. In doubt, one is counted."""
 
 import ast
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 from labkit.introspection.statements import Statement
 
@@ -16,39 +16,42 @@ def affecting(
 
     A call of one of the `exercises` is taken to alter nothing, since it is there to be tried.
     """
-    helpers = {
-        name: each
-        for each in statements
-        if each.is_function
-        for name in each.binds.difference(exercises)
-    }
-    variables = {
-        name
-        for each in statements
-        if not each.is_function and not isinstance(each.node, ast.Import | ast.ImportFrom)
-        for name in each.binds
-    }
-    changes = {each: each.binds | (_altered(each, helpers) & variables) for each in statements}
+    altered = _alterations(statements, exercises)
     needed = {*answers, "*"}
-    found = {each for each in statements if each.uses & _UNFOLLOWED and not each.is_function}
-    while more := {each for each in statements if changes[each] & needed} - found:
+    found = {each for each in statements if _may_define_anything(each)}
+    while more := {each for each in statements if (each.binds | altered[each]) & needed} - found:
         found |= more
         needed.update(*(each.uses for each in more))
     return [each for each in statements if each in found]
 
 
-def _altered(statement: Statement, helpers: dict[str, Statement]) -> set[str]:
-    """Name what a call that stands alone may be there to change, as in `table.append(row)`."""
-    names: set[str] = set()
-    for call in () if statement.is_function else _bare_calls(statement.node):
-        called = {node.id for node in ast.walk(call.func) if isinstance(node, ast.Name)}
-        names |= called
-        for helper in called & helpers.keys():
-            names |= statement.uses | helpers[helper].uses
-    return names
+def unfollowed(
+    found: Sequence[Statement], statements: Sequence[Statement], exercises: Collection[str]
+) -> list[str]:
+    """Name what those `found` change in ways that an output's `basis` does not record."""
+    altered = _alterations(statements, exercises)
+    needed = set[str]().union(*(each.uses for each in found))
+    names = {name for each in found for name in (altered[each] & needed) - each.alters}
+    return sorted(names) or ["its code" for each in found if _may_define_anything(each)]
 
 
-def _bare_calls(top: ast.stmt) -> Iterator[ast.Call]:
-    for node in ast.walk(top):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-            yield node.value
+def _may_define_anything(statement: Statement) -> bool:
+    return bool(statement.uses & _UNFOLLOWED) and not statement.is_function
+
+
+def _alterations(
+    statements: Sequence[Statement], exercises: Collection[str]
+) -> dict[Statement, set[str]]:
+    """Name the variables that each may change by a call that stands alone, like `fill(table)`."""
+    helpers = {n: each for each in statements if each.is_function for n in each.binds}
+    values = (each for each in statements if not (each.is_function or each.is_import))
+    variables = set[str]().union(*(each.binds for each in values))
+
+    def reached(call: ast.Call) -> set[str]:
+        names = {node.id for node in ast.walk(call.func) if isinstance(node, ast.Name)}
+        for helper in names.intersection(helpers).difference(exercises):
+            names |= helpers[helper].uses
+            names.update(given.id for given in call.args if isinstance(given, ast.Name))
+        return names & variables
+
+    return {each: set[str]().union(*map(reached, each.calls)) for each in statements}

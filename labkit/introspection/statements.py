@@ -15,6 +15,27 @@ from labkit.introspection.stubs import is_stub_source
 _MAGIC = re.compile(r"^([ \t]*)[%!].*", re.MULTILINE)
 _UNREADABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
 _SCOPES = (ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+# The methods by which a list, a dict, a set or an array changes itself.
+_IN_PLACE = frozenset(
+    [
+        "append",
+        "extend",
+        "insert",
+        "pop",
+        "popitem",
+        "remove",
+        "clear",
+        "sort",
+        "reverse",
+        "update",
+        "setdefault",
+        "add",
+        "discard",
+        "fill",
+        "put",
+        "resize",
+    ]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +45,24 @@ class Statement:
     @functools.cached_property
     def binds(self) -> frozenset[str]:
         return frozenset(_bound(self.node))
+
+    @functools.cached_property
+    def calls(self) -> list[ast.Call]:
+        """The calls that stand alone, and so are made for what they change or show."""
+        nodes = () if self.is_function else ast.walk(self.node)
+        alone = (node.value for node in nodes if isinstance(node, ast.Expr))
+        return [call for call in alone if isinstance(call, ast.Call)]
+
+    @functools.cached_property
+    def alters(self) -> frozenset[str]:
+        """The names that it plainly changes in place, as `table.append(row)` does."""
+        methods = (call.func for call in self.calls if isinstance(call.func, ast.Attribute))
+        owners = (method.value for method in methods if method.attr in _IN_PLACE)
+        return frozenset(owner.id for owner in owners if isinstance(owner, ast.Name))
+
+    @property
+    def is_import(self) -> bool:
+        return isinstance(self.node, ast.Import | ast.ImportFrom)
 
     @functools.cached_property
     def uses(self) -> frozenset[str]:

@@ -59,6 +59,7 @@ class Cell:
     count: int = 0
     is_collapsed: bool = False
     earlier: tuple[str, ...] = ()
+    unfollowed: str = ""  # what its outputs rest on that may have changed with no sign
     figures: tuple[str, ...] = ()  # the numbers that it has been given: see `numbering`
 
     @property

@@ -131,11 +131,13 @@ class Notebook:
         )
 
     @cached_property
-    def work(self) -> set[str]:
-        """Name the answers and functions asked of it that the student has written."""
+    def work(self) -> dict[str, list[list[str]]]:
+        """The words of each function and answer asked of it that the student has written."""
         asked = (cell for each in self.originals for cell in each.cells if cell.role == "exercise")
-        functions = {name for cell in asked for name in cell.code.defines if self.has_written(name)}
-        return functions | {f"Answer {label}" for label, cells in self.answers.items() if cells}
+        names = (name for cell in asked for name in cell.code.defines if self.has_written(name))
+        cells = {name: self.defining(name) for name in names}
+        cells |= {f"Answer {label}": parts for label, parts in self.answers.items() if parts}
+        return {name: [cell.source.split() for cell in own] for name, own in cells.items()}
 
     @cached_property
     def under(self) -> dict[int, str]:

@@ -12,7 +12,7 @@ from labkit.notebook.output import Output
 class Verdict:
     """The saved check that speaks for an exercise, and what has changed since, if anything.
 
-    `is_same` if the exercise's own definition is known to be the one that was checked.
+    `is_same` if all the code that was checked is still there, whatever has been added since.
     """
 
     status: str
@@ -43,8 +43,8 @@ class Staleness:
         return max(verdicts, key=lambda each: (not each.stale, each.cell.count), default=None)
 
     def _is_same(self, card: Output) -> bool:
-        own = [use for use in card.basis or () if use.name == card.exercise]
-        return bool(own) and not self._definitions.changed(own)
+        present = [use._replace(followed=False) for use in card.basis or ()]
+        return bool(present) and not self._definitions.changed(present)
 
     def _since(self, cell: Cell, output: Output) -> str:
         if output.panels:
@@ -53,7 +53,9 @@ class Staleness:
             changed = self._run_later(cell, output.exercise)
         else:
             changed = self._definitions.changed(output.basis)
-        return in_words(changed) if changed else ""
+        if changed:
+            return in_words(changed)
+        return f"{cell.unfollowed} may have changed" if cell.unfollowed else ""
 
     def _run_later(self, cell: Cell, exercise: str) -> list[str]:
         """For an output with no record of its code, go by the order in which cells were run."""

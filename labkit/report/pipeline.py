@@ -21,6 +21,7 @@ from labkit.report.select.sources import gather
 from labkit.report.select.states import closing_table
 from labkit.report.write.pdf import to_pdf, warm_up
 from labkit.standing.files import files_to_carry
+from labkit.standing.unfollowed import with_unfollowed
 
 FORMATS = ("pdf", "tex", "docx")
 
@@ -69,6 +70,7 @@ def _fonts(sources: list[Notebook]) -> list[Path]:
 def _document(
     sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
 ) -> tuple[Document, list[str]]:
+    sources = sources if execute else [with_unfollowed(source, course) for source in sources]
     carried = {source: files_to_carry(source, course) for source in sources}
     may_run = execute is not False and not all(source.is_untouched for source in sources)
     with ThreadPool(1) as beside:  # unlike an executor's, its thread does not hold up Ctrl+C

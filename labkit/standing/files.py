@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -66,24 +67,31 @@ def course_files(notebook: Notebook, course: Course) -> dict[str, Path]:
 def files_to_run(notebook: Notebook, top: Path | None = None) -> dict[str, Path]:
     """List what the code names under `top`, and as many other files beside it as is cheap."""
     folder = _Folder(notebook, top or lab_of(notebook.path))
-    return folder.others() | folder.named_by(_statements(notebook), MAX_NAMED_BYTES).found
+    return folder.others() | folder.named_by(statements_of(notebook), MAX_NAMED_BYTES).found
 
 
 def files_to_draw(notebook: Notebook) -> dict[str, Path]:
     """List the same for a kernel. It is not isolated, so what it names may be large or anywhere."""
     folder = _Folder(notebook, lab_of(notebook.path), is_isolated=False)
-    return folder.others() | folder.named_by(_statements(notebook), _MAX_DRAWN_BYTES).found
+    return folder.others() | folder.named_by(statements_of(notebook), _MAX_DRAWN_BYTES).found
 
 
 def files_named(notebook: Notebook, top: Path) -> dict[str, Path]:
-    return _Folder(notebook, top).named_by(_statements(notebook), MAX_NAMED_BYTES).found
+    return _Folder(notebook, top).named_by(statements_of(notebook), MAX_NAMED_BYTES).found
 
 
 def files_to_carry(notebook: Notebook, course: Course) -> Files:
     """List what the exercises need, and a marker would not have without the PDF."""
     exercises = [i.name for each in notebook.originals for i in each.items if not i.written]
-    steps = affecting(exercises, _statements(notebook), exercises) if exercises else []
-    files = _Folder(notebook, lab_of(notebook.path)).named_by(steps, MAX_CARRIED_BYTES)
+    steps = affecting(exercises, statements_of(notebook), exercises) if exercises else []
+    return own_files(steps, notebook, course, MAX_CARRIED_BYTES)
+
+
+def own_files(
+    statements: list[Statement], notebook: Notebook, course: Course, room: int = MAX_NAMED_BYTES
+) -> Files:
+    """List the files that some statements name, less those that are as the course gave them."""
+    files = _Folder(notebook, lab_of(notebook.path)).named_by(statements, room)
     for name, path in course_files(notebook, course).items():
         if name in files.found and files.found[name].read_bytes() == path.read_bytes():
             del files.found[name]
@@ -99,13 +107,13 @@ def statements_of_source(source: str) -> tuple[Statement, ...]:
 def statements_of_file(path: Path) -> list[Statement]:
     with suppress(InputError):
         if path.suffix == ".ipynb":
-            return _statements(read_notebook(path))
+            return statements_of(read_notebook(path))
         if path.suffix == ".py":
             return list(statements_in(read_text(path, _MAX_MODULE_BYTES)))
     return []
 
 
-def _statements(notebook: Notebook) -> list[Statement]:
+def statements_of(notebook: Notebook) -> list[Statement]:
     return [step for _, source in notebook.code for step in statements_of_source(source)]
 
 
@@ -115,9 +123,12 @@ class _Folder:
     def __init__(self, notebook: Notebook, top: Path, *, is_isolated: bool = True) -> None:
         self._home, self._top = notebook.path.parent.resolve(), top.resolve()
         self._is_isolated = is_isolated
+
+    @cached_property
+    def _files(self) -> dict[str, Path]:
         listed = (path for path in islice(_entries(self._top), _MAX_ENTRIES) if self._may_use(path))
         names = {Path(os.path.relpath(path, self._home)).as_posix(): path for path in listed}
-        self._files = dict(sorted(names.items(), key=lambda each: each[0].count("../")))
+        return dict(sorted(names.items(), key=lambda each: each[0].count("../")))
 
     def others(self) -> dict[str, Path]:
         chosen, room = {}, _MAX_OTHER_BYTES

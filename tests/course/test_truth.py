@@ -128,8 +128,7 @@ def test_the_work_is_preferred_whatever_it_is_called(nb, path, capsys, name):
     pdf = report(path.parent)
     assert "One over root two" in pdf.text
     assert pdf.warnings == (
-        f"lowpass.ipynb is left out: it is another version of {name}, which has more work in it "
-        "and was used.",
+        f"lowpass.ipynb is left out: it is another version of {name}, which was used.",
     )
 
 
@@ -188,3 +187,51 @@ def test_more_panels_than_a_page_holds_run_on_to_the_next(nb):
     assert "can keep 12 pictures" in nb.screen.errors
     pdf = report(nb.save().path)
     assert len(pdf.images) == 12 and max(len(page.images) for page in pdf.reader.pages) <= 3
+
+
+def test_a_conflicted_copy_does_not_displace_the_notebook(nb, path):
+    work(nb)
+    copy = path.with_name("lowpass (conflicted copy).ipynb")
+    copy.write_text(nb.save().content.decode().replace("root two", "ten"))
+    os.utime(path, (1e9, 1e9))
+    pdf = report(path.parent, execute=False)
+    assert "root two" in pdf.text and "ten." not in pdf.text
+    assert pdf.warnings[0].endswith("lowpass.ipynb, which was used. They differ in Answer 1.1.")
+
+
+SCALED = GAIN.replace("return 1 /", "return K[-1] /")
+
+
+@pytest.mark.parametrize(
+    ("before", "cause"),
+    [
+        ("K = []\nK.append(1)", "K has changed"),
+        ("K = []\ndef fill(x):\n    K.append(x)\nfill(1)", "K may have changed"),
+        ("K = []\nK.__iadd__([1])", "K may have changed"),
+        ("from constants import K", "constants.py may have changed"),
+    ],
+)
+def test_a_change_that_defines_nothing_leaves_no_false_pass_or_picture(
+    nb, path, monkeypatch, before, cause
+):
+    monkeypatch.syspath_prepend(path.parent)
+    (module := path.with_name("constants.py")).write_text("K = [1]")
+    cells = nb.notebook["cells"]
+    nb.run("constants", before)
+    cells.insert(2, cells.pop())
+    work(nb, SCALED)
+    nb.save()
+    pdf = report(path)
+    assert (colours(pdf), pdf.warnings) == ([GREEN], ()) and "gain Passed" in pdf.text
+    module.write_text("K = [0.1]")
+    nb.type("constants", before.replace("1", "0.1"))
+    pdf = report(nb.save().path)
+    assert colours(pdf) == [RED] and "gain Failed" in pdf.text
+    pdf = report(path, execute=False)
+    assert f"[Out of date: {cause}" in pdf.text and f"gain Out of date: {cause}" in pdf.text
+
+
+def test_a_call_into_a_library_changes_nothing(nb, path):
+    work(nb)
+    nb.run("later", "np.sort([2, 1])\nnp.random.seed(1)")
+    assert report(nb.save().path, execute=False).warnings == ()

@@ -108,3 +108,13 @@ def test_a_pictures_caption_may_hold_a_label(tmp_path):
     pdf = report(save(tmp_path / "a.ipynb", cells))
     assert pdf.warnings == ()
     assert re.search("Figure 1. My .* bins See Figure 1", pdf.text)
+
+
+def test_a_conflicted_copy_of_a_bib_file_displaces_nothing(tmp_path):
+    (tmp_path / "books.bib").write_text(BOOK)
+    copy = BOOK.replace("Devroye", "Other") + BOOK.replace("dev", "x").replace("Devroye", "Spare")
+    (tmp_path / "books (conflicted copy).bib").write_text(copy)
+    pdf = report_of(tmp_path, text(r"See \cite{dev} and \cite{x}."))
+    assert "Devroye" in pdf.text and "Spare" in pdf.text and "Other" not in pdf.text
+    [warning] = pdf.warnings
+    assert warning.startswith("books (conflicted copy).bib: another file has dev in other words")

@@ -12,6 +12,7 @@ from labkit.files.text import decode
 
 MAX_BIB_BYTES = 5 * 2**20
 _KEY = re.compile(r"(?im)^[ \t]*@(?!string|comment|preamble)\w+\s*\{\s*([^\s,{}]+)\s*,")
+_START = re.compile(r"(?m)^(?=[ \t]*@)")
 _TRIAL = b'#bibliography(bytes(sys.inputs.bib), style: "ieee")'
 
 
@@ -21,9 +22,12 @@ def with_citations(parts: tuple[Part, ...], folders: list[Path]) -> tuple[Part, 
     source, faults = "", []
     for path in _files(folders):
         try:
-            source = _readable(f"{source}\n{_text(path)}")
+            fresh, differing = _new_entries(_text(path), source)
+            source = _readable(f"{source}\n{fresh}")
+            warning = differing and f"another file has {differing} in other words, and was used."
         except (OSError, ValueError) as error:
             warning = f"it cannot be read ({error}), so its entries cannot be cited."
+        if warning:
             faults.append(Part(path.name, (Group("hidden", (tree.notice("", warning),)),)))
     known = set(_KEY.findall(source))
 
@@ -43,9 +47,22 @@ def with_citations(parts: tuple[Part, ...], folders: list[Path]) -> tuple[Part, 
 
 def _files(folders: list[Path]) -> Iterator[Path]:
     for folder in dict.fromkeys(folders):
-        for path in sorted(folder.glob("*.[bB][iI][bB]")):
+        # A copy made by syncing has a longer name than the file itself, which must come first.
+        for path in sorted(folder.glob("*.[bB][iI][bB]"), key=lambda p: (len(p.name), p.name)):
             if path.is_file() and path.resolve().is_relative_to(folder):
                 yield path
+
+
+def _new_entries(text: str, earlier: str) -> tuple[str, str]:
+    """Leave out the entries that an earlier file has, and name those of them that differ."""
+    known = {key[1]: each.split() for each in _START.split(earlier) if (key := _KEY.match(each))}
+    fresh, differing = [], []
+    for entry in _START.split(text):
+        if not (key := _KEY.match(entry)) or key[1] not in known:
+            fresh.append(entry)
+        elif known[key[1]] != entry.split():
+            differing.append(key[1])
+    return "".join(fresh), ", ".join(differing)
 
 
 def _text(path: Path) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from labkit.course.model import Course
 from labkit.execution.jupyter.rerun import run_copy
+from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
 from labkit.notebook.staleness import Staleness
 from labkit.standing.files import files_to_draw
@@ -23,7 +24,10 @@ def refreshed(
     cells = list(notebook.cells)
     for number, reason in stale.items():
         if ran is not notebook and (outputs := ran.cells[number - 1].outputs):
-            cells[number - 1] = replace(cells[number - 1], outputs=outputs)
+            before = cells[number - 1]
+            cells[number - 1] = replace(before, outputs=outputs, unfollowed="")
+            if before.unfollowed and _pictures(before) == _pictures(cells[number - 1]):
+                continue
             warnings.append(
                 f"{notebook.place(cells[number - 1])}: {reason}, so it was run again for this "
                 "report. Run it in the notebook too, and see that your answer still holds."
@@ -40,3 +44,8 @@ def _stale(notebook: Notebook, long: bool) -> dict[int, str]:
         if is_figure and is_shown and (stale := staleness.of_figure(cell)):
             found[cell.number] = f"{stale} since a figure was drawn"
     return found
+
+
+def _pictures(cell: Cell) -> list[object]:
+    drawn = (output for output in cell.outputs if output.has_picture)
+    return [[each.png for each in out.panels] or out.data.get("image/png") for out in drawn]

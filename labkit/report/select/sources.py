@@ -45,11 +45,11 @@ def gather(paths: list[Path], given: Course | None) -> tuple[Course, list[Notebo
 def _choose(notebooks: list[Notebook], course: Course) -> list[Notebook]:
     """Pick one version of each notebook that the course's report holds."""
 
-    def preference(name: str, each: Notebook) -> tuple[int, bool, float, bool]:
-        # The work first, whatever its file is called.
-        is_begun = not each.is_untouched
+    def preference(name: str, each: Notebook) -> tuple[bool, int, bool, float, bool]:
+        # The course's own name, which a copy made by syncing never has. Failing that, the work.
+        is_own, is_begun = each.path.stem == name, not each.is_untouched
         saved = each.path.stat().st_mtime if is_begun else 0
-        return len(each.work), is_begun, saved, each.path.stem == name
+        return is_own and bool(each.work), len(each.work), is_begun, saved, is_own
 
     chosen = [
         max(versions, key=lambda each: preference(name, each))
@@ -64,9 +64,11 @@ def _why_left_out(notebook: Notebook, chosen: list[Notebook], course: Course) ->
     if other := elsewhere(notebook, course):
         reason = other
     elif twins:
-        why = "more work in it" if len(twins[0].work) > len(notebook.work) else "as much work in it"
-        reason = f"is another version of {twins[0].path.name}, which has {why} and was used"
-        if only := sorted(notebook.work - twins[0].work):
+        used = twins[0].work
+        reason = f"is another version of {twins[0].path.name}, which was used"
+        if differing := [k for k, text in notebook.work.items() if used.get(k, text) != text]:
+            reason += f". They differ in {', '.join(differing)}"
+        if only := [name for name in notebook.work if name not in used]:
             reason += f". Only the one left out has {', '.join(only)}: copy that across"
     elif notebook.names:
         return []  # an extension, which is reported only when it is named

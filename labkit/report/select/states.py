@@ -66,8 +66,9 @@ def closing_table(
 def _words(state: State) -> str:
     if state.status != BY_HAND:
         return state.status.capitalize()
-    is_from_card = state.diagnosis in ("unchecked", "stale")
-    return state.message[0].upper() + state.message[1:] if is_from_card else "For a marker to read"
+    if state.diagnosis in ("unchecked", "stale"):
+        return state.message[0].upper() + state.message[1:]
+    return "Failed when run afresh" if state.diagnosis == "saved-pass" else "For a marker to read"
 
 
 def _warnings(script: Script, standing: Standing, lacking: list[str]) -> list[Part]:
