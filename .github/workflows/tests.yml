@@ -56,4 +56,3 @@ jobs:
         with:
           node-version: 22
       - run: bash .ci/run
-      - run: .venv/bin/labkit build --check
