@@ -3,9 +3,10 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 
+import { openForTyping } from './answers';
 import { dressCells } from './cells';
 import { numberFigures } from './figures';
-import { freeKeys } from './keyboard';
+import { mendKeyboard } from './keyboard';
 import { ignoreDoubleClicks, keepPictures, saveWhenTheKernelGoes } from './pictures';
 import { saveBeforePressing } from './saving';
 
@@ -14,10 +15,11 @@ const plugin: JupyterFrontEndPlugin<void> = {
   description: 'Saves before a report, and makes the cells of a course easy to find and to use.',
   autoStart: true,
   requires: [INotebookTracker],
-  activate: (_, notebooks: INotebookTracker) => {
+  activate: (app, notebooks: INotebookTracker) => {
     const adopt = (panel: NotebookPanel) => {
       void dressCells(panel);
       void numberFigures(panel);
+      openForTyping(panel);
       saveWhenTheKernelGoes(panel);
     };
     notebooks.forEach(adopt);
@@ -25,7 +27,7 @@ const plugin: JupyterFrontEndPlugin<void> = {
     saveBeforePressing(notebooks);
     keepPictures();
     ignoreDoubleClicks();
-    freeKeys();
+    mendKeyboard(app, notebooks);
   }
 };
 
