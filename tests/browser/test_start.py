@@ -27,6 +27,9 @@ def test_start_opens_the_first_notebook_and_asks_nothing(browser, tmp_path):
             news = "api/settings/@jupyterlab/apputils-extension:notification"
             schema = page.request.get(f"{server['url']}lab/{news}").json()["schema"]
             assert schema["properties"]["fetchNews"]["default"] == "false"
+            page.get_by_text("| Idle").first.wait_for(timeout=120_000)
+            kernel = json.loads(next(tmp_path.glob("runtime/kernel-*.json")).read_bytes())
+            assert "curve_publickey" in kernel or kernel["transport"] == "ipc"
         finally:
             # Not terminate: a server that is stopped in the middle of a request may never exit.
             for child in psutil.Process(labkit.pid).children(recursive=True):
