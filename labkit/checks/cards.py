@@ -117,9 +117,11 @@ def _show_and_follow(card: Card) -> None:
     basis = {} if card.basis is None else {"basis": sorted(map(list, card.basis))}
 
     @functools.lru_cache(maxsize=1)
-    def show(*changed: str) -> None:
+    def show(syntax_error: str, *changed: str) -> None:
         shown = card
-        if changed:
+        if syntax_error:
+            shown = replace(card, look="error", message=syntax_error, picture=None)
+        elif changed:
             message = (
                 f"Since this was checked, {in_words(list(changed))}. Run this check again. "
                 f"It said: {_LOOKS[card.look][1]}."
@@ -128,7 +130,8 @@ def _show_and_follow(card: Card) -> None:
         slot.say(shown.html(), shown.text(), **card.stamp, **basis)
 
     def review(_: float = 0) -> None:
-        show(*now.definitions.changed(card.basis or ()))
+        names = [] if card.basis is None else [use.name for use in card.basis] or [card.subject]
+        show(now.syntax_error(names), *now.definitions.changed(card.basis or ()))
 
     review()
     if card.basis:

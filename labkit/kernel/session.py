@@ -5,13 +5,15 @@ import json
 import re
 import time
 import traceback
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from labkit.introspection.basis import Definitions
 from labkit.introspection.statements import Statement, statements_in
+from labkit.introspection.syntax import why_undefined
+from labkit.kernel.display import Slot, notice
 from labkit.kernel.shell import running_shell, this_notebook
 
 Json = dict[str, Any]
@@ -42,7 +44,8 @@ class Session:
         # By the name of a function that has been checked: how to wrap it for a figure.
         self.stand_ins: dict[str, Callable[[Any], Any]] = {}
         self.cell: Hashable = None
-        self._running: tuple[Statement, ...] = ()
+        self._sources: dict[Hashable, str] = {}  # in the order in which they were last run
+        self._running: tuple[Statement, ...] | None = None
         # Read now, because running all the cells clears their outputs, and an autosave may follow.
         self._saved = _notebook_bytes()
         if shell is not None:
@@ -56,6 +59,11 @@ class Session:
     def key(self, name: str) -> tuple[Hashable, str]:
         """Tell an output from others, and know it again when its cell is run again."""
         return self.cell if isinstance(self.cell, str) else None, name
+
+    def syntax_error(self, names: Iterable[str]) -> str:
+        """Tell the student if a syntax error has kept one of these functions from being defined."""
+        why = why_undefined(names, self._sources.values())
+        return why and f"{why[0].upper()}{why[1:]}. Mend that, and run its cell."
 
     def saved_outputs(self, kind: str, name: str) -> list[dict[str, Any]]:
         """Find, in the notebook as it was opened, the outputs that are stamped `kind: name`."""
@@ -77,6 +85,8 @@ class Session:
 
     def _begin(self, source: str, cell: str | None) -> None:
         self.cell = cell or object()
+        self._sources.pop(self.cell, None)
+        self._sources[self.cell] = source
         # IPython counts lines from the first that is not blank.
         self._running = statements_in(re.sub(r"\A\s*\n", "", source))
         self.definitions.run(self.cell, self._running)
@@ -89,13 +99,19 @@ class Session:
                 follower.close()
 
     def _after(self, result: Any) -> None:
+        if self._running is None and getattr(result, "error_before_exec", None):
+            self._before(result.info)  # IPython announces no cell that it cannot tokenise
         if error := getattr(result, "error_before_exec", None) or getattr(
             result, "error_in_exec", None
         ):
             steps = traceback.walk_tb(error.__traceback__)
             line = next((n for frame, n in steps if frame.f_code.co_name == "<module>"), 0)
-            self.definitions.undo(sum((s.node.end_lineno or 0) >= line for s in self._running))
-        self._running = ()
+            self.definitions.undo(
+                sum((s.node.end_lineno or 0) >= line for s in self._running or ())
+            )
+            if isinstance(error, NameError) and (why := self.syntax_error([error.name or ""])):
+                Slot().say(notice(why, "alert"), why)
+        self._running = None
         deadline = time.monotonic() + SECONDS_TO_REDRAW
         for follower in list(self.followers.values()):
             follower.review(deadline)

@@ -1,14 +1,13 @@
 """What a code cell says, read without running it."""
 
 import ast
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
 from labkit.introspection.statements import Statement, statements_in
+from labkit.introspection.syntax import names_defined
 
 _TOOLS = ("check", "hint", "predict", "cover", "report_button")
-_DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)|(\w+)[ \t]*=(?!=)([ \t]*lambda\b)?)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,7 @@ class Code:
     @cached_property
     def defines(self) -> dict[str, bool]:
         """The top-level names, even if it does not parse, and which are plainly functions."""
-        found = _DEFINITION.findall(self.source)
-        return {function or name: bool(function or inline) for function, name, inline in found}
+        return names_defined(self.source)
 
     @cached_property
     def stubs(self) -> list[str]:

@@ -1,12 +1,14 @@
 """A whole notebook: its cells, and the tasks, exercises and answers that they make up."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from labkit.files.text import printable
+from labkit.introspection.syntax import why_undefined
 from labkit.notebook.cell import ESSAYS, Cell, Task, without_placeholder
 from labkit.notebook.output import Output
 
@@ -122,6 +124,10 @@ class Notebook:
 
     def defining(self, name: str) -> list[Cell]:
         return [cell for cell in self.cells if name in cell.code.defines]
+
+    def syntax_error(self, names: Iterable[str]) -> str:
+        """Say so if the last cell to define one of these functions has a syntax error."""
+        return why_undefined(names, [cell.code.source for cell in self.cells])
 
     def has_written(self, name: str) -> bool:
         """Whether a function is more than a stub somewhere, if only by being imported."""

@@ -32,6 +32,12 @@ class Staleness:
         outputs = (output for output in cell.outputs if output.has_picture or output.problem)
         return next(filter(None, (self._since(cell, output) for output in outputs)), "")
 
+    def syntax_error(self, cell: Cell) -> str:
+        """Say so if a function that a cell's outputs rest on now has a syntax error."""
+        bases = [output.basis or () for output in cell.outputs]
+        bases += [shot.basis for output in cell.outputs for shot in output.panels]
+        return self._notebook.syntax_error({use.name for basis in bases for use in basis})
+
     def verdict(self, exercise: str) -> Verdict | None:
         """Take the latest check of the code as it stands, or else the latest of all."""
         verdicts = [

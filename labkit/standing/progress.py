@@ -73,9 +73,12 @@ def _parts(
 
 def _exercise(name: str, notebook: Notebook, state: State | None) -> tuple[Stage, str]:
     """A function has no state if the course does not check it."""
+    has_passed = state is not None and state.status == Status.PASSED
+    if not has_passed and (cause := notebook.syntax_error([name])):
+        return Stage.WRONG, cause
     if not (state.is_begun if state else notebook.has_written(name)):
         return Stage.NOT_STARTED, f"{name} is not written"
-    if state is None or state.status == Status.PASSED:
+    if state is None or has_passed:
         return Stage.DONE, ""
     if state.is_wrong:
         return Stage.WRONG, f"{name} does not pass"
@@ -88,5 +91,7 @@ def _figure(cell: Cell, staleness: Staleness) -> tuple[Stage, str]:
     if not any(output.has_picture for output in cell.outputs):
         return Stage.NOT_STARTED, "a figure is not drawn"
     if stale := staleness.of_figure(cell):
+        if cause := staleness.syntax_error(cell):
+            return Stage.WRONG, cause
         return Stage.STALE, f"{stale} since a figure was drawn"
     return Stage.DONE, ""

@@ -75,6 +75,8 @@ def by_saved_cards(script: Script, exercises: tuple[str, ...]) -> Run:
     def state(name: str) -> State:
         if not script.notebook.has_written(name):
             return State(Status.UNANSWERED, "", "unwritten")
+        if cause := script.notebook.syntax_error([name]):
+            return State(Status.ERROR, cause, "syntax")
         if (card := staleness.verdict(name)) is None or card.status not in list(Status):
             return State(BY_HAND, "not checked", "unchecked")
         if card.stale:

@@ -40,6 +40,7 @@ class DrawFunction:
         own = self._definitions.statements_of(self._cell)
         self._own = {Use("", statement.digest, False) for statement in own}
         self._tried: dict[Use, Hashable] = {}
+        self._met_syntax_error = False
         self.seconds = 0.0
         self.is_random = False
 
@@ -54,7 +55,8 @@ class DrawFunction:
         if entry and latest and latest[0] == entry[0] and latest[1].digest != entry[1].digest:
             self._entry, self._draw = latest, self._draw.__globals__[self._name]
         now, changed = self._uses(), self._definitions.changed(self._tried)
-        if not changed and not (has_failed and now.keys() != self._tried.keys()):
+        is_mended = self._met_syntax_error and not self.syntax_error()
+        if not (changed or is_mended) and not (has_failed and now.keys() != self._tried.keys()):
             return None
         # Redrawing would mislead if another cell has reused a name, or the old code made a value.
         homes: dict[str, set[Hashable]] = {}
@@ -66,6 +68,10 @@ class DrawFunction:
             return in_words(changed)
         return ""
 
+    def syntax_error(self) -> str:
+        names = {*globals_used(self._draw), *(use.name for use in self._uses())}
+        return session().syntax_error(names)
+
     def what_changed(self) -> str:
         return in_words(self._definitions.changed(self._tried))
 
@@ -73,12 +79,13 @@ class DrawFunction:
         self, shot: Snapshot, values: dict[str, float], *, narrow: bool, deadline: float | None
     ) -> Snapshot:
         """Draw with the seed of `shot`, or raise NotDrawn, or TimeUp after the deadline."""
-        uses = self._uses()
+        uses, syntax_error = self._uses(), self.syntax_error()
+        self._met_syntax_error = bool(syntax_error)
         if waiting := waiting_for(self._draw):
             self._tried = uses
             names = " and ".join(waiting)
             reason = f"This figure is waiting for {names}. Write that, and run its cell."
-            raise NotDrawn(reason, is_waiting=True)
+            raise NotDrawn(syntax_error or reason, is_waiting=True)
         began = time.monotonic()
         try:
             with (
@@ -94,7 +101,7 @@ class DrawFunction:
             raise
         except BaseException as error:
             self._tried = uses
-            raise NotDrawn(self._describe(error)) from error
+            raise NotDrawn(syntax_error or self._describe(error)) from error
         self._tried, self.seconds = uses, time.monotonic() - began
         return replace(shot, basis=self.basis, png=base64.b64encode(png).decode(), size=size)
 

@@ -126,6 +126,7 @@ class LiveFigure:
             )
             if reason:
                 self._notice = self._notice.replace("this cell", "the cells above, and this one,")
+            self._notice = self._drawing.syntax_error() or self._notice
         self._publish()
 
     def _move(self, slider: str = "") -> None:

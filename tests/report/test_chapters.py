@@ -312,3 +312,14 @@ def test_a_fault_in_the_course_does_not_keep_back_a_report(lab):
     [warning] = pdf.warnings
     assert "nothing was checked. The course has no check for square_pdf" in warning
     assert "result of the last check" in pdf.text
+
+
+def test_a_syntax_error_is_called_one(lab):
+    exercise = next(cell for cell in lab.cells if "def square_pdf" in cell["source"])
+    exercise["source"] = "def square_pdf(y):\n    return (y * 2"
+    lab.cells[5]["outputs"][0]["metadata"]["labkit"]["basis"] = [["square_pdf", "earlier", True]]
+    words, warnings = lab.read()
+    error = "a syntax error on line 2 ('(' was never closed)"
+    assert f"[This cell has {error}]" in words and "Syntax error" in words
+    assert f"[Not redrawn: the cell of square_pdf has {error}]" in words
+    assert len(warnings) == 2 and all(error in warning for warning in warnings)

@@ -84,7 +84,7 @@ def test_a_draw_function_in_a_cell_of_its_own_is_followed_but_not_its_namesake(n
     [
         (function("1 / 0"), "This is an earlier picture. At a = 1: ZeroDivisionError"),
         ("1 / 0\n" + function("7"), "Out of date: f has changed"),
-        ("def f(a:", "Out of date: f has changed"),
+        ("def f(a:", "The cell of f has a syntax error on line 1"),
         ("def f(a):\n    while True: pass", "Out of date: f has changed. Run this cell again."),
     ],
 )

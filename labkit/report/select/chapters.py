@@ -11,6 +11,7 @@ from labkit.content.images import Pictures
 from labkit.content.markdown import from_markdown, macros_in, one_line
 from labkit.content.outputs import from_outputs
 from labkit.content.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
+from labkit.introspection.syntax import syntax_error
 from labkit.notebook.cell import ESSAYS, Cell, digest_of, without_placeholder
 from labkit.notebook.model import Notebook
 from labkit.notebook.staleness import Staleness
@@ -142,7 +143,10 @@ def _cell(cell: Cell, setting: _Setting) -> Iterator[Block]:
         )
         if is_in_scope and not is_practice and is_wanted and not is_tool:
             yield from _code(cell, role, pictures, notebook)
-            if stale := setting.staleness.of_figure(cell):
+            stale = setting.staleness.of_figure(cell)
+            if stale and (cause := setting.staleness.syntax_error(cell)):
+                yield notice(f"[Not redrawn: {cause}]", f"a figure cannot be redrawn: {cause}.")
+            elif stale:
                 warning = f"a figure is out of date: {stale} since it was drawn. Run it again."
                 yield notice(f"[Out of date: {stale} since this was drawn]", warning)
         elif is_in_scope and not is_practice:
@@ -213,6 +217,8 @@ def _code(cell: Cell, role: str, pictures: Pictures, notebook: Notebook) -> Iter
     # A marker wants the code the student wrote, and the code of a figure comes ready-made.
     if has_code and (role != "figure" or cell.is_edited):
         yield from _listing(cell.source, notebook.language)
+    if role == "exercise" and (error := syntax_error(cell.source)):
+        yield notice(f"[This cell has {error}]", f"the cell has {error}.")
     stubs = cell.code.stubs if role == "exercise" else []
     for name in (name for name in stubs if not notebook.has_written(name)):
         yield notice(f"[{name} is not written]", f"{name} is not written yet.")

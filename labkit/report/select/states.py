@@ -52,7 +52,12 @@ def closing_table(
         warnings += _warnings(script, standing, carried[script.notebook].lacking)
         for index, name in enumerate(run.results):
             file = Text("" if index else script.notebook.path.stem)
-            rows.append([file, Text(name, Style(code=True)), Text(_words(standing.states[name]))])
+            words = (
+                "Syntax error"
+                if _is_unreadable(name, script, standing)
+                else _words(standing.states[name])
+            )
+            rows.append([file, Text(name, Style(code=True)), Text(words)])
     cells = tuple(
         TableCell((Paragraph((text,)),), y, x)
         for y, row in enumerate(rows)
@@ -61,6 +66,10 @@ def closing_table(
     heading = Heading(1, (Text("State of the exercises"),))
     note = Paragraph((Text(_CHECKED if may_run else _SAVED),))
     return *warnings, Part("The closing table", (heading, Table(cells, 3, 1), note))
+
+
+def _is_unreadable(name: str, script: Script, standing: Standing) -> bool:
+    return standing.states[name].status != "passed" and bool(script.notebook.syntax_error([name]))
 
 
 def _words(state: State) -> str:
@@ -85,6 +94,8 @@ def _warnings(script: Script, standing: Standing, lacking: list[str]) -> list[Pa
     for name in standing.runs[script].results:
         state, cells = standing.states[name], notebook.defining(name)
         place = notebook.place(cells[-1]) if cells else notebook.path.name
+        if _is_unreadable(name, script, standing):
+            continue  # its cell has a warning of its own
         if state.diagnosis == "stale":
             said.append((place, f"the check of {name} is {state.message}. Run it again."))
         elif state.status == BY_HAND and state.diagnosis != "unchecked":
