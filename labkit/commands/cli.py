@@ -96,6 +96,7 @@ def _parser() -> argparse.ArgumentParser:
         "--extension", action="append", default=[], metavar="NAME", help="mark this extension too"
     )
     mark.add_argument("--solutions", type=Path, metavar="DIR", help="the masters, to mark against")
+    mark.add_argument("--earlier", type=Path, metavar="DIR", help="a past cohort, to compare with")
     mark.add_argument("-j", "--jobs", type=_count, metavar="N", help="submissions to run at once")
     mark.add_argument("--open", action="store_true", help="then open the marking notebook")
     mark.set_defaults(run=_mark)
@@ -273,6 +274,7 @@ def _mark(options: argparse.Namespace) -> int:
         worksheet=options.worksheet,
         send=options.send,
         solutions=options.solutions,
+        earlier_cohort=options.earlier,
         jobs=options.jobs,
         progress=lambda steps, total: tqdm(
             steps, "Checking", total, unit=" students", disable=None

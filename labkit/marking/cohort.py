@@ -1,6 +1,7 @@
 """`labkit mark`: check what is asked, assess every submission, and publish the marks."""
 
 import json
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from labkit.marking.marks.journal import Journal
 from labkit.marking.marks.records import Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.marks.scope import Scope, extensions_called
+from labkit.marking.marks.sources import keep_sources, refuse_unless_cohort
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.scale import read_scale
 from labkit.marking.moodle.upload import has_offered
@@ -26,6 +28,7 @@ from labkit.marking.results import Published, publish
 from labkit.marking.source import course_to_mark
 from labkit.marking.submissions import pool
 from labkit.marking.submissions.downloads import Submission, last_saved, list_submissions
+from labkit.marking.submissions.layouts import not_understood
 from labkit.notebook.reading import notebooks_under, read_notebook
 from labkit.notebook.rubric import rubric_in
 from labkit.standing.states import BY_HAND
@@ -69,6 +72,7 @@ def mark_cohort(
     worksheet: Path | None = None,
     send: Collection[str] = (),
     solutions: Path | None = None,
+    earlier_cohort: Path | None = None,
     jobs: int | None = None,
     progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
 ) -> Outcome:
@@ -96,6 +100,8 @@ def mark_cohort(
     if unknown := sorted(set(send) - listed):
         raise InputError(f"--send {unknown[0]}: the worksheet has no participant with that number.")
     masters = _masters(solutions, earlier, own)
+    if earlier_cohort:
+        refuse_unless_cohort(earlier_cohort, [download, output])
     if limits.isolated:
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
     rubrics = _rubrics(masters, own) if masters else earlier.rubrics if earlier else {}
@@ -119,6 +125,8 @@ def mark_cohort(
             raise InputError(
                 f"Nobody's work is for {own}. {problem} Give that course with --course."
             )
+        _refuse_if_scattered(submissions, folder, download)
+        keep_sources(folder, masters, earlier_cohort)
         saved = {s.student.key: time.isoformat() for s in submissions if (time := last_saved(s))}
         students = [submission.student for submission in submissions]
         folder.save_cohort(Cohort(students, scope, str(masters or ""), source, saved, rubrics))
@@ -187,6 +195,21 @@ def _other_course(submissions: list[Submission], folder: Folder) -> str:
             return ""
         sign = next((problem for problem in record.problems if OTHER_COURSE in problem), sign)
     return sign
+
+
+def _refuse_if_scattered(submissions: list[Submission], folder: Folder, download: Path) -> None:
+    """Loose notebooks with a word in common, and no work in common, may be one student's."""
+    first: dict[str, tuple[str, set[str]]] = {}
+    for each in submissions:
+        name = each.student.name
+        is_loose = [own for own, _ in each.files] == [f"{name}.ipynb"]
+        if is_loose and (record := folder.record(each.student)):
+            held = {k for k, found in record.findings.items() if found.diagnosis != "missing"}
+            for word in re.findall(r"[^\W_]{2,}", name):
+                other, theirs = first.setdefault(word, (name, held))
+                if held and theirs and held.isdisjoint(theirs):
+                    doubt = f"are {other}.ipynb and {name}.ipynb one student's, or two?"
+                    raise not_understood(download, doubt)
 
 
 def _notices(

@@ -19,7 +19,7 @@ from labkit.marking.marks.records import Cohort, Finding, Folder, Record
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
 from labkit.marking.results import publish
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 from labkit.standing.states import WRITTEN
 from tests.masters import COURSE, MASTERS, handed_out, saved, tags
 

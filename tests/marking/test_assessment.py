@@ -310,3 +310,19 @@ def test_data_that_the_code_reads_is_not_taken_for_unread_work(hand_in):
     notebook = with_code("import json\nhalf = json.load(open('half.json'))['half']")
     record = hand_in({"a.ipynb": notebook, "half.json": {"half": 0.5}})
     assert record.problems == [] and states(record, "2.1") == ["unanswered"]
+
+
+def test_what_is_absent_is_like_nobody_elses(hand_in):
+    findings = hand_in({"a.ipynb": worked(answers={"2.1": "By the Jacobian."})}).findings
+    grouped = {name for name, found in findings.items() if found.likeness}
+    assert grouped == {"2.1", "linear_pdf", "square_pdf"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "status"),
+    [("There is no student submission text data.", "unanswered"), ("2.1: Jacobian", BY_HAND)],
+)
+def test_a_blackboard_receipt_matters_only_if_something_was_typed_in(hand_in, typed, status):
+    receipt = f"Name: Ada\r\n\r\nSubmission Field:\r\n{typed}\r\n\r\nComments:\r\nNone."
+    record = hand_in({"a.ipynb": worked(), "Blackboard receipt.txt": receipt})
+    assert states(record, "2.1") == [status]

@@ -18,7 +18,8 @@ from labkit.execution.sandbox import confinement
 from labkit.marking.cohort import mark_cohort
 from labkit.marking.marks.scope import Scope
 from labkit.marking.results import publish
-from labkit.notebook.reading import parse_notebook
+from labkit.notebook.reading import parse_notebook, read_notebook
+from labkit.notebook.rubric import without_rubric
 from tests.courses import built_course, contents, edit
 from tests.marking.making import (
     FLAGS,
@@ -33,7 +34,7 @@ from tests.marking.making import (
     write_rows,
 )
 from tests.marking.test_results import finish, listed
-from tests.masters import COURSE
+from tests.masters import COURSE, MASTERS
 
 
 def mark(*arguments):
@@ -183,3 +184,32 @@ def test_a_fault_in_the_course_is_not_blamed_on_the_students(tmp_path, capsys):
     edit(built_course(tmp_path / "course").folder / "checks/lowpass.py", "[gain]", "[oops]")
     assert mark(tmp_path / "in", "-o", tmp_path / "marks", "--course", tmp_path / "course") == 2
     assert "NameError" in capsys.readouterr().err and not (tmp_path / "marks").exists()
+
+
+def test_one_students_loose_notebooks_are_not_given_a_total_each(tmp_path, capsys):
+    files = {"u77 first.ipynb": worked("01_histograms"), "u77 second.ipynb": worked()}
+    assert mark(write_files(tmp_path / "in", files), "-o", tmp_path / "marks", *FLAGS) == 2
+    assert "one student's, or two?" in capsys.readouterr().err
+    assert not (tmp_path / "marks/marks.csv").exists()
+
+
+def test_answers_are_compared_with_the_models_and_with_an_earlier_cohort(tmp_path, capsys):
+    models = {
+        label: without_rubric(text)
+        for cell in read_notebook(MASTERS["02_jacobians"]).cells
+        for label, text in cell.answers
+    }
+    old = " ".join(f"word{k}" for k in range(40))
+    write_files(tmp_path / "last year", {"Zed/a.ipynb": worked(answers={"2.1": old})})
+    files = {
+        "Ada/a.ipynb": worked(answers=models),
+        "Ben/a.ipynb": worked(answers={"2.1": f"I think that {old}", "2.3": "Two branches."}),
+    }
+    command = [write_files(tmp_path / "in", files), "-o", tmp_path / "marks", *FLAGS]
+    assert mark(*command, "--earlier", tmp_path) == 2
+    assert mark(*command, "--earlier", tmp_path / "last year") == mark(*command) == 0
+    summary = (tmp_path / "marks/summary.md").read_text(encoding="utf-8")
+    answers = ", ".join(f"Answer 2.{k} (100%)" for k in range(1, 5))
+    assert f"- Ada, like the model answer: {answers}\n" in summary
+    assert "- Ben, like Zed of the earlier cohort: Answer 2.1 (100%)\n" in summary
+    assert "Ben, like the model" not in summary

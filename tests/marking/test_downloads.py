@@ -98,3 +98,70 @@ def test_a_single_report_is_not_taken_for_a_broken_download(tmp_path):
     (tmp_path / "report.pdf").write_bytes(b"%PDF-")
     with pytest.raises(InputError, match="Put it in a folder"):
         list_submissions(tmp_path / "report.pdf", tmp_path / "marks")
+
+
+@pytest.mark.parametrize("is_zip", [True, False])
+@pytest.mark.parametrize(
+    "expected",
+    [
+        {
+            "anon_qB3xY": {
+                "anon_qB3xY_99881_a.ipynb": "a.ipynb",
+                "anon_qB3xY_99882_h-1.py": "h-1.py",
+            },
+            "anon_12345": {"anon_LATE_12345_99883_02_b.ipynb": "02_b.ipynb"},
+            "anon_Zz9aa": {"anon_Zz9aa_link.html": "onlinetext.html"},
+        },
+        {
+            "mullerzoe_1234": {
+                "mullerzoe_LATE_1234_99881_20261020_a.ipynb": "20261020_a.ipynb",
+                "mullerzoe_LATE_1234_text.html": "onlinetext.html",
+            },
+            "the_a_team_1235": {
+                "the_a_team_1235_99882_01_a.ipynb": "01_a.ipynb",
+                "the_a_team_1235_99883_data.csv": "data.csv",
+            },
+            "lab_1_2": {"lab_1_2_1236_99884_a.ipynb": "99884_a.ipynb"},
+            "lab_1_3": {"lab_1_3_LATE_1237_99885_a.ipynb": "99885_a.ipynb"},
+        },
+        {
+            "aa111": {
+                "Lab 2_aa111_attempt_2026-10-20-09-15-00_a.ipynb": "2026-10-20-09-15-00/a.ipynb",
+                "Lab 2_aa111_attempt_2026-10-21-09-15-00_a.ipynb": "2026-10-21-09-15-00/a.ipynb",
+            },
+            "Lab 2_aa_112": {
+                "Lab 2_aa_112_attempt_2026-10-20-09-15-00.txt": (
+                    "2026-10-20-09-15-00/Blackboard receipt.txt"
+                )
+            },
+        },
+        {
+            "submission_5001": {"assignment_77_export/submission_5001/a.ipynb": "a.ipynb"},
+            "submission_5002": {"assignment_77_export/submission_5002/b/a.py": "b/a.py"},
+            "": {"assignment_77_export/submission_metadata.yml": ""},
+        },
+    ],
+    ids=["anonymous Canvas", "Canvas", "Blackboard", "Gradescope"],
+)
+def test_other_systems_downloads_have_one_submission_for_each_student(tmp_path, expected, is_zip):
+    files = {name: "" for own in expected.values() for name in own}
+    write_files(tmp_path, {"all.zip": zipped(files)} if is_zip else files)
+    assert owners(tmp_path / "all.zip" if is_zip else tmp_path) == {
+        student: sorted(own.values()) for student, own in expected.items() if student
+    }
+
+
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [
+        (["u1-report.pdf", "u1-helpers.py"], "whose is u1-helpers.py"),
+        (
+            ["Lab_a_attempt_2026-10-20-09-15-00_a.ipynb", "b.pdf"],
+            "Blackboard names them, but b.pdf",
+        ),
+        (["ada_12_345_a.ipynb", "ben/a.ipynb"], "Canvas names them, but ben is not"),
+    ],
+)
+def test_a_layout_that_is_not_understood_is_refused(tmp_path, names, cause):
+    with pytest.raises(InputError, match=cause):
+        owners(write_files(tmp_path, dict.fromkeys(names, "")))

@@ -10,7 +10,7 @@ from labkit.files import InputError
 from labkit.marking.marks.records import Finding
 from labkit.marking.moodle.worksheet import read_worksheet
 from labkit.marking.results import publish
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 from labkit.standing.states import BY_HAND
 from tests.marking.making import (
     checked,

@@ -11,7 +11,7 @@ from labkit.marking.marks.records import Cohort
 from labkit.marking.marks.scope import Scope
 from labkit.marking.marks.spreadsheets import guarded, unguarded
 from labkit.marking.results import publish
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 from tests.marking.making import (
     checked,
     enter,

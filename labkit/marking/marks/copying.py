@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from labkit.content.delimiters import split_maths
 from labkit.course.model import Course
 from labkit.marking.marks.gradebook import Gradebook, Row
+from labkit.marking.marks.sources import Sources
 from labkit.notebook.model import Item
 
 _RUN = 3  # words in a phrase
-_FEWEST_PHRASES, _LEAST_SHARE = 20, 0.5
+_FEWEST_PHRASES, _FEWEST_IF_WHOLE, _LEAST_SHARE = 20, 8, 0.5
 # A formula that this many students have written is one that everyone must write.
 _COMMON_FORMULA = 4
 # A phrase is followed to only this many other answers, which keeps the cost linear.
@@ -36,28 +37,60 @@ def similar_pairs(book: Gradebook, item: Item) -> list[Pair]:
     return [Pair(item, (book.rows[i], book.rows[j]), share) for i, j, share in found]
 
 
+def outside_matches(book: Gradebook, item: Item, sources: Sources) -> dict[str, tuple[str, float]]:
+    """By student's key, name the source that an answer is nearly the same as, and their share."""
+    texts = [row.record.texts.get(item.name, "") for row in book.rows]
+    if not any(texts) or not (outside := sources.of(item.name)):
+        return {}
+    every = _phrases_of([*outside.values(), *texts], _handed_out(book.folder.course, item.notebook))
+    theirs, holders = dict(zip(outside, every, strict=False)), defaultdict(list)
+    for name, phrases in theirs.items():
+        for phrase in phrases:
+            holders[phrase].append(name)
+    found = {}
+    for row, own in zip(book.rows, every[len(outside) :], strict=True):
+        near = dict.fromkeys(name for phrase in own for name in holders[phrase][:_NEIGHBOURS])
+        shares = {
+            name: _share(own, theirs[name], is_source=True) for name in outside if name in near
+        }
+        if any(shares.values()):
+            found[row.student.key] = max(shares.items(), key=lambda each: each[1])
+    return found
+
+
 def closest(texts: Sequence[str], handed_out: str) -> list[tuple[int, int, float]]:
     """Pair each answer with the one most like it, if that is nearly the same. Closest first."""
-    words = [list(_words(text)) for text in texts]
-    used = Counter(word for each in words for word in set(each) if word.startswith(_MATHS))
-    common = {formula for formula, count in used.items() if count >= _COMMON_FORMULA}
-    common |= {word for word in _given_words(handed_out) if word.startswith(_MATHS)}
-    given = _phrases(_given_words(handed_out), common)
-    phrases = [_phrases(each, common) - given for each in words]
+    phrases = _phrases_of(texts, handed_out)
     holders: dict[Phrase, list[int]] = defaultdict(list)
     best: dict[int, tuple[float, int]] = {}
     for k, own in enumerate(phrases):
         others = Counter(other for phrase in own for other in holders[phrase][-_NEIGHBOURS:])
         for other in sorted(others):
-            shared = len(own & phrases[other])
-            share = shared / min(len(own), len(phrases[other]))
-            if shared >= _FEWEST_PHRASES and share >= _LEAST_SHARE:
+            if share := _share(own, phrases[other]):
                 for one, partner in ((k, other), (other, k)):
                     best[one] = max(best.get(one, (0, 0)), (share, partner))
         for phrase in own:
             holders[phrase].append(k)
     pairs = {(min(k, other), max(k, other), share) for k, (share, other) in best.items()}
     return sorted(pairs, key=lambda pair: (-pair[2], pair))
+
+
+def _share(one: set[Phrase], other: set[Phrase], *, is_source: bool = False) -> float:
+    """Give the part of the shorter that is in both, or 0 if that could be chance."""
+    shared = len(one & other)
+    # However short a source is, all of it word for word is no accident.
+    is_whole = is_source and shared == len(other) >= _FEWEST_IF_WHOLE
+    share = shared / min(len(one), len(other))
+    return share if is_whole or (shared >= _FEWEST_PHRASES and share >= _LEAST_SHARE) else 0
+
+
+def _phrases_of(texts: Sequence[str], handed_out: str) -> list[set[Phrase]]:
+    words = [list(_words(text)) for text in texts]
+    used = Counter(word for each in words for word in set(each) if word.startswith(_MATHS))
+    common = {formula for formula, count in used.items() if count >= _COMMON_FORMULA}
+    common |= {word for word in _given_words(handed_out) if word.startswith(_MATHS)}
+    given = _phrases(_given_words(handed_out), common)
+    return [_phrases(each, common) - given for each in words]
 
 
 def _words(text: str) -> Iterator[str]:

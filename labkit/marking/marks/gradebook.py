@@ -10,7 +10,7 @@ from labkit.marking.marks.journal import COMMENT, MARK, Journal, Value, Version,
 from labkit.marking.marks.records import Cohort, Finding, Folder, Record
 from labkit.marking.marks.rubric import Rubric, points_for, rubric_of
 from labkit.marking.marks.scheme import read_scheme
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 from labkit.notebook.model import Item
 from labkit.standing.states import BY_HAND, WRITTEN
 

@@ -22,7 +22,7 @@ from labkit.course.model import Course
 from labkit.files import InputError, write_atomically
 from labkit.marking import migrations
 from labkit.marking.marks.scope import Scope
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 from labkit.standing.states import State
 from labkit.standing.verdicts import Run
 

@@ -1,14 +1,18 @@
 """The cohort at a glance: what needs a marker's attention, and the commonest mistakes."""
 
+import math
 import re
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from labkit.checks.verdict import Status
-from labkit.marking.marks.copying import similar_pairs
+from labkit.marking.marks.copying import outside_matches, similar_pairs
 from labkit.marking.marks.gradebook import Gradebook, number
+from labkit.marking.marks.sources import read_sources
 from labkit.standing.states import BY_HAND, State, commonest
 
+_LONGEST_BAR = 30
 _STATES = (*(status.value for status in Status), BY_HAND)
 
 
@@ -21,7 +25,11 @@ def attention(book: Gradebook) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {"To mark by hand": [], "Flagged": [], "To look at again": []}
     for row in book.rows:
         doubted = ", ".join(mark.item.title for mark in row.left if mark.doubt)
-        notes = (row.record.problems, row.record.flags, [doubted] if doubted else [])
+        notes = (
+            row.record.problems if row.left else [],
+            row.record.flags,
+            [doubted] if doubted else [],
+        )
         for lines, found in zip(lists.values(), notes, strict=True):
             more = f" And {len(found) - 8} more." if len(found) > 8 else ""
             lines += [f"{row.student}: {' '.join(found[:8])}{more}"] if found else []
@@ -29,7 +37,21 @@ def attention(book: Gradebook) -> dict[str, list[str]]:
     lists["Nearly the same answers, for you to compare"] = [
         f"{p.item.title}: {p.rows[0].student} and {p.rows[1].student}, {p.share:.0%}" for p in pairs
     ]
+    lists["Nearly the same as a model answer or an earlier cohort's"] = _borrowed(book)
     return lists
+
+
+def _borrowed(book: Gradebook) -> list[str]:
+    sources = read_sources(book.folder)
+    matches = {item: outside_matches(book, item, sources) for item in book.points if item.written}
+    lines = []
+    for row in book.rows:
+        titles = defaultdict(list)
+        for item, found in matches.items():
+            if match := found.get(row.student.key):
+                titles[match[0]].append(f"{item.title} ({match[1]:.0%})")
+        lines += [f"{row.student}, like {whose}: {', '.join(own)}" for whose, own in titles.items()]
+    return lines
 
 
 def standing(book: Gradebook) -> str:
@@ -42,7 +64,7 @@ def standing(book: Gradebook) -> str:
 
 
 def as_markdown(book: Gradebook, lists: dict[str, list[str]]) -> str:
-    lines = ["# Marking summary", "", _text(standing(book))]
+    lines = ["# Marking summary", "", _text(standing(book)), *_spread(book)]
     for heading, entries in lists.items():
         if entries:
             lines += ["", f"## {heading}", "", *(f"- {_text(entry)}" for entry in entries)]
@@ -73,6 +95,28 @@ def as_markdown(book: Gradebook, lists: dict[str, list[str]]) -> str:
     heads = ("Answer", "Left to mark", "Mean so far", "Out of")
     lines += ["", "## Written answers", "", *_table(heads, answers)]
     return "\n".join([*lines, *_markers(book), ""])
+
+
+def _spread(book: Gradebook) -> list[str]:
+    totals = sorted(row.total for row in book.rows if not row.left)
+    if not totals:
+        return []
+    figures = (totals[0], statistics.median(totals), statistics.fmean(totals), totals[-1])
+    about = "Lowest {}, median {}, mean {}, highest {}.".format(*map(number, figures))
+    tenths = Counter(min(max(int(round(10 * total / book.out_of, 6)), 0), 9) for total in totals)
+    longest = max(_LONGEST_BAR, *tenths.values())
+    rows = [
+        (f"{10 * k}% and up", tenths[k], "█" * math.ceil(_LONGEST_BAR * tenths[k] / longest))
+        for k in range(max(tenths), min(tenths) - 1, -1)
+    ]
+    return [
+        "",
+        "## Totals of those fully marked",
+        "",
+        about,
+        "",
+        *_table(("Total", "Students", ""), rows),
+    ]
 
 
 def _markers(book: Gradebook) -> list[str]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 
 from labkit.marking.moodle.worksheet import Participant, Worksheet
-from labkit.marking.submissions.downloads import Student
+from labkit.marking.submissions.layouts import Student
 
 
 def match(sheet: Worksheet, students: list[Student]) -> dict[str, list[Participant] | str]:

@@ -4,6 +4,7 @@ import errno
 import hashlib
 import io
 import logging
+import re
 import shutil
 import zipfile
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, sa
 from labkit.files.text import printable
 from labkit.marking.submissions import downloads
 from labkit.marking.submissions.downloads import Submission
+from labkit.marking.submissions.layouts import MOODLE_NAME, ONLINE_TEXT, RECEIPT
 from labkit.notebook.reading import parse_notebook
 
 MAX_DEPTH = 3
@@ -39,7 +41,8 @@ _BAD_NAME = (
     errno.EINVAL,
     errno.EILSEQ,
 )
-_ONLINE_TEXT = "onlinetext.html"
+# A receipt has this unless the student typed something into Blackboard.
+_NOTHING_TYPED = re.compile(rb"Submission Field:\s*(There is no student submission text|Comments:)")
 _MAX_NOTE, _MAX_NOTE_BYTES = 300, 20_000
 _OFFICE = {"[Content_Types].xml", "mimetype"}
 
@@ -147,8 +150,11 @@ def _take(found: Unpacked, name: str, content: bytes, depth: int) -> None:
             found.notebooks.append(saved)
         except InputError as error:
             found.unread[saved] = str(error)
-    elif name == _ONLINE_TEXT:
+    elif name == ONLINE_TEXT:
         _take_online_text(found, saved, content)
+    elif name.endswith(RECEIPT):
+        if b"Submission Field:" in content and not _NOTHING_TYPED.search(content):
+            found.problems.append(f"The online text may hold answers. It is in {saved}.")
     elif suffix in (".pdf", ".zip"):
         found.problems.append(f"{saved} is {'damaged' if content else 'empty'}.")
     elif suffix in _PICTURES:
@@ -219,7 +225,7 @@ def _entries(content: bytes, depth: int) -> tuple[list[zipfile.ZipInfo], zipfile
     names = archive.namelist()
     if _OFFICE & set(names):
         raise InputError("is a word processor's file, not a notebook.")
-    if len({match["number"] for match in map(downloads.MOODLE_NAME.match, names) if match}) > 1:
+    if len({match["number"] for match in map(MOODLE_NAME.match, names) if match}) > 1:
         raise InputError("is a whole Moodle download. Give labkit mark that file, not its folder.")
     return sorted(entries, key=lambda entry: _urgency(entry.filename)), archive
 

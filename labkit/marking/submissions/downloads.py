@@ -1,9 +1,8 @@
-"""Tell whose each file is, in a folder or in Moodle's "Download all submissions"."""
+"""List each student's files in a download, which is a zip file or a folder."""
 
 import functools
 import os
 import re
-import unicodedata
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -14,33 +13,10 @@ from pathlib import Path
 
 from labkit.files import InputError
 from labkit.files.archives import ZIP_ERRORS, entry_name, is_clutter, parts_of
-from labkit.files.text import printable
+from labkit.marking.submissions.layouts import MOODLE_NAME, Student, owners_of, tidy
 
 MAX_ENTRIES = 500_000
 MAX_STUDENTS = 5000
-# The start of a flat file name, or the whole name of a folder in either of Moodle's layouts.
-MOODLE_NAME = re.compile(
-    r"(?P<prefix>(?P<name>.*?)_(?P<number>\d{1,12})_assignsubmission_[a-z0-9]+)(?:_(?P<rest>.*))?",
-    re.DOTALL,
-)
-_CANVAS_NAME = re.compile(r"(?P<name>[^_]+)_(?:LATE_)?(?P<id>\d+)_\d+_(?P<rest>.+)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Student:
-    """`number` is Moodle's participant number, and `prefix` is how Moodle names their files."""
-
-    name: str
-    number: str = ""
-    prefix: str = ""
-
-    @property
-    def key(self) -> str:
-        """What marks are filed under. A name may change between downloads; the number cannot."""
-        return f"Participant {self.number}" if self.number else self.name
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.number})" if self.number else self.name
 
 
 @dataclass(frozen=True)
@@ -55,27 +31,19 @@ class Submission:
 def list_submissions(
     download: Path, output: Path, notebooks: Collection[str] = ()
 ) -> tuple[list[Submission], list[str]]:
-    """Return the submissions in order of name, and the files that belong to nobody.
-
-    Several loose files that are called after the course's `notebooks` are one student's.
-    """
+    """Return the submissions in order of name, and the files that belong to nobody."""
     if not download.exists():
         raise InputError(f"{download} does not exist.")
     if download.is_file() and download.suffix.lower() in (".pdf", ".ipynb"):
         raise InputError(f"{download} is one student's file. Put it in a folder, and mark that.")
     entries = list(_folder(download, output) if download.is_dir() else _archive(download))
-    paths = [parts_of(name) for name, _ in entries]
-    owned = [_in_moodle_layout(path) for path in paths]
-    if not any(owned):
-        owned = _in_canvas_layout(paths, download)
-    if not any(owned):
-        owned = _in_plain_layout(paths, download, notebooks)
+    owned = owners_of([parts_of(name) for name, _ in entries], download, notebooks)
     students: dict[str, Student] = {}
     files = defaultdict(list)
     strays = []
     for (name, location), owner in zip(entries, owned, strict=True):
         if owner is None:
-            strays += [] if is_clutter(name) or location.endswith("/") else [_tidy(name)]
+            strays += [] if is_clutter(name) or location.endswith("/") else [tidy(name)]
             continue
         student, own_name = owner
         # Online text comes under another prefix, and feedback goes back as a file.
@@ -160,63 +128,3 @@ def _folder(download: Path, output: Path) -> Iterator[tuple[str, str]]:
 def _refuse_if_too_many(count: int, download: Path) -> None:
     if count > MAX_ENTRIES:
         raise InputError(f"{download} is over the limit of {MAX_ENTRIES} files.")
-
-
-def _in_moodle_layout(path: list[str]) -> tuple[Student, str] | None:
-    # The outermost match is Moodle's own: a student chooses only what follows it.
-    for depth, part in enumerate(path):
-        if match := MOODLE_NAME.fullmatch(part):
-            student = Student(_tidy(match["name"]), match["number"], _tidy(match["prefix"]))
-            return student, "/".join(filter(None, [match["rest"], *path[depth + 1 :]])) or "file"
-    return None
-
-
-def _in_canvas_layout(paths: list[list[str]], download: Path) -> list[tuple[Student, str] | None]:
-    """Read names like `surname_1234_99881_lab.ipynb`: a student's id, and then the file's."""
-    kept = [path for path in paths if path and not is_clutter("/".join(path))]
-    depth = int(download.is_file() and all(len(p) > 1 and p[0] == kept[0][0] for p in kept))
-    found = [_CANVAS_NAME.fullmatch(p[-1]) if len(p) == depth + 1 else None for p in paths]
-    others = [
-        path[depth]
-        for path, match in zip(paths, found, strict=True)
-        if not match and not is_clutter("/".join(path)) and not _is_markers(path[depth:])
-    ]
-    if any(found) and others:
-        raise InputError(
-            f"In {download}, some files are named as Canvas names them, but {_tidy(others[0])} is "
-            "not. Move it, or give each student a folder."
-        )
-    # The id is no participant number of Moodle's, so it is only a part of the name.
-    return [m and (Student(_tidy(f"{m['name']}_{m['id']}")), m["rest"]) for m in found]
-
-
-def _is_markers(path: list[str]) -> bool:
-    return len(path) == 1 and Path(path[0]).suffix.lower() in (".csv", ".xlsx", ".toml", ".md")
-
-
-def _in_plain_layout(
-    paths: list[list[str]], download: Path, notebooks: Collection[str]
-) -> list[tuple[Student, str] | None]:
-    """Give each folder, and each loose file, to a student of that name."""
-    kept = [path for path in paths if path and not is_clutter("/".join(path))]
-    # Zipping a folder of submissions puts one more folder round them all.
-    is_wrapped = download.is_file() and all(len(p) > 1 and p[0] == kept[0][0] for p in kept)
-    top = kept[0][0] if is_wrapped and kept else download.resolve().stem
-    loose = {Path(path[-1]).stem for path in kept if len(path) == 1 + is_wrapped}
-    is_one_student = len(loose & set(notebooks)) > 1
-
-    def owner(path: list[str]) -> tuple[Student, str] | None:
-        if not path or is_clutter("/".join(path)):
-            return None
-        if is_one_student:
-            return Student(_tidy(top)), "/".join(path)
-        if len(path) > 1:
-            return Student(_tidy(path[0])), "/".join(path[1:])
-        return None if _is_markers(path) else (Student(_tidy(Path(path[0]).stem)), path[0])
-
-    return [owner(path[is_wrapped:]) for path in paths]
-
-
-def _tidy(name: str) -> str:
-    """Spell a name one way on every system, with nothing in it that could drive a terminal."""
-    return printable(unicodedata.normalize("NFC", name)).strip() or "?"

@@ -24,7 +24,9 @@ def likeness(item: Item, works: list[Work], findings: dict[str, Finding]) -> str
     """
     own = findings[item.name]
     cells = [cell for work in works for cell in work.answer + work.beside]
-    if own.status == BY_HAND or any(c.kind != "code" and _LINK.search(c.source) for c in cells):
+    # A mark for what is not here can only be for work that the marker has seen elsewhere.
+    is_absent = own.status in (BY_HAND, Status.UNANSWERED) or not cells
+    if is_absent or any(c.kind != "code" and _LINK.search(c.source) for c in cells):
         return ""
     if not item.written:
         return digest([own.status, own.message, [cell.source for cell in cells]])
