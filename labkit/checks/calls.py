@@ -159,6 +159,9 @@ def as_array(returned: Any) -> NDArray[Any]:
     if returned is None:
         message = "Your function returns None. Does every path through it end in a `return`?"
         raise Unusable(Status.FAILED, "no-return", message)
+    if _holds_itself(returned):  # NumPy would explore it until the memory was full
+        message = "Your function returns a list that contains itself. What does it append?"
+        raise Unusable(Status.FAILED, "not-numbers", message)
     with suppress(Exception):  # a SymPy object, say, may raise anything
         try:
             array = np.asarray(returned)
@@ -174,6 +177,15 @@ def as_array(returned: Any) -> NDArray[Any]:
         "not-numbers",
         f"Your function returns {_kind(returned)}. It should return a number or an array of them.",
     )
+
+
+def _holds_itself(value: Any) -> bool:
+    """Follow the first items down, as NumPy does to find how many dimensions there are."""
+    seen = set()
+    while isinstance(value, list | tuple) and value and id(value) not in seen:
+        seen.add(id(value))
+        value = value[0]
+    return id(value) in seen
 
 
 def describe_error(error: BaseException) -> str:

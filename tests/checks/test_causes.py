@@ -1,5 +1,7 @@
 """The general diagnoses. They are tried on exercises that declare no mistakes."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -164,3 +166,22 @@ def test_unusual_right_answers_pass(name, answer, note):
 def test_a_complex_reference_is_compared_whole():
     response = Formula(lambda w: 1 / (1 + 1j * w), cases=[(np.linspace(0.1, 4, 9),)], over="w")
     assert "imaginary part" in message(response, "return 1 / (1 - 1j * w)")
+
+
+def test_altered_code_is_refused_memory_and_the_kernel_then_has_it_again():
+    def try_a_gigabyte():
+        with suppress(MemoryError):
+            np.empty(2**30, np.uint8)  # untouched, so harmless even if the limit fails
+            granted.append(True)
+
+    granted, function = [], define("f", "def f(k):\n    attempt()\n    return sum(range(k))")
+    function.__globals__["attempt"] = try_a_gigabyte
+    assert "would make it pass" in repair.findings(Exercise("f", TOTALS, HINTS), function)
+    assert not granted
+    function(3)
+    assert granted
+
+
+def test_a_list_that_contains_itself_is_not_given_to_numpy():
+    # With one item, this is harmless even if NumPy does explore it.
+    assert "contains itself" in message(DECAY, "out = []\n    out.append(out)\n    return out")

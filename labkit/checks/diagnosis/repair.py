@@ -24,12 +24,14 @@ from labkit.checks.judges.base import Judge
 from labkit.checks.silence import quietly
 from labkit.checks.verdict import Result, Status
 from labkit.checks.wording import arguments
+from labkit.introspection.memory_limit import memory_limit
 from labkit.introspection.references import own_code
 from labkit.introspection.rewriting import Rewriter
 from labkit.introspection.seeding import seeded
 from labkit.introspection.time_limit import time_limit
 
 SECONDS_TO_SEARCH = 2.0
+BYTES_TO_SEARCH = 512 * 2**20
 _SECONDS_A_QUICK_CHECK, _SECONDS_TO_CONFIRM = 0.5, 4.0
 _ROUND_NUMBERS = [k / 10 for k in range(1, 10)] + [float(k) for k in range(11)]
 _EXPLAINED = ("argument-order", "reseeded", "order", "integer-arguments", "bad-evidence", "endless")
@@ -56,7 +58,7 @@ def findings(exercise: Exercise, function: Function) -> str:
     """Say what a wrong function has confused or where it is right, and which line to look at."""
     found: list[str] = []
     # This runs altered code, which may do anything. The verdict stands without it.
-    with _ignoring_errors(), seeded(0, function), quietly():
+    with _ignoring_errors(), memory_limit(BYTES_TO_SEARCH), seeded(0, function), quietly():
         search = _Search(exercise.judge, function)
         if not exercise.judge.secret:
             wrapped = undo_confusions(exercise.judge, function)
