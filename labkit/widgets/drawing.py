@@ -101,7 +101,9 @@ class DrawFunction:
             raise
         except BaseException as error:
             self._tried = uses
-            raise NotDrawn(syntax_error or self._describe(error)) from error
+            raise NotDrawn(
+                syntax_error or self._describe(error), is_waiting=bool(syntax_error)
+            ) from error
         self._tried, self.seconds = uses, time.monotonic() - began
         return replace(shot, basis=self.basis, png=base64.b64encode(png).decode(), size=size)
 
