@@ -24,7 +24,8 @@ def report_button() -> None:
     """Show buttons that give your progress, and make the short or the long report.
 
     In one of the lab's main notebooks they cover the whole folder. In any other, they cover that
-    notebook alone. They read the saved files, and in JupyterLab they save every open one first.
+    notebook alone, as does a practice notebook's report until the lab is begun. They read the saved
+    files, and in JupyterLab they save every open one first.
     """
     status, was_saved = Slot(), False
 
@@ -74,6 +75,11 @@ def _respond(status: Slot, kind: str, is_saved: bool) -> None:
         # The table is saved with the notebook, and must not pass for a later state.
         opening += f"<p>As it stood at {time.strftime('%H:%M on %d %B')}.</p>"
     else:
+        # Until the lab is begun its report would be empty, so a practice notebook tries its own.
+        begun = [each for each in notebooks if not each.is_untouched]
+        opened = [each for each in notebooks if here and each.path.name == here.name]
+        if opened and all(map(course.is_practice, (*opened, *begun))):
+            alone = here
         waiting = "Making the report. It takes longer if a notebook has to be run."
         status.say(f'<p role="status">{waiting}</p>', waiting)
         name = f"{f'{alone.stem}-' if alone else ''}report{'-long' if kind == 'long' else ''}.pdf"

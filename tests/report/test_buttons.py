@@ -58,3 +58,24 @@ def test_a_refusal_is_passed_on(nb, tmp_path):
     nb.screen.press("Make short report")
     assert nb.words("buttons").startswith("No report was made.")
     assert "is not a PDF" in nb.words("buttons")
+
+
+def test_the_practice_notebook_makes_a_trial_of_itself_until_the_lab_is_begun(tmp_path):
+    lab = start_lab(tmp_path, None).folder
+    with editor(lab / "00_start.ipynb") as nb:
+        nb.type("Double-click here and write", "**Answer 0.2.** The spread.")
+        nb.run("import labkit")
+        nb.run("def normal_pdf", "def normal_pdf(x):\n    return np.exp(-x * x / 2) / 2.5066")
+        nb.run("explore(draw")
+        nb.run("report_button()")
+        nb.save()
+        nb.screen.press("Make short report")
+        trial = Pdf(pypdf.PdfReader(lab / "00_start-report.pdf")).text
+        assert "The spread." in trial and "Normal samples and their density." in trial
+        assert "Not answered" not in trial and not (lab / "report.pdf").exists()
+
+        begun = lab / "02_jacobians.ipynb"
+        begun.write_bytes(begun.read_bytes().replace(b"Double-click here", b"Two branches", 1))
+        nb.screen.press("Make short report")
+    real = Pdf(pypdf.PdfReader(lab / "report.pdf")).text
+    assert "Two branches" in real and "The spread." not in real
