@@ -11,7 +11,7 @@ from labkit.course.model import CHECKS, MASTERS, SETTINGS, Course
 from labkit.files import files_under
 from labkit.notebook.cell import ROLES, Cell, Task
 from labkit.notebook.model import Notebook
-from labkit.notebook.rubric import rubric_in, without_rubric
+from labkit.notebook.rubric import check_rubric, rubric_in, without_rubric
 
 # Shorter text than this may match by chance.
 _SHORTEST_SOLUTION, _SHORTEST_ANSWER = 12, 40
@@ -88,7 +88,7 @@ def _cell_fault(cell: Cell, task: Task | None) -> str:
     if cell.role == "answer" and not without_rubric(cell.answers[0][1]):
         return "it has no model answer after its label."
     try:
-        rubric_in(cell.source if cell.role == "answer" else "")
+        check_rubric(rubric_in(cell.source if cell.role == "answer" else ""))
     except ValueError as error:
         return str(error)
     for tag in ("long", "optional") if cell.role != "lesson" else ():

@@ -27,6 +27,8 @@ ADDED_FIELDS = (
     "clashes",
     "troubles",
     "seconds",
+    "start",
+    "scale",
 )
 
 
@@ -41,7 +43,7 @@ def format_1_mark_as_action(path: Path, fields: dict[str, Any]) -> dict[str, Any
     blank: dict[str, Any] = {"points": None, "text": "", "ticked": [], "basis": "", "out_of": 0}
     values = {
         "mark": {"points": entry["mark"], "basis": entry["basis"], "out_of": entry["out_of"]},
-        "comment": {"text": entry["comment"]},
+        "comment": {"text": entry["comment"], "basis": entry["basis"]},
     }
     changes = [
         {"subject": [kind, *place], "value": blank | value, "replaces": []}
@@ -53,16 +55,24 @@ def format_1_mark_as_action(path: Path, fields: dict[str, Any]) -> dict[str, Any
     return {"id": name, "by": "", "at": saved, "changes": changes, "sheet": "", "undoes": ""}
 
 
-def leave_format_1(records: Path) -> None:
-    """Back up the marks, and shut out the first release, which cannot see the journal."""
+def leave_earlier_formats(records: Path, current: int) -> None:
+    """Shut out earlier releases, which would add up the marks in another way.
+
+    Format 1's marks are backed up first. A journal needs no backup, since it is never altered.
+    """
     path, backup = records / "cohort.json", records / "format-1.zip"
-    if not path.exists() or (cohort := json.loads(path.read_bytes()))["format"] > 1:
+    if not path.exists() or (cohort := json.loads(path.read_bytes()))["format"] >= current:
         return
-    if not backup.exists():
+    if cohort["format"] == 1 and not backup.exists():
         marks = {f"marks/{name}": file for name, file in files_under(records / "marks").items()}
         files = {"cohort.json": path} | marks
         write_atomically(backup, zipped({name: file.read_bytes() for name, file in files.items()}))
-    write_atomically(path, json.dumps(cohort | {"format": 2}).encode())
+    write_atomically(path, json.dumps(cohort | {"format": current}).encode())
+
+
+def format_2_start(ticked: list[float], out_of: float) -> float:
+    """A mark did not record its starting point: deductions alone were taken from full marks."""
+    return out_of if max(ticked) <= 0 else 0
 
 
 def format_1_comment(text: str) -> str:

@@ -23,3 +23,16 @@ def rubric_in(answer: str) -> list[tuple[float, str]]:
             )
         items.append((float(match[1].replace("−", "-")), " ".join(match[2].split())))
     return items
+
+
+def check_rubric(items: list[tuple[float, str]]) -> None:
+    """Raise ValueError if an item could never count for what it says."""
+    credit = round(sum(points for points, _ in items if points > 0), 2)
+    for points, text in items:
+        if items.count((points, text)) > 1:
+            raise ValueError(f"the rubric has “{text[:30]}” twice.")
+        if 0 < credit < -points:
+            raise ValueError(
+                f"the rubric's “{text[:30]}” takes off more than the {credit:g} that its credits "
+                "give. A mark starts from 0, unless every item is a deduction."
+            )

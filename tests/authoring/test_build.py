@@ -52,6 +52,17 @@ TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
             "Answer 1.2",
             "should be like: - +1",
         ),
+        *(
+            (
+                plus(TASK, cell(f"**Answer 1.2.** So.\n\nRubric\n{items}", "answer", "long")),
+                "Answer 1.2",
+                why,
+            )
+            for items, why in (
+                ("- +1 A.\n- +1 A.", "twice"),
+                ("- +1 A.\n- -2 B.", "takes off more"),
+            )
+        ),
         (setting("title", "titel"), "course.toml, line 2", "Did you mean title?"),
         (setting('["lowpass"]', '"lowpass"'), "course.toml, line 3", "a list of texts"),
         (setting('"lowpass"', '"lowpass", "LowPass"'), "course.toml, line 3", "two notebooks"),

@@ -135,11 +135,11 @@ def marking_folder(path, students):
     return folder
 
 
-def enter(folder, position, label, mark=None, comment=None, by="Marker"):
+def enter(folder, position, label, mark=None, comment=None, by="Marker", ticked=()):
     marker = Marker(open_gradebook(folder), by)
     row = marker.book.rows[position]
     if mark is not None:
-        marker.give([row], row.marks[label].item, mark)
+        marker.give([row], row.marks[label].item, mark, ticked)
     if comment is not None:
         marker.comment([row], row.marks[label].item, comment, row.marks[label].comment)
 

@@ -95,16 +95,16 @@ def test_it_goes_question_by_question_with_one_key_for_each_answer(kim, folder):
 
 @pytest.mark.parametrize(
     ("keys", "points"),
-    [((1,), 2), ((1, 2), 3), ((2, 3), 0.5), ((3,), 2.5), ((1, 2, 1), 1), ((1, 1), None)],
+    [((1,), 2), ((1, 2), 3), ((2, 3), 0.5), ((3,), 0), ((1, 2, 1), 1), ((1, 1), None)],
 )
-def test_items_add_up_and_a_deduction_alone_is_from_full_marks(kim, folder, keys, points):
+def test_items_add_up_and_start_from_0_whichever_are_ticked(kim, folder, keys, points):
     kim.press(*keys)
     assert values(folder)[0] == points
 
 
 @pytest.mark.parametrize(
     ("before", "points"),
-    [((), None), (("tick", 1), 2), (("tick", 3), 2.5), (("type_mark", "1.5"), 1.5), (("full",), 3)],
+    [((), None), (("tick", 1), 2), (("tick", 3), 0), (("type_mark", "1.5"), 1.5), (("full",), 3)],
 )
 def test_a_remark_changes_no_mark(kim, folder, before, points):
     if before:
@@ -122,7 +122,7 @@ def test_a_remark_leaves_a_passed_exercise_its_marks(kim, folder):
 
 
 def test_a_waived_deduction_is_never_a_silent_zero(kim, folder):
-    assert "from full marks" in kim.press(3).view.message
+    kim.press(3)
     kim.do("set_criterion", kim.key(3), "0", "The sign is lost.")
     assert values(folder)[0] is None
 
@@ -148,7 +148,7 @@ def test_changing_an_item_changes_everyone_who_has_it_and_says_how_many(kim, fol
 def test_a_change_to_the_course_or_the_scheme_never_changes_a_mark_unseen(kim, folder):
     kim.press(1)
     folder.save_cohort(replace(folder.cohort(), rubrics={"2.1": [(1, "Finds the density.")]}))
-    assert values(folder)[0] == 2 and "add up to 1," in Seat(folder).view.marks
+    assert marks(folder)[0].value == 2 and "now make 3" in Seat(folder).view.marks
     small_scheme(folder, **{"2.1": 5})
     assert values(folder)[0] is None
 
@@ -220,10 +220,10 @@ def test_undo_goes_back_through_ones_own_changes_even_the_next_day(kim, folder):
     kim.press(1, 2).do("next").press(2)
     Seat(folder, "Lee").press(3)
     later = Seat(folder)
-    assert later.do("undo").place == ("2.1", "Ben") and values(folder) == [3, None, 2.5, None]
-    assert values(later.do("undo").desk.book.folder) == [2, None, 2.5, None]
+    assert later.do("undo").place == ("2.1", "Ben") and values(folder) == [3, None, 0, None]
+    assert values(later.do("undo").desk.book.folder) == [2, None, 0, None]
     assert "nothing of yours" in later.do("undo").do("undo").view.message
-    assert values(folder) == [None, None, 2.5, None]
+    assert values(folder) == [None, None, 0, None]
 
 
 def test_undo_leaves_what_another_has_changed_since_but_history_can_restore_it(kim, folder):

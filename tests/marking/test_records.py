@@ -106,7 +106,7 @@ def test_a_kill_at_any_step_of_leaving_format_1_loses_no_mark(
     with zipfile.ZipFile(folder.records / "format-1.zip") as backup:
         assert json.loads(backup.read("cohort.json"))["format"] == 1
         assert json.loads(backup.read(old_entry.relative_to(folder.records).as_posix())) == OLD
-    assert json.loads((folder.records / "cohort.json").read_bytes())["format"] == 2
+    assert json.loads((folder.records / "cohort.json").read_bytes())["format"] == FORMAT
 
 
 def test_a_mark_from_a_desk_of_the_first_release_that_was_left_open_is_a_clash(folder, old_entry):

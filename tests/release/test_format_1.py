@@ -73,7 +73,8 @@ def test_a_marking_folder_opens_and_its_marks_stand_when_all_is_checked_afresh(c
     after = read_rows(Path("marks/marks.csv"))
     for row in before:
         assert row.popitem()[0].startswith("Encoding test")
-    assert [row | {"Row code": ""} for row in after] == [row | {"Row code": ""} for row in before]
+    for old, new in zip(before, after, strict=True):
+        assert (old | {"Row code": new["Row code"]}).items() <= new.items()
     assert Path("marks/scheme.toml").read_bytes() == scheme
     assert main(["mark", "download", "-o", "marks", "--course", "3f3-stable", *FLAGS]) == 2
 

@@ -12,7 +12,7 @@ from labkit.marking.marks.records import Folder
 from labkit.marking.results import publish
 from labkit.notebook.reading import read_notebook
 from tests.courses import contents
-from tests.marking.making import FLAGS, read_rows, write_rows
+from tests.marking.making import FLAGS, enter, read_rows, write_rows
 from tests.release.test_format_1 import leave_out_later_items
 from tests.report.making import report
 
@@ -58,10 +58,16 @@ def every_mark():
     return {(r.student.name.split()[0], k): mark for r in rows for k, mark in r.marks.items()}
 
 
+def keep_bens_mark():
+    enter(MARKS, 1, "2.1", 1.5, ticked=every_mark()["Ben", "2.1"].given.ticked)
+
+
 def assert_the_marks_stand():
     marks = every_mark()
     assert {key: mark.value for key, mark in marks.items() if mark.versions} == GIVEN
-    assert {key: mark.doubt for key, mark in marks.items() if mark.doubt} == {}
+    assert {key: mark.doubt for key, mark in marks.items() if mark.doubt} == {
+        ("Ben", "2.1"): "Its items were added up in another way. They now make 0."
+    }
     assert {key: mark.comment for key, mark in marks.items() if mark.comment} == COMMENTS
     assert "the gain may be negative" in marks["Ada", "2.1"].feedback
     assert marks["Ben", "2.3"].feedback == "Names both branches."
@@ -106,7 +112,9 @@ def test_every_mark_stands_when_all_is_checked_afresh(capsys):
     # A grade may now wait for a person, where a 0 is no longer certain. None may change.
     now = read_rows(Path("marks/moodle-grades.csv"))
     assert all(row in offered for row in now)
-    assert "66.67" in [row["Grade"] for row in now]
+    keep_bens_mark()
+    publish(MARKS)
+    assert "66.67" in [row["Grade"] for row in read_rows(Path("marks/moodle-grades.csv"))]
 
 
 def test_a_mark_typed_into_its_sheet_is_taken():
@@ -119,6 +127,7 @@ def test_a_mark_typed_into_its_sheet_is_taken():
 
 
 def test_moodle_is_known_to_hold_what_was_offered():
+    keep_bens_mark()
     offered = read_rows(Path("marks/moodle-grades.csv"))
     rows = read_rows(MARKS.worksheet)
     rows[6] |= {"Grade": "0.00", "Feedback comments": "Marks for the lab: 0 out of 9."}
@@ -128,6 +137,7 @@ def test_moodle_is_known_to_hold_what_was_offered():
 
 
 def test_a_worksheet_that_was_kept_in_a_code_page_still_opens():
+    keep_bens_mark()
     offered = read_rows(Path("marks/moodle-grades.csv"))
     write_rows(MARKS.worksheet, read_rows(MARKS.worksheet), "cp1252")
     publish(MARKS)

@@ -130,9 +130,6 @@ class Desk:
         # A mark in doubt was given for other work, so nothing of it is carried over unasked.
         given = Value() if self.mark.doubt else self.mark.given
         rubric, ticked = self.mark.rubric, {key} ^ set(given.ticked)
-        earns = {name for name, each in rubric.items() if each.points > 0}
-        if earns and not earns & ticked and any(rubric[name].points for name in ticked):
-            self.message = "That is taken from full marks, until you apply an item that earns some."
         self._press(None if rubric[key].points else given.points, ticked)
 
     def zero(self) -> None:

@@ -115,11 +115,6 @@ def _rubric(desk: Desk) -> Iterator[str]:
             f"<kbd>{key}</kbd>{label} marks</button>"
         )
     yield "</li></ul>"
-    most = round(
-        sum(max(0, points) for points, _ in desk.book.cohort.rubrics.get(mark.item.name, ())), 2
-    )
-    if 0 < most != mark.out_of:
-        yield f'<p class="aside">The course’s items add up to {number(most)}, not the total.</p>'
 
 
 def _others(desk: Desk) -> Iterator[str]:

@@ -32,6 +32,8 @@ def student_panel(book: Gradebook, row: Row, item: Item, alias: str = "") -> str
             text = text.replace(file, "…")
         return message_html(_FILE.sub("a file", text) if alias else text)
 
+    if not item.notebook:
+        return _paper(alias or str(row.student), "<p>No notebook answers this.</p>")
     root, finding = book.folder.files_of(row.student), row.marks[item.name].finding
     notes = list(row.record.problems)
     if finding.status not in (WRITTEN, BY_HAND):
@@ -80,6 +82,8 @@ def student_panel(book: Gradebook, row: Row, item: Item, alias: str = "") -> str
 @functools.lru_cache(maxsize=64)
 def question_and_model(solutions: str, course: Course, item: Item) -> tuple[str, str]:
     """Return the question, and a panel with the model answer if the masters are at hand."""
+    if not item.notebook:
+        return f"<p>{escape(item.question)}</p>", ""
     model: tree.Blocks = ()
     for path in notebooks_under(Path(solutions)) if solutions else ():
         if path.stem == item.notebook:
@@ -87,7 +91,8 @@ def question_and_model(solutions: str, course: Course, item: Item) -> tuple[str,
                 cells = [replace(cell, source=without_rubric(cell.source)) for cell in work.answer]
                 model += blocks_of(cells, path.parent, Path(solutions))
                 model += blocks_of(work.beside, path.parent, Path(solutions), code=False)
-    question, answer = as_html((tree.Paragraph(one_line(item.question)),), model)
+    asked = one_line(item.question if item.written else f"The exercise `{item.name}`")
+    question, answer = as_html((tree.Paragraph(asked),), model)
     absent = "<p>None is at hand. Give <code>labkit mark</code> the option --solutions.</p>"
     return question, _paper("Model answer", answer or absent)
 

@@ -18,6 +18,7 @@ from labkit.files.digests import digest
 from labkit.marking import migrations
 from labkit.marking.marks import records
 from labkit.marking.marks.records import Folder, file_name
+from labkit.marking.marks.scheme import ADJUSTMENT
 
 MARK, COMMENT, RUBRIC = "mark", "comment", "rubric"
 # One of those kinds; an exercise or answer; and a student, or the id of an item of the rubric.
@@ -28,8 +29,9 @@ Subject = tuple[str, str, str]
 class Value:
     """A comment is `text`, and an item of a rubric is `points` and `text`.
 
-    A mark is the rubric's items that are `ticked`, or else `points`, with the work and the most
-    points that it was given for.
+    A mark is the rubric's items that are `ticked`, unless `points` were typed. It keeps the terms
+    that it was given on, so that nothing but a marker changes it: the most points, the starting
+    point, and the scale of the course's items. `basis` is the work that a mark or comment is for.
     """
 
     points: float | None = None
@@ -37,6 +39,8 @@ class Value:
     ticked: tuple[str, ...] = ()
     basis: str = ""
     out_of: float = 0
+    start: float | None = None
+    scale: float = 1
 
     def __bool__(self) -> bool:
         return self.points is not None or bool(self.text or self.ticked)
@@ -51,7 +55,8 @@ class Change:
     def __post_init__(self) -> None:
         if self.subject[0] not in (MARK, COMMENT, RUBRIC):
             raise ValueError(self.subject)
-        if self.subject[0] == MARK and not 0 <= (self.value.points or 0) <= self.value.out_of:
+        is_bounded = self.subject[0] == MARK and self.subject[1] != ADJUSTMENT.name
+        if is_bounded and not 0 <= (self.value.points or 0) <= self.value.out_of:
             raise ValueError(self.value)
 
 
@@ -129,7 +134,7 @@ class Journal:
     def _write(self, action: Action) -> None:
         if not self._has_written:
             self._folder.cohort()  # which refuses a folder that a newer labkit has taken over
-            migrations.leave_format_1(self._folder.records)
+            migrations.leave_earlier_formats(self._folder.records, records.FORMAT)
             self._has_written = True
         name = f"{action.at[:19].replace(':', '')}-{secrets.token_hex(6)}.json"
         records.save(self._path / name, action)

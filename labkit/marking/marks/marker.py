@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from labkit.marking.marks.gradebook import Gradebook, Row, parse_comment
 from labkit.marking.marks.journal import (
@@ -29,14 +29,15 @@ class Marker:
     def give(
         self, rows: list[Row], item: Item, points: float | None, ticked: Iterable[str] = ()
     ) -> None:
-        journal, rubric = self.book.journal, self.book.rubrics[item]
-        given = Value(points, ticked=tuple(key for key in rubric if key in set(ticked)))
-        changes = []
-        for row in rows:
-            mark = row.marks[item.name]
-            value = replace(given, basis=mark.finding.basis, out_of=mark.out_of)
-            changes.append(journal.change(subject(MARK, item.name, row.student.key), value))
-        self._adopt(item, given.ticked)
+        journal, ticked = self.book.journal, set(ticked)
+        changes = [
+            journal.change(
+                subject(MARK, item.name, row.student.key),
+                row.marks[item.name].entry(points, ticked),
+            )
+            for row in rows
+        ]
+        self._adopt(item, ticked)
         self._record(item, changes)
 
     def comment(self, rows: list[Row], item: Item, text: str, was: str = "") -> None:
@@ -47,7 +48,11 @@ class Marker:
         """Add an item to the rubric, change one, or with no points remove it. Return its id."""
         about = RUBRIC, item.name, key or secrets.token_hex(6)
         self._adopt(item, [key])
-        value = Value() if points is None else Value(points, parse_comment(comment))
+        value = (
+            Value()
+            if points is None
+            else Value(points, parse_comment(comment), out_of=self.book.points[item])
+        )
         self._record(item, [self.book.journal.change(about, value)])
         return about[2]
 
@@ -62,7 +67,7 @@ class Marker:
         journal = self.book.journal
         for key, each in self.book.rubrics[item].items():
             if key in keys and not journal.standing(about := (RUBRIC, item.name, key)):
-                journal.adopt(Change(about, Value(each.points, each.comment)))
+                journal.adopt(Change(about, Value(each.unscaled, each.comment)))
 
     def _record(self, item: Item, changes: list[Change]) -> None:
         self.book.journal.record(self.name, changes)

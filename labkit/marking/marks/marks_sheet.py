@@ -37,7 +37,7 @@ def revision_path(folder: Folder, code: str) -> Path:
 def write_sheet(book: Gradebook, separator: str) -> None:
     items = book.items
     revision = Revision(
-        {item.title: (item.name, book.points[item]) for item in items},
+        {item.title: (item.name, book.points.get(item, 0)) for item in items},
         [
             (
                 row.student.key,
@@ -71,7 +71,10 @@ def write_sheet(book: Gradebook, separator: str) -> None:
 
     header = list(LEADING)
     for item in items:
-        header += [f"{item.title} (out of {number(book.points[item])})", f"{item.title} comment"]
+        header += [
+            f"{item.title} (out of {number(book.points.get(item, 0))})",
+            f"{item.title} comment",
+        ]
     rows = (cells(position, row) for position, row in enumerate(book.rows))
     content = as_csv([[*header, ROW_CODE], *rows], separator)
     path = book.folder.path / "marks.csv"

@@ -26,7 +26,8 @@ from labkit.marking.submissions.layouts import Student
 from labkit.standing.states import State
 from labkit.standing.verdicts import Run
 
-FORMAT = 2
+FORMAT = 3
+RESUBMITTED = "The submission has changed since marking began."
 Stored = TypeVar("Stored")
 _fields_of = functools.cache(get_type_hints)
 
@@ -108,7 +109,7 @@ class Folder:
         return load(self.records / "cohort.json", Cohort)
 
     def save_cohort(self, cohort: Cohort) -> None:
-        migrations.leave_format_1(self.records)
+        migrations.leave_earlier_formats(self.records, FORMAT)
         save(self.records / "cohort.json", cohort)
 
     def record(self, student: Student) -> Record | None:

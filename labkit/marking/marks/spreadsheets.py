@@ -18,6 +18,7 @@ _LOST_LETTER = re.compile(r"(?<![^\s(\[{=<>+*/^_-])\?|\?\w")
 _SEPARATORS = ",;\t|"
 # A lone dash is how Moodle writes "never", and no spreadsheet takes it for a formula.
 _FORMULA = re.compile(r"'*\s*(?:[=+@]|-(?!$))|'*[\t\r]")
+_NEGATIVE = re.compile(r"-\d+([.,]\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def local_separator() -> str:
 def as_csv(rows: Iterable[Iterable[str]], separator: str = ",") -> bytes:
     """Write UTF-8 with the byte-order mark that Excel needs to recognise it."""
     text = io.StringIO(newline="")
-    csv.writer(text, delimiter=separator).writerows(map(guarded, row) for row in rows)
+    cells = ([c if _NEGATIVE.fullmatch(c) else guarded(c) for c in row] for row in rows)
+    csv.writer(text, delimiter=separator).writerows(cells)
     return text.getvalue().encode("utf-8-sig", "replace")
 
 

@@ -60,9 +60,11 @@ def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
         f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>",
         f"<p>{escape(str(book.cohort.scope))}: <strong>{total}</strong>.</p>",
     ]
-    for name, marks in groupby(row.marks.values(), key=lambda mark: mark.item.notebook):
+    shown = (mark for mark in row.marks.values() if mark.out_of or mark.value or mark.comment)
+    for name, marks in groupby(shown, key=lambda mark: mark.item.notebook):
+        heading = (book.folder.course.handed_out[name].title or name) if name else "Other marks"
         lines += [
-            f"<h2>{escape(book.folder.course.handed_out[name].title or name)}</h2>\n<table>",
+            f"<h2>{escape(heading)}</h2>\n<table>",
             *(_line(mark, comments.get(mark.feedback, "")) for mark in marks),
             "</table>",
         ]
@@ -70,7 +72,7 @@ def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
 
 
 def _line(mark: Mark, comment: str) -> str:
-    score = f"{number(mark.value)} / {number(mark.out_of)}"
+    score = f"{number(mark.value)} / {number(mark.out_of)}" if mark.out_of else f"{mark.value:+g}"
     words = ""
     is_overruled = mark.item.written and bool(mark.versions)
     if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:

@@ -18,7 +18,7 @@ from labkit.course.recognition import elsewhere
 from labkit.execution.runner import Runner
 from labkit.files.digests import digest, file_digest
 from labkit.marking.marks.journal import Journal
-from labkit.marking.marks.records import Finding, Folder, Record
+from labkit.marking.marks.records import RESUBMITTED, Finding, Folder, Record
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
 from labkit.marking.submissions import contents
@@ -42,7 +42,6 @@ _MAX_NOTEBOOKS = 40
 _SECONDS_TO_READ = 120
 _OUT_OF_TIME = "The submission used up its time before every notebook had run."
 _NO_WORK = "There is no work in the submission. Is it the right file?"
-_REPLACED = "The submission has changed since marking began."
 
 
 def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner) -> bool:
@@ -62,8 +61,8 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
         scripts = _scripts(unpacked, course)
     flags = [*unpacked.flags, *version_flags(scripts, scope.notebooks(course))]
     is_replaced = earlier.content not in ("", content) and Journal(folder).mentions(student.key)
-    if is_replaced or _REPLACED in earlier.flags:
-        flags.append(_REPLACED)
+    if is_replaced or RESUBMITTED in earlier.flags:
+        flags.append(RESUBMITTED)
 
     runs = _Runs(earlier.runs, files, conditions, runner)
     standing = standing_of(items, scripts, runs.verdicts)
