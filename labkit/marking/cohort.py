@@ -20,6 +20,7 @@ from labkit.marking.marks.records import Cohort, Folder
 from labkit.marking.marks.scheme import read_scheme
 from labkit.marking.marks.scope import Scope, extensions_called
 from labkit.marking.marks.sources import keep_sources, refuse_unless_cohort
+from labkit.marking.marks.totals import remember_first_totals
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.scale import read_scale
 from labkit.marking.moodle.upload import has_offered
@@ -106,6 +107,7 @@ def mark_cohort(
         _refuse_unless_isolated([download, output, *([masters] if masters else [])])
     rubrics = _rubrics(masters, own) if masters else earlier.rubrics if earlier else {}
     with locked(output):
+        remember_first_totals(folder)
         had_scheme = (output / "scheme.toml").exists()
         read_scheme(output / "scheme.toml", own, scope)
         if sheet:

@@ -10,6 +10,7 @@ from labkit.marking.marks.gradebook import Gradebook, open_gradebook
 from labkit.marking.marks.journal import Journal
 from labkit.marking.marks.marks_sheet import write_sheet
 from labkit.marking.marks.records import Folder
+from labkit.marking.marks.totals import changed_totals, remember_totals
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.feedback import feedback_zip
 from labkit.marking.moodle.upload import GRADES, Upload, write_grades
@@ -47,7 +48,7 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
     _, separator = take_typed_marks(folder, journal, marker)
     book = open_gradebook(folder, journal)
     write_sheet(book, separator)
-    lists = summary.attention(book)
+    lists = {"Totals that have changed": changed_totals(book)} | summary.attention(book)
     # Excel urges its users to save a CSV file as a workbook.
     copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
@@ -63,6 +64,7 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
     )
     text = summary.as_markdown(book, lists)
     write_atomically(folder.path / "summary.md", text.encode("utf-8", "replace"))
+    remember_totals(book)  # last, so that a change is told again if this run is cut short
     return Published(book, lists, upload)
 
 

@@ -25,6 +25,9 @@ _MAX_CODE = 20_000
 _ENGINE, _LOCK = ExitStack(), threading.Lock()
 atexit.register(_ENGINE.close)
 
+# A dollar before a digit is a price, if the next dollar comes after a space or before a digit.
+_DOLLARS = re.compile(r"\\.|\$\$.+?\$\$|(?P<price>\$)(?=\d[^$]*(?:\s\$|\$\d))|\$[^$]+\$", re.DOTALL)
+
 
 def blocks_of(shown: list[Cell], folder: Path, root: Path, *, code: bool = True) -> tree.Blocks:
     """Read cells, whose pictures may come from under `root` and from nowhere else."""
@@ -63,7 +66,11 @@ def _engine() -> MiniRacer:
 
 
 def with_maths(text: str) -> tree.Inlines:
-    return tuple(tree.Text(part) if isinstance(part, str) else part for part in split_maths(text))
+    """Read a marker's comment, in which "$5 or $6" is money."""
+    escaped = _DOLLARS.sub(lambda found: r"\$" if found["price"] else found[0], text)
+    return tuple(
+        tree.Text(each) if isinstance(each, str) else each for each in split_maths(escaped)
+    )
 
 
 def _without_pdf(image: tree.Image) -> tree.Image | tree.Problem:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from html import escape
 from itertools import groupby
 
+from labkit.checks.verdict import Status
 from labkit.content import tree
 from labkit.files.archives import safe_path, zipped
 from labkit.marking.desk_ui.cell_html import as_html, with_maths
@@ -28,7 +29,8 @@ def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
     """
     pages: dict[str, bytes] = {}
     used: set[str] = set()
-    comments = _typeset({m.feedback for row in book.rows for m in row.marks.values()} - {""})
+    marks = (mark for row in book.rows if not row.left for mark in row.marks.values())
+    comments = _typeset({line for mark in marks for line in _explanation(mark)})
     for position, row in enumerate(book.rows, 1):
         if row.left or row.student.key in held:
             continue
@@ -44,14 +46,32 @@ def message_html(message: str) -> str:
     return re.sub("`([^`]+)`", r"<code>\1</code>", escape(message))
 
 
-def _typeset(comments: set[str]) -> dict[str, str]:
-    """Give each comment's HTML. Its maths is drawn, since the page must need no network."""
-    opening = tree.Text("Marker: ", tree.Style(italic=True))
-    paragraphs = {text: tree.Paragraph((opening, *with_maths(text))) for text in sorted(comments)}
+def _explanation(mark: Mark) -> list[tuple[str, str]]:
+    """Give each line that accounts for a mark: how it opens, and the marker's words."""
+    counted = [] if mark.is_overruled else [each for each in mark.applied if each.points]
+    lines = [(f"Starting from {number(mark.start)}", "")] if counted and mark.start else []
+    for each in mark.applied:
+        if each in counted or each.comment:
+            lines.append((_signed(each.points) if each in counted else "Marker:", each.comment))
+    lines += [(f"Not earned ({_signed(each.points)}):", each.comment) for each in mark.missed]
+    return lines + ([("Marker:", mark.comment)] if mark.comment else [])
+
+
+def _signed(points: float) -> str:
+    return ("−" if points < 0 else "+") + number(abs(points))
+
+
+def _typeset(lines: set[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    """Give each line's HTML. Its maths is drawn, since the page must need no network."""
+    italic = tree.Style(italic=True)
+    paragraphs = {
+        line: tree.Paragraph((tree.Text(f"{line[0]} ", italic), *with_maths(line[1])))
+        for line in sorted(lines)
+    }
     return dict(zip(paragraphs, as_html(*((each,) for each in paragraphs.values())), strict=True))
 
 
-def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
+def _page(book: Gradebook, row: Row, comments: dict[tuple[str, str], str]) -> str:
     title = escape(f"Feedback for {row.student.name}")
     total = f"{number(row.total)} out of {number(book.out_of)}"
     lines = [
@@ -65,18 +85,22 @@ def _page(book: Gradebook, row: Row, comments: dict[str, str]) -> str:
         heading = (book.folder.course.handed_out[name].title or name) if name else "Other marks"
         lines += [
             f"<h2>{escape(heading)}</h2>\n<table>",
-            *(_line(mark, comments.get(mark.feedback, "")) for mark in marks),
+            *(_line(mark, [comments[each] for each in _explanation(mark)]) for mark in marks),
             "</table>",
         ]
     return "\n".join([*lines, "</html>\n"])
 
 
-def _line(mark: Mark, comment: str) -> str:
-    score = f"{number(mark.value)} / {number(mark.out_of)}" if mark.out_of else f"{mark.value:+g}"
-    words = ""
-    is_overruled = mark.item.written and bool(mark.versions)
-    if mark.finding.status not in (WRITTEN, BY_HAND) and not is_overruled:
-        is_empty = mark.finding.diagnosis == "unwritten"
-        words = f"<p>{message_html('Not answered.' if is_empty else mark.finding.message)}</p>"
+def _line(mark: Mark, said: list[str]) -> str:
+    value, found = mark.value or 0, mark.finding
+    score = f"{number(value)} / {number(mark.out_of)}" if mark.out_of else _signed(value)
+    # The check's words are left out where a marker's mark contradicts them.
+    if found.status == Status.PASSED:
+        is_borne_out = value == mark.out_of
+    else:
+        is_borne_out = found.status not in (WRITTEN, BY_HAND) and (found.is_wrong or not value)
+    if is_borne_out:
+        words = "Not answered." if found.diagnosis == "unwritten" else found.message
+        said = [f"<p>{message_html(words)}</p>", *said]
     title = message_html(mark.item.title if mark.item.written else f"`{mark.item.title}`")
-    return f'<tr><th>{title}<td class="mark">{score}<td>{words}{comment}'
+    return f'<tr><th>{title}<td class="mark">{score}<td>{"".join(said)}'
