@@ -4,24 +4,26 @@ import ast
 from dataclasses import replace
 from typing import Any
 
-from labkit.course.model import as_saved
+from labkit.course.model import as_saved, fingerprints_of
 from labkit.notebook.cell import ESSAYS, PLACEHOLDER, Cell, digest_of
 from labkit.notebook.model import Notebook
 from labkit.notebook.numbering import figure_numbers
-from labkit.notebook.reading import FORMAT
+from labkit.notebook.reading import FORMAT, parse_notebook
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 
 def student_edition(master: Notebook, course: str) -> bytes:
     """Return a valid master with stubs for its solutions, empty answers and no outputs."""
-    stamp = {"format": FORMAT, "course": course, "notebook": master.path.stem}
+    stamp: dict[str, Any] = {"format": FORMAT, "course": course, "notebook": master.path.stem}
     metadata = {"kernelspec": KERNEL, "labkit": stamp, "language_info": {"name": "python"}}
     # A stamp that came with a pasted cell would outlast any change to the tasks.
     unstamped = tuple(replace(cell, figures=()) for cell in master.cells)
     numbers = figure_numbers(replace(master, cells=unstamped), {})
     cells = [_student_cell(c, numbers[c.number]) for c in master.cells if c.source.strip()]
-    return as_saved({"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5})
+    saved = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    stamp["cells"] = fingerprints_of(parse_notebook(as_saved(saved), master.path).cells)
+    return as_saved(saved)
 
 
 def _student_cell(cell: Cell, figures: list[str]) -> dict[str, Any]:

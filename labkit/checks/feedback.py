@@ -15,7 +15,7 @@ from labkit.checks.effort import ON_LONG_WAIT
 from labkit.checks.exercise import Exercise
 from labkit.checks.stand_in import stand_in
 from labkit.checks.verdict import Result, Status
-from labkit.course.finding import built_in, current_course
+from labkit.course.finding import built_in, current_course, note_if_changed
 from labkit.course.model import MASTERS, Course
 from labkit.files import InputError
 from labkit.introspection.references import globals_used
@@ -53,6 +53,8 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
         result = Result(Status.ERROR, exercise, "unknown-name", exercise=names[0])
     else:
         result = _examined(exercise, function)
+        if not result:
+            result = replace(result, message=result.message + note_if_changed(exercise.name))
         session().stand_ins[exercise.name] = functools.partial(stand_in, exercise.judge)
         basis = session().definitions.basis({*_names_of(function)[1:], *globals_used(function)})
         result = replace(result, hints=() if result else exercise.hints, basis=frozenset(basis))

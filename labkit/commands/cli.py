@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     paths_help = "notebooks, or a folder of them"
     long_help = "include the long-report work"
 
-    start = commands.add_parser("start", help="copy the notebooks to a folder and open JupyterLab")
+    start = commands.add_parser("start", help="copy or update the notebooks, and open JupyterLab")
     start.add_argument(
         "folder", nargs="?", type=Path, metavar="DIR", help="default: the course's name, then -lab"
     )
@@ -218,19 +218,22 @@ def _print_notes() -> None:
 
 def _restore(options: argparse.Namespace) -> int:
     from labkit.course.finding import course_for
-    from labkit.course.restore import restore
+    from labkit.course.mending import ADVICE, mend_file
     from labkit.notebook.reading import read_notebooks
 
     notebooks, damaged = read_notebooks(options.paths)
     for error in damaged:
         print(f"Warning: {error}", file=sys.stderr)
-    notebooks = course_for(notebooks, _course(options))[1]
+    course, notebooks = course_for(notebooks, _course(options))
     if not any(notebook.names for notebook in notebooks):
         raise InputError("None of those is a notebook of the course.")
-    said = [f"Put back in {line}" for notebook in notebooks for line in restore(notebook)]
+    is_changed = False
+    for notebook in notebooks:
+        for change in mend_file(notebook, course, restoring=True):
+            print(change)
+            is_changed = True
     lost = "To get back a whole notebook, run labkit start."
-    reload = "If a notebook is open, choose File, Reload Notebook from Disk."
-    print("\n".join([*said, reload]) if said else f"No cell is missing. {lost}")
+    print(ADVICE if is_changed else f"No cell is missing. {lost}")
     return 0
 
 

@@ -4,6 +4,8 @@ import atexit
 import json
 import shutil
 import tempfile
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from labkit.course.model import SETTINGS, Course
@@ -24,7 +26,7 @@ def read_copy(folder: Path) -> Course:
     if said.get("format") != FORMAT:
         raise InputError(f"{marker} is damaged, or is from a newer labkit.")
     course = read_course(shipped("notebooks") if said.get("built-in") else folder)
-    return course.in_edition(str(said.get("edition")))
+    return replace(course.in_edition(str(said.get("edition"))), issued=str(said.get("issued", "")))
 
 
 def is_built_in(course: Course) -> bool:
@@ -55,7 +57,8 @@ def write_handout(course: Course, path: Path) -> None:
             names = []
         if _EDITION not in names:
             raise InputError(f"{path} exists, and is not a hand-out. Choose another name.")
-    write_atomically(path, archives.zipped(course.student_side() | _marker(course, False)))
+    dated = replace(course, issued=datetime.now(UTC).isoformat(timespec="microseconds"))
+    write_atomically(path, archives.zipped(course.student_side() | _marker(dated, False)))
 
 
 def unpack_handout(path: Path) -> Path:
@@ -90,4 +93,5 @@ def unpack_handout(path: Path) -> Path:
 
 def _marker(course: Course, by_name: bool) -> dict[str, bytes]:
     said = {"format": FORMAT, "edition": course.edition, "built-in": by_name}
+    said |= {"issued": course.issued} if course.issued else {}
     return {_EDITION: "".join(f"{k} = {json.dumps(v)}\n" for k, v in said.items()).encode()}

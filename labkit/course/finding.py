@@ -2,8 +2,10 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from labkit.course.comparison import UPDATE, changed_items, out_of_date
 from labkit.course.copies import IN_LAB, read_copy, unpack_handout
 from labkit.course.model import MASTERS, SETTINGS, Course
 from labkit.course.recognition import elsewhere, recognise
@@ -73,8 +75,11 @@ def course_for(notebooks: list[Notebook], given: Course | None) -> tuple[Course,
     tried = []
     for edition in editions:
         known = [recognise(each, edition) for each in notebooks]
-        tried.append((sum(bool(elsewhere(each, edition)) for each in known), edition, known))
-        if not tried[-1][0]:
+        foreign = sum(bool(elsewhere(each, edition)) for each in known)
+        # The notebooks that editions share differ only in their wording.
+        reworded = sum(bool(out_of_date(each)) for each in known)
+        tried.append(((foreign, reworded), edition, known))
+        if not foreign and not reworded:
             break
     return min(tried, key=lambda each: each[0])[1:]
 
@@ -92,3 +97,15 @@ def current_course() -> Course:
     if notebook and notebook.course not in ("", built_in().name):
         course_for([notebook], None)  # which says where the notebook belongs
     return built_in()
+
+
+def note_if_changed(exercise: str) -> str:
+    """Add a line to a card, if the running notebook has older text than the check goes by."""
+    with suppress(InputError, OSError):
+        if path := this_notebook():
+            notebook, course = read_notebook(path), current_course()
+            if notebook.name in course.paths:
+                originals = (course.read_handed_out(notebook.name),)
+                if exercise in changed_items(replace(notebook, originals=originals)):
+                    return f"\nThis task has changed since your notebook was handed out. {UPDATE}"
+    return ""

@@ -2,13 +2,15 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from labkit.files import InputError, files_under, shipped
+from labkit.files.digests import digest
 from labkit.files.text import read_toml
-from labkit.notebook.cell import digest_of
+from labkit.notebook.cell import ROLES, Cell, digest_of
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import parse_notebook, read_notebook
 
@@ -16,6 +18,7 @@ from labkit.notebook.reading import parse_notebook, read_notebook
 SETTINGS, CHECKS, MASTERS, TEMPLATE = "course.toml", "checks", "solutions", "report_template"
 # The digests that cells had in earlier builds, by which those builds' notebooks are still known.
 HISTORY = "history.toml"
+COURSE_TAGS = (*ROLES, "long", "optional")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Course:
     """`paths` places the notebooks of every edition, by name. docs/lecturers.md has the rest.
 
     `chosen` is the edition that somebody asked for. Without one, the first is meant.
+    `issued` is when its hand-out was written: empty if that is not known, None for a course folder.
     """
 
     folder: Path
@@ -47,6 +51,7 @@ class Course:
     example: dict[str, list[str]]
     editions: dict[str, Edition]
     chosen: str = ""
+    issued: str | None = None
 
     def __str__(self) -> str:
         about = self.editions[self.edition].about
@@ -74,7 +79,7 @@ class Course:
     @cached_property
     def handed_out(self) -> dict[str, Notebook]:
         """The student edition of every notebook, in this edition's words."""
-        return {name: self._handed_out(name) for name in self.paths}
+        return {name: self.read_handed_out(name) for name in self.paths}
 
     @cached_property
     def history(self) -> dict[str, dict[str, list[str]]]:
@@ -128,7 +133,7 @@ class Course:
             raise InputError(f"{path} is missing. Run: labkit build --course {self.folder}")
         return path
 
-    def _handed_out(self, name: str) -> Notebook:
+    def read_handed_out(self, name: str) -> Notebook:
         notebook = read_notebook(self._built(name))
         changed = [cell for cell in notebook.cells if self.reworded(cell.source) != cell.source]
         if changed and name in self.names:
@@ -137,10 +142,24 @@ class Course:
                 text, kept = self.reworded(cell.source), saved["cells"][cell.number - 1]
                 kept["source"] = text.splitlines(keepends=True)
                 kept["metadata"]["labkit"]["digest"] = digest_of(text)
+            reworded = (replace(c, source=self.reworded(c.source)) for c in notebook.cells)
+            saved["metadata"]["labkit"]["cells"] = fingerprints_of(reworded)
             notebook = parse_notebook(as_saved(saved), notebook.path)
         earlier = self.history.get(name, {})
         cells = tuple(replace(c, earlier=tuple(earlier.get(c.id, ()))) for c in notebook.cells)
         return replace(notebook, name=name, cells=cells)
+
+
+def fingerprint(cell: Cell) -> str:
+    """Digest all that a lecturer can change in a cell, down to its indentation."""
+    lines = [line.rstrip() for line in cell.source.strip().splitlines()]
+    tags = sorted(tag for tag in cell.tags if tag in COURSE_TAGS)
+    return digest([cell.kind, tags, lines, cell.attachments])[:12]
+
+
+def fingerprints_of(cells: Iterable[Cell]) -> list[str]:
+    """List, in order, the cells that a notebook is given, as its metadata holds them."""
+    return [f"{cell.id} {fingerprint(cell)}" for cell in cells]
 
 
 def as_saved(notebook: object) -> bytes:

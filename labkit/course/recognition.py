@@ -1,5 +1,6 @@
 """Tell which of a course's notebooks a file holds, from what is in it."""
 
+import re
 from dataclasses import replace
 
 from labkit.course.model import Course
@@ -7,6 +8,7 @@ from labkit.notebook.cell import Cell, digest_of
 from labkit.notebook.model import Notebook
 
 OTHER_COURSE = "is from the course"
+NOTICE = "**The course has changed the cell below.**"
 _CELLS_TO_RECOGNISE = 2
 
 
@@ -15,12 +17,14 @@ def recognise(notebook: Notebook, course: Course) -> Notebook:
     originals = tuple(course.handed_out[name] for name in _names(notebook, course))
     present = {cell.id for cell in notebook.cells}
     handed = [cell for original in originals for cell in original.cells]
-    known = {clue: cell for cell in reversed(handed) for clue in _clues(cell)}
+    if any(cell.source.startswith(NOTICE) for cell in notebook.cells):
+        handed += [notice_of(cell) for cell in handed]
+    known = {clue: cell for cell in reversed(handed) for clue in clues(cell)}
 
     def restored(cell: Cell) -> Cell:
         if cell.role and cell.digest:
             return cell
-        match = next((known[clue] for clue in _clues(cell) if clue in known), None)
+        match = next((known[clue] for clue in clues(cell) if clue in known), None)
         # If the original is still there, this is the student's own cell, however like it is.
         if match is None or (match.id in present and match.id != cell.id):
             return cell
@@ -32,6 +36,20 @@ def recognise(notebook: Notebook, course: Course) -> Notebook:
         return replace(cell, tags=match.tags, digest=digest, label=match.label, figures=figures)
 
     return replace(notebook, cells=tuple(map(restored, notebook.cells)), originals=originals)
+
+
+def notice_of(given: Cell) -> Cell:
+    """Quote a cell's new text in a lesson, which is never run, reported or marked."""
+    text = f"````python\n{given.source}\n````" if given.kind == "code" else given.source
+    quoted = "\n".join(f"> {line}".rstrip() for line in text.splitlines())
+    advice = "Yours is as you left it. Take what you need from the new version, then delete this."
+    notice = Cell(0, "markdown", f"{NOTICE} {advice}\n\n{quoted}", tags=("lesson",))
+    # An invisible character stops a line of a docstring from being read as an answer's label.
+    source = re.sub("(?i)(?<=answer)", "\u2060", notice.source) if notice.answers else notice.source
+    digest = digest_of(source)
+    return replace(
+        notice, source=source, id=f"new-{digest}", digest=digest, attachments=given.attachments
+    )
 
 
 def elsewhere(notebook: Notebook, course: Course) -> str:
@@ -70,7 +88,7 @@ def _names(notebook: Notebook, course: Course) -> list[str]:
     return [name for name in course.paths if name in found]
 
 
-def _clues(cell: Cell) -> list[tuple[str, str]]:
+def clues(cell: Cell) -> list[tuple[str, str]]:
     """List what may identify a cell, surest first."""
     return [
         ("id", cell.id),

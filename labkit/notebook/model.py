@@ -45,6 +45,8 @@ class Notebook:
     language: str = "python"
     widgets: dict[str, Any] = field(default_factory=dict, repr=False)
     originals: "tuple[Notebook, ...]" = ()
+    # Of the cells that it was last given, by id and in order. Early builds did not list them.
+    fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def names(self) -> list[str]:

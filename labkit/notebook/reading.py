@@ -126,6 +126,7 @@ def _notebook(saved: Json, content: bytes, path: Path) -> Notebook:
         raise InputError(f"{path} is in format {version}, from a newer labkit. Upgrade labkit.")
     info, kernel = (_mapping(metadata.get(key)) for key in ("language_info", "kernelspec"))
     language = str(info.get("name") or kernel.get("language") or "python").lower()
+    listed = own["cells"] if isinstance(own.get("cells"), list) else []
     return Notebook(
         path,
         content,
@@ -134,6 +135,7 @@ def _notebook(saved: Json, content: bytes, path: Path) -> Notebook:
         str(own.get("course", "")),
         "python" if "python" in language else language,
         widgets_in(metadata),
+        fingerprints=dict(str(each).rpartition(" ")[::2] for each in listed),
     )
 
 

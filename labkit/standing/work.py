@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from labkit.course.comparison import changed_items
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere, recognise
 from labkit.files.digests import digest
@@ -30,6 +31,10 @@ class Script:
     @property
     def answers(self) -> dict[str, list[Cell]]:
         return self.notebook.answers if self.is_ours else {}
+
+    @cached_property
+    def changed_items(self) -> set[str]:
+        return changed_items(self.notebook)
 
     @cached_property
     def saved_passes(self) -> set[str]:

@@ -52,12 +52,14 @@ def test_the_stable_edition_has_its_own_section_and_links_and_is_remembered(tmp_
     assert course_around(tmp_path / "3f3-lab/extensions").edition == "3f3-stable"
 
 
-def test_changing_edition_replaces_only_what_was_never_saved(tmp_path, capsys):
+def test_changing_edition_rewords_the_notebooks_and_keeps_the_work(tmp_path, capsys):
     start("lab")
-    worked = answer(tmp_path / "lab/03_inverse_cdf.ipynb").read_bytes()
+    worked = read_notebook(answer(tmp_path / "lab/03_inverse_cdf.ipynb"))
     assert start("lab", "--course", "3f3-stable") == 0
     assert "04_scale_mixtures is kept" in capsys.readouterr().out
-    assert (tmp_path / "lab/03_inverse_cdf.ipynb").read_bytes() == worked
+    now = read_notebook(worked.path)
+    assert [c for c in now.cells if c.is_edited] == [c for c in worked.cells if c.is_edited] != []
+    assert b"04_scale_mixtures" in worked.content and b"04_scale_mixtures" not in now.content
     assert b"04_stable_laws.ipynb" in (tmp_path / "lab/00_start.ipynb").read_bytes()
     assert (tmp_path / "lab/04_scale_mixtures.ipynb").exists()
 

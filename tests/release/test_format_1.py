@@ -32,7 +32,7 @@ def _unpacked(tmp_path, monkeypatch):
 def test_a_lab_folder_is_started_checked_and_reported(tmp_path, capsys):
     before = contents(tmp_path / "lab")
     assert main(["start", "lab", "--no-launch"]) == 0
-    assert contents(tmp_path / "lab").items() >= before.items()
+    assert set(contents(tmp_path / "lab").values()) >= set(before.values())  # as backups
     assert not (tmp_path / "lab/04_stable_laws.ipynb").exists()
     capsys.readouterr()
     main(["check", "lab/02_jacobians.ipynb", "--json"])

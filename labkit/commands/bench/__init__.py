@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from labkit.commands.bench.table import Bench, Room
+from labkit.course.comparison import out_of_date
 from labkit.course.finding import course_for
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
@@ -95,6 +96,8 @@ def _check(
             (faults if is_fault else skipped).append(printable(f"{each.path.name} {other}."))
         elif not each.names:
             skipped.append(f"{printable(each.path.name)} has none of the course's exercises.")
+        else:
+            skipped += map(printable, out_of_date(each))
     if not files:
         raise InputError(" ".join(faults + skipped))
     absent = [name for name in course.notebooks if name not in held]

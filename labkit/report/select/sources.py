@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from labkit.course.comparison import out_of_date
 from labkit.course.finding import course_for
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
@@ -39,6 +40,8 @@ def gather(paths: list[Path], given: Course | None) -> tuple[Course, list[Notebo
             if not each.names:
                 raise InputError(f"{each.path.name} {other}. Give its course with --course.")
             warnings.append(f"{each.path.name} {other}.")
+        else:
+            warnings += out_of_date(each)
     return course, found, warnings
 
 
