@@ -22,6 +22,7 @@ from labkit.notebook.reading import notebooks_under, parse_notebook, read_notebo
 from labkit.standing.states import State, state_of
 from labkit.standing.work import script_of, work_on
 from tests.courses import CELLS, GAIN, SETTINGS, answer, built_course, cell, contents, edit
+from tests.files.test_interruptions import after_each_kill
 
 MINE, MASTER = Path("lab/lowpass.ipynb"), Path("course/solutions/lowpass.ipynb")
 PRINTED = [{"output_type": "stream", "name": "stdout", "text": "seen"}]
@@ -194,6 +195,17 @@ def test_a_changed_file_replaces_only_one_that_is_not_edited(start):
     assert found == ["2", "mine", "2"]
     Path("lab/b.new.py").unlink()
     assert "has changed" not in start()
+
+
+def test_a_mending_that_is_killed_at_any_write_is_finished_by_the_next(start):
+    before = MINE.read_bytes()
+    edit(MASTER, "Find the gain", "Derive the gain")
+    edit(MASTER, "The gain.", "The gain, as a ratio.")
+    assert main(["build", "--course", "course"]) == 0
+    command = ["start", "lab", "--course", "course", "--no-launch"]
+    results = [contents(Path("lab")) for _ in after_each_kill(Path("lab"), command)]
+    assert all(result == contents(Path("lab")) for result in results)
+    assert before in results[0].values() and b"Derive" in results[0][MINE]
 
 
 def test_an_older_hand_out_undoes_nothing(start):
