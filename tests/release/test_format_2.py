@@ -90,7 +90,7 @@ def test_a_lab_folder_keeps_the_students_choices():
 def test_a_lab_folder_is_started_checked_and_reported(capsys):
     before = contents(Path("lab"))
     assert main(["start", "lab", "--no-launch"]) == 0
-    assert contents(Path("lab")).items() >= before.items()
+    assert set(contents(Path("lab")).values()) >= set(before.values())  # as backups
     capsys.readouterr()
     main(["check", "lab/02_jacobians.ipynb", "--json"])
     assert json.loads(capsys.readouterr().out)["square_pdf"]["status"] == "passed"
