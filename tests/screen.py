@@ -47,7 +47,9 @@ class Screen(DisplayPublisher):
 
     @property
     def errors(self):
-        return "".join(note.value for note in self.widgets(ipywidgets.HTML))
+        return "".join(
+            note.value for note in self.widgets(ipywidgets.HTML) if "alert" in note.value
+        )
 
     @property
     def figures(self):

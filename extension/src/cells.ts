@@ -21,6 +21,7 @@ export async function dressCells(panel: NotebookPanel): Promise<void> {
       }
       if (cell.model.type === 'code') {
         mendOutputs(cell as CodeCell);
+        showRunning(cell as CodeCell);
       }
     }
   };
@@ -30,12 +31,19 @@ export async function dressCells(panel: NotebookPanel): Promise<void> {
   // The first release did not collapse the code of its figures, nor name its course.
   if (stamp && !stamp.course) {
     for (const cell of notebook.widgets) {
-      const isHandedOut = stampOf(cell.model.metadata) !== undefined;
+      const isHandedOut = stampOf(cell.model.metadata)?.digest !== undefined;
       if (isHandedOut && cell.node.dataset.labkitRole === 'figure') {
         cell.inputHidden = true;
       }
     }
   }
+}
+
+/** A collapsed cell has no prompt to show `[*]` in. */
+function showRunning(cell: CodeCell): void {
+  cell.model.sharedModel.changed.connect(() => {
+    cell.toggleClass('labkit-running', cell.model.executionState === 'running');
+  }, cell);
 }
 
 function showRole(cell: Cell): void {

@@ -5,28 +5,30 @@ import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 
 import { openForTyping } from './answers';
 import { dressCells } from './cells';
+import { ignoreDoubleClicks, passOnTypedNumbers } from './controls';
 import { numberFigures } from './figures';
 import { mendKeyboard } from './keyboard';
-import { ignoreDoubleClicks, keepPictures, saveWhenTheKernelGoes } from './pictures';
 import { saveBeforePressing } from './saving';
+import { followKernel } from './slots';
 
 const plugin: JupyterFrontEndPlugin<void> = {
   id: 'labkit:plugin',
-  description: 'Saves before a report, and makes the cells of a course easy to find and to use.',
+  description: 'Holds a student’s choices, saves before a report, and makes cells easy to use.',
   autoStart: true,
   requires: [INotebookTracker],
   activate: (app, notebooks: INotebookTracker) => {
+    document.body.dataset.labkit = ''; // for the style that the kernel sends with its controls
     const adopt = (panel: NotebookPanel) => {
       void dressCells(panel);
       void numberFigures(panel);
+      void followKernel(panel);
       openForTyping(panel);
-      saveWhenTheKernelGoes(panel);
     };
     notebooks.forEach(adopt);
     notebooks.widgetAdded.connect((_, panel) => adopt(panel));
-    saveBeforePressing(notebooks);
-    keepPictures();
     ignoreDoubleClicks();
+    saveBeforePressing(notebooks);
+    passOnTypedNumbers();
     mendKeyboard(app, notebooks);
   }
 };

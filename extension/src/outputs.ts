@@ -3,7 +3,7 @@
 import type { CodeCell } from '@jupyterlab/cells';
 
 import { preview, textOf } from './previews';
-import { stampOf } from './stamps';
+import { slotOf, stampOf } from './stamps';
 
 const WIDGET = 'application/vnd.jupyter.widget-view+json';
 const ASLEEP = 'To use these controls, run the cells above and then this one.';
@@ -35,6 +35,10 @@ export function mendOutputs(cell: CodeCell): void {
     each((node, index) => {
       const output = area.model.get(index);
       node.classList.toggle('labkit-output', stampOf(output.metadata) !== undefined);
+      // The controls of a copied cell would work its original.
+      if ((slotOf(output.metadata)?.cell ?? cell.model.id) !== cell.model.id) {
+        node.querySelector('.labkit-controls')?.classList.add('jupyter-widgets-disconnected');
+      }
       for (const image of node.querySelectorAll('img:not([alt]), img[alt=""]')) {
         const text = output.data['text/plain'];
         const isCaption = stampOf(output.metadata) && typeof text === 'string';

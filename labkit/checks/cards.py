@@ -113,7 +113,8 @@ def progress(subject: str) -> Iterator[Callable[[str], None]]:
 
 def _show_and_follow(card: Card) -> None:
     """Show a card, and mark it for as long as the code that it judged is not the notebook's."""
-    slot, now = Slot(), session()
+    now = session()
+    slot = now.slot(f"card {card.subject}")
     basis = {} if card.basis is None else {"basis": sorted(map(list, card.basis))}
 
     @functools.lru_cache(maxsize=1)

@@ -1,8 +1,8 @@
 """A prediction that a student makes before an experiment. It is kept, and never marked."""
 
-import math
-import re
 from dataclasses import KW_ONLY, dataclass
+
+from labkit.widgets.typed import as_number
 
 
 @dataclass(frozen=True)
@@ -35,18 +35,3 @@ class Prediction:
             return guess == self.answer if self.choices else None
         low, high = map(float, self.answer)
         return low <= as_number(guess) <= high
-
-
-def as_number(text: str) -> float:
-    """Read a number as it is typed: 0.5, −2, 1/2, 10,000, 1e4, 10^4 or 5%."""
-    text = "".join(text.replace("−", "-").replace("**", "^").split()).removesuffix("%")
-    # A comma separates thousands if three digits follow it, and is otherwise a decimal mark.
-    text = re.sub(r"(?<=\d)(?<!^0)(?<!^-0),(?=\d{3}\b)", "", text).replace(",", ".")
-    try:
-        if "/" in text:
-            top, bottom = text.split("/")
-            return float(top) / float(bottom)
-        base, _, power = text.partition("^")
-        return math.pow(float(base), float(power or 1))
-    except ArithmeticError as error:
-        raise ValueError(text) from error

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from labkit.kernel.choices import PREDICTION, Choices, is_ahead, kept_in, shown_in
 from labkit.notebook.code import Code
 from labkit.notebook.output import Output
 
@@ -61,6 +62,7 @@ class Cell:
     earlier: tuple[str, ...] = ()
     unfollowed: str = ""  # what its outputs rest on that may have changed with no sign
     figures: tuple[str, ...] = ()  # the numbers that it has been given: see `numbering`
+    choices: Choices = field(default_factory=dict)
 
     @property
     def role(self) -> str:
@@ -70,6 +72,19 @@ class Cell:
     @property
     def is_edited(self) -> bool:
         return self.digest not in ("", digest_of(self.source))
+
+    @property
+    def lacks_chosen_pictures(self) -> bool:
+        """Whether its outputs were cleared or cut short, or show less than the student chose."""
+        chosen = {key: c for key, c in self.choices.items() if not key.startswith(PREDICTION)}
+        shown = shown_in({"metadata": output.metadata} for output in self.outputs)
+        is_cut_short = not self.count or (bool(self.code.draws) and not shown)
+        has_kept = any(kept_in(choice) for choice in shown.values())
+        return (
+            (is_cut_short and not chosen.keys() <= shown.keys())
+            or is_ahead(chosen, shown)
+            or (has_kept and not any(output.panels for output in self.outputs))
+        )
 
     def is_due(self, long: bool) -> bool:
         """Whether its tags put it in the short report, or else the long one."""

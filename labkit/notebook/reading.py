@@ -8,6 +8,7 @@ from typing import Any
 
 from labkit.files import InputError, explain, files_under
 from labkit.introspection.basis import as_basis
+from labkit.kernel.choices import held_in, latest, shown_in
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
 from labkit.notebook.output import Output
@@ -84,6 +85,7 @@ def parse_notebook(content: bytes, path: Path) -> Notebook:
 def parse_output(saved: Any) -> Output:
     try:
         own, kind = _stamp(saved), str(saved["output_type"])
+        is_omitted = bool(own.get("omit"))
         message = str(saved.get("evalue", "")).strip().partition("\n")[0][:200]
         return Output(
             kind,
@@ -92,12 +94,12 @@ def parse_output(saved: Any) -> Output:
             str(saved.get("name", "")),
             _joined(saved.get("text") or "\n".join(saved.get("traceback") or ())),
             f"{saved.get('ename', 'Error')}: {message}".rstrip(": ") if kind == "error" else "",
-            caption=str(own.get("caption") or own.get("panels_of") or ""),
+            caption="" if is_omitted else str(own.get("caption") or own.get("panels_of") or ""),
             settings=str(own.get("settings") or ""),
             problem=str(own.get("problem") or ""),
             exercise=str(own.get("exercise") or ""),
             status=str(own.get("status") or ""),
-            omit=bool(own.get("omit")),
+            omit=is_omitted,
             basis=as_basis(own.get("basis")),
             panels=tuple(saved_panels(saved)) if "panels" in own else (),
         )
@@ -163,6 +165,7 @@ def _cell(number: int, saved: Json) -> Cell:
         count if isinstance(count, int) else 0,
         bool(_mapping(metadata.get("jupyter")).get("source_hidden")),
         figures=tuple(filter(_FIGURE.fullmatch, map(str, figures))),
+        choices=latest(held_in(metadata), shown_in(saved.get("outputs") or ())),
     )
 
 

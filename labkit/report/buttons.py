@@ -11,7 +11,9 @@ from urllib.parse import quote
 
 from labkit.course.finding import course_for
 from labkit.files import InputError
-from labkit.kernel.display import NO_MATHS, Slot, button, notice, row, show_controls
+from labkit.kernel.controls import button, row, show_controls
+from labkit.kernel.display import NO_MATHS, Slot, notice
+from labkit.kernel.session import session
 from labkit.kernel.shell import this_notebook
 from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebook
@@ -27,7 +29,7 @@ def report_button() -> None:
     notebook alone, as does a practice notebook's report until the lab is begun. They read the saved
     files, and in JupyterLab they save every open one first.
     """
-    status, was_saved = Slot(), False
+    status, was_saved = session().slot("report"), False
 
     def note_saving() -> None:
         nonlocal was_saved
@@ -36,15 +38,13 @@ def report_button() -> None:
     def press(kind: str) -> None:
         nonlocal was_saved
         is_saved, was_saved = was_saved, False
-        for each in buttons:
-            each.disabled = kind != "progress"
+        controls.add_class("labkit-busy")  # a disabled button would drop the keyboard's focus
         try:
             _respond(status, kind, is_saved)
         except (InputError, OSError) as error:
             status.say(notice(str(error), "alert"), str(error))
         finally:
-            for each in buttons:
-                each.disabled = False
+            controls.remove_class("labkit-busy")
 
     names = {
         "progress": "Show my progress",
@@ -53,11 +53,14 @@ def report_button() -> None:
     }
     # labkit's JupyterLab extension holds back a press, saves, and then presses the unseen button.
     buttons = [
-        button(v, functools.partial(press, k)).add_class("labkit-saves") for k, v in names.items()
+        button(text, functools.partial(press, kind))
+        .add_class("labkit-saves")
+        .add_class("labkit-once")
+        for kind, text in names.items()
     ]
     unseen = button("Saved", note_saving).add_class("labkit-saved")
     unseen.layout.display = "none"
-    show_controls(row(*buttons, unseen))
+    show_controls(controls := row(*buttons, unseen))
     status.say("", "")
 
 

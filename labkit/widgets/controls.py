@@ -8,9 +8,11 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from labkit.kernel.display import button, close_widget, handler, notice, row, show_controls
+from labkit.kernel.controls import button, close_widget, handler, row, show_controls
+from labkit.kernel.display import notice
 from labkit.widgets.snapshot import letter
 from labkit.widgets.symbols import symbol
+from labkit.widgets.typed import as_number
 
 Action = Callable[[], None]
 
@@ -44,7 +46,10 @@ class Controls:
         self._remove = remove
         self._removals, self._note = row(), widgets.HTML()
         top = row(*self.sliders.values(), row(self._fresh, self._keep), self._removals)
-        self._view = widgets.VBox([top, self._note])
+        # A slider ignores what is typed beside it, so the extension passes that on through this.
+        self._typed = widgets.Text(layout={"display": "none"}).add_class("labkit-typed")
+        self._typed.observe(handler(self._go_to_typed), "value")
+        self._view = widgets.VBox([top, self._note, self._typed])
         self.error = ""
         self.offer(is_random=False, kept=[])
 
@@ -77,11 +82,10 @@ class Controls:
         """Show only the buttons that would do something, and any error."""
         self._fresh.layout.display = None if is_random else "none"
         self._keep.layout.display = None if self.sliders else "none"
-        self._note.value = notice(self.error, "alert")
-        self._note.layout.display = None if self.error else "none"
+        self._say(self.error)
         # Buttons are kept and hidden, since replacing them would lose the keyboard's place.
         for k in range(len(self._removals.children), len(kept)):
-            more = button(f"Remove ({letter(k)})", functools.partial(self._remove, k))
+            more = button(f"Remove ({letter(k)})", functools.partial(self._press_remove, k))
             self._removals.children += (more.add_class("labkit-once"),)
         for k, each in enumerate(self._removals.children):
             each.layout.display = None if k < len(kept) else "none"
@@ -89,6 +93,34 @@ class Controls:
 
     def close(self) -> None:
         close_widget(self._view)
+
+    def _say(self, text: str) -> None:
+        self._note.value = notice(text, "alert")
+        self._note.layout.display = None if text else "none"
+
+    def _press_remove(self, index: int) -> None:
+        self._remove(index)
+        if self._removals.children[index].layout.display == "none":
+            self._keep.send({"do": "focus"})  # which is `focus()`, but ipywidgets 7 lacks that
+
+    def _go_to_typed(self) -> None:
+        """Take a slider's place in the row and what was typed, as in "0 1e4"."""
+        if not self._typed.value:
+            return
+        place, _, text = self._typed.value.partition(" ")
+        self._typed.value = ""  # so that the same can be typed again
+        control = list(self.sliders.values())[int(place)]
+        try:
+            wanted = as_number(text)
+        except ValueError:
+            self._say(f"“{text}” is not a number. Type one such as 0.5 or 1e4.")
+            return
+        stops = [stop for _, stop in control.options]
+        within = min(max(wanted, stops[0]), stops[-1])
+        control.value = min(stops, key=lambda stop: abs(stop - within))
+        is_exact = _text(control.value) == _text(wanted)
+        nearest = f"The nearest that {control.description} goes to {text} is {control.label}."
+        self._say(self.error or ("" if is_exact else nearest))
 
 
 def _written(sliders: dict[str, Any], values: dict[str, float]) -> str:

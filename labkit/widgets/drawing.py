@@ -3,11 +3,12 @@
 import base64
 import functools
 import inspect
+import os
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from typing import Any
 
@@ -92,7 +93,7 @@ class DrawFunction:
                 seeded(shot.seed, self._draw) as has_drawn,
                 standing_in(getattr(inspect.unwrap(self._draw), "__globals__", {})),
                 warnings.catch_warnings(action="ignore"),
-                nullcontext() if deadline is None else time_limit(deadline - began),
+                nullcontext() if deadline is None else _unasked(deadline - began),
             ):
                 draw = functools.partial(self._draw, **values)
                 png, size = render(draw, self._panels, narrow=narrow, series=self)
@@ -123,6 +124,18 @@ class DrawFunction:
             return f"Interrupted{where}"
         advice = ". Have you run the cells above?" if isinstance(error, NameError) else ""
         return f"{type(error).__name__}: {error}{where}{advice}"
+
+
+@contextmanager
+def _unasked(seconds: float) -> Iterator[None]:
+    """A drawing that nobody asked for must not hold up another cell, or print into it."""
+    with (
+        open(os.devnull, "w", encoding="utf-8") as nowhere,  # noqa: PTH123
+        redirect_stdout(nowhere),
+        redirect_stderr(nowhere),
+        time_limit(seconds),
+    ):
+        yield
 
 
 @contextmanager

@@ -1,12 +1,15 @@
-"""A figure in a notebook: it follows its sliders and its code, and remembers how it was left."""
+"""A figure in a notebook: it follows its sliders and its code, and is drawn as it was left."""
 
+import ast
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 
 from labkit.introspection.time_limit import TimeUp
-from labkit.kernel.display import Slot
+from labkit.kernel import choices
+from labkit.kernel.choices import KEPT, PICTURE, Json, key_of, time_after, time_of
 from labkit.kernel.session import Follower, session
+from labkit.kernel.shell import stop_quietly
 from labkit.widgets.controls import Controls, Slider
 from labkit.widgets.drawing import DrawFunction, NotDrawn
 from labkit.widgets.look_ahead import LookAhead
@@ -14,8 +17,6 @@ from labkit.widgets.rendering import Panels
 from labkit.widgets.snapshot import (
     Snapshot,
     new_seed,
-    saved_panels,
-    saved_picture,
     show_caption,
     show_kept,
     show_picture,
@@ -25,67 +26,65 @@ from labkit.widgets.snapshot import (
 MOST_KEPT = 12
 
 
-@dataclass
-class _Memory:
-    """What outlasts a run of the figure's cell. `sliders` is None if it came from the file."""
-
-    shot: Snapshot
-    kept: list[Snapshot] = field(default_factory=list)
-    sliders: dict[str, Slider] | None = None
-
-
 class LiveFigure:
     def __init__(
         self, draw: Callable[..., object], caption: str, panels: Panels, sliders: dict[str, Slider]
     ) -> None:
         self._caption, self._drawing = caption, DrawFunction(draw, panels)
-        self._memory = _recall(caption)
+        now = session()
+        repeat = now.count(key_of(PICTURE, caption))
+        self._key = now.cell_id, key_of(PICTURE, caption, repeat)
+        picture, kept, self._marks = _recall(caption, repeat)
+        self._shot = Snapshot.undrawn(choices.view_of(picture))
+        self._kept = [Snapshot.undrawn(view) for view in choices.kept_in(kept)[:MOST_KEPT]]
+        self._times = {PICTURE: time_of(picture), KEPT: time_of(kept)}
         # Whoever has just edited a slider's range or starting value expects to see the change.
-        left_at = self._memory.shot.settings if self._memory.sliders in (None, sliders) else ""
+        if now.sliders.get(self._key, sliders) != sliders:
+            self._shot = replace(self._shot, settings="")
+            self._choose(PICTURE)
+        now.sliders[self._key] = sliders
         self._controls = Controls(
-            sliders, left_at, self._move, self._resample, self._keep, self._remove
+            sliders, self._shot.settings, self._move, self._resample, self._keep, self._remove
         )
-        self._memory.sliders = sliders
-        self._seed = self._memory.shot.seed
-        self._picture, self._words, self._panels = Slot(), Slot(), Slot()
+        self._seed = self._shot.seed
+        self._picture, self._words, self._panels = (
+            now.slot(f"{part} {caption}") for part in ("picture", "words", "panels")
+        )
         self._ahead = LookAhead(self._preview)
         self._problem = self._notice = ""
-        self._is_current = False
 
     def show(self) -> None:
-        stopped = self._redraw(with_kept=True)
+        stopped = self._redraw()
         if self._controls.sliders or self._drawing.is_random or self._problem:
             self._controls.show(self._ahead.view)
         self._publish()
         now = session()
-        key = now.key(self._caption)
-        # Several figures in one cell may share a caption, and each must follow its code.
-        earlier = now.followers.get(key)
-        key = (key[0], f"{key[1]} {id(self)}") if earlier and earlier.cell == now.cell else key
-        now.followers[key] = Follower(now.cell, self._review, self._close)
+        now.followers[self._key] = Follower(now.cell, self._review, self._close)
         if stopped:
-            raise KeyboardInterrupt  # so that the cells waiting after this one do not run
+            stop_quietly()
 
-    def _redraw(self, *, with_kept: bool, deadline: float | None = None) -> bool:
+    def _choose(self, kind: str) -> None:
+        self._times[kind] = time_after(self._times[kind])
+
+    def _redraw(self, deadline: float | None = None) -> bool:
         """Draw, or else keep the last picture and say why. Return whether it was interrupted."""
-        memory, settings = self._memory, self._controls.settings
-        wanted = replace(memory.shot, settings=settings, seed=self._seed)
+        settings = self._controls.settings
+        wanted = replace(self._shot, settings=settings, seed=self._seed)
         self._problem = self._notice = self._controls.error = ""
         try:
-            memory.shot = self._paint(wanted, False, deadline)
-            self._is_current = True
-            for k, shot in enumerate(memory.kept):
-                if with_kept or shot.basis != memory.shot.basis:
-                    memory.kept[k] = self._paint(wanted := shot, True, deadline)
+            self._shot = self._paint(wanted, False, deadline)
+            for k, shot in enumerate(self._kept):
+                if shot.basis != self._shot.basis:
+                    self._kept[k] = self._paint(wanted := shot, True, deadline)
         except NotDrawn as failure:
             at = f"At {wanted.settings}: " if settings and not failure.is_waiting else ""
             self._problem = f"{at}{failure}"
-            is_fresh = all(s.basis == self._drawing.basis for s in (memory.shot, *memory.kept))
-            if not memory.shot.png:
-                memory.shot = replace(wanted, basis=self._drawing.basis)
-            elif not (self._is_current and is_fresh):
+            drawn = (shot for shot in (self._shot, *self._kept) if shot.png)
+            if not self._shot.png:
+                self._shot = replace(wanted, basis=self._drawing.basis)
+            elif any(shot.basis != self._drawing.basis for shot in drawn):
                 self._notice = f"This is an earlier picture. {self._problem}"
-            if at and not self._notice:
+            if at and self._shot.png and not self._notice:
                 self._controls.error = self._problem
             return isinstance(failure.__cause__, KeyboardInterrupt)
         return False
@@ -96,12 +95,15 @@ class LiveFigure:
         return self._drawing.paint(shot, values, narrow=narrow, deadline=deadline)
 
     def _publish(self) -> None:
-        shot, kept = self._memory.shot, self._memory.kept
-        show_picture(self._picture, self._caption, shot, self._problem)
+        shot, kept = self._shot, self._kept
+        stamps = {kind: self._marks | {"time": when} for kind, when in self._times.items()}
+        show_picture(
+            self._picture, self._caption, shot, self._problem, shot.stamp() | stamps[PICTURE]
+        )
         text = title(self._caption, shot.settings if shot.png else "")
-        show_caption(self._words, text, self._notice)
+        show_caption(self._words, text, self._notice, is_chosen=any(self._times.values()))
         if self._controls.sliders or kept:
-            show_kept(self._panels, self._caption, kept)
+            show_kept(self._panels, self._caption, kept, stamps[KEPT])
         self._controls.offer(is_random=self._drawing.is_random, kept=[s.settings for s in kept])
 
     def _review(self, deadline: float) -> None:
@@ -111,10 +113,10 @@ class LiveFigure:
         if reason is None and (self._problem or not self._notice):
             return
         self._ahead.forget()
-        due = self._drawing.seconds * (1 + len(self._memory.kept))
+        due = self._drawing.seconds * (1 + len(self._kept))
         if reason == "" and time.monotonic() + due < deadline:
             try:
-                self._redraw(with_kept=False, deadline=deadline)
+                self._redraw(deadline)
                 self._publish()
                 return
             except TimeUp:
@@ -130,10 +132,11 @@ class LiveFigure:
         self._publish()
 
     def _move(self, slider: str = "") -> None:
-        before = self._memory.shot
+        before = self._shot
         self._ahead.stop()
-        self._redraw(with_kept=False)
-        shot = self._memory.shot
+        self._choose(PICTURE)
+        self._redraw()
+        shot = self._shot
         self._publish()
         if self._problem or (shot.seed, shot.basis) != (before.seed, before.basis):
             self._ahead.forget()
@@ -141,7 +144,7 @@ class LiveFigure:
             self._ahead.prepare(shot.settings, shot.png, self._controls.beside(slider))
 
     def _preview(self, settings: str, deadline: float) -> str:
-        return self._paint(replace(self._memory.shot, settings=settings), False, deadline).png
+        return self._paint(replace(self._shot, settings=settings), False, deadline).png
 
     def _close(self) -> None:
         self._ahead.stop()
@@ -152,40 +155,43 @@ class LiveFigure:
         self._move()
 
     def _keep(self) -> None:
-        memory = self._memory
-        self._redraw(with_kept=False)
-        kept = {shot.settings: shot for shot in memory.kept}
-        if len(kept) >= MOST_KEPT and memory.shot.settings not in kept:
+        self._redraw()
+        is_new = self._shot.view not in [shot.view for shot in self._kept]
+        if is_new and len(self._kept) >= MOST_KEPT:
             self._controls.error = f"A figure can keep {MOST_KEPT} pictures. Remove one first."
-        elif not self._problem:
+        elif is_new and not self._problem:
             try:
                 # In the order of keeping, since an answer may already cite their letters.
-                kept[memory.shot.settings] = self._paint(memory.shot, True, None)
-                memory.kept = list(kept.values())
+                self._kept.append(self._paint(self._shot, True, None))
+                self._choose(KEPT)
             except NotDrawn as failure:
                 self._controls.error = str(failure)
         self._publish()
 
     def _remove(self, index: int) -> None:
-        del self._memory.kept[index : index + 1]
+        del self._kept[index : index + 1]
+        self._choose(KEPT)
         self._move()
 
 
-def _recall(caption: str) -> _Memory:
-    """Find how a figure was left: in this kernel, or else in the saved notebook."""
+def _recall(caption: str, repeat: int) -> tuple[Json, Json, Json]:
+    """Find a figure's choices of picture and of kept pictures, and what else its stamps say."""
     now = session()
-    key = now.key(caption)
-    # If its cell held just one figure, under another caption, then the caption has been edited.
-    known = [k for k in now.memory if key[0] and isinstance(k, tuple) and k[0] == key[0]]
-    if key not in now.memory and len(known) == 1 and known[0] not in now.followers:
-        now.memory[key] = now.memory.pop(known[0])
-    if key not in now.memory:
-        saved = now.saved_captions()
-        before = saved[0] if len(saved) == 1 and not known else caption
-        pictures, panels = (now.saved_outputs(kind, before) for kind in ("caption", "panels_of"))
-        now.memory[key] = _Memory(
-            saved_picture(pictures[0]) if pictures else Snapshot(),
-            saved_panels(panels[0])[:MOST_KEPT] if panels else [],
-        )
-    memory: _Memory = now.memory[key]
-    return memory
+    chosen = now.chosen()
+    captions = choices.captions_in(chosen)
+    picture, kept = (chosen.get(key_of(kind, caption, repeat), {}) for kind in (PICTURE, KEPT))
+    marks: Json = {"repeat": repeat} if repeat else {}
+    # If the cell's only figure had a caption that is no longer there, that has been edited.
+    was = captions[0] if now.cell_id and len(captions) == 1 else caption
+    is_first = not now.count("figure")
+    if is_first and was != caption and not _is_written_in(now.cell, was):
+        picture, kept = (chosen.get(key_of(kind, was), {}) for kind in (PICTURE, KEPT))
+        edited = time_after(max(time_of(picture), time_of(kept)))
+        picture, kept = picture | {"was": was, "time": edited}, kept | {"time": edited}
+    return picture, kept, marks | ({"was": picture["was"]} if "was" in picture else {})
+
+
+def _is_written_in(cell: Hashable, text: str) -> bool:
+    statements = session().definitions.statements_of(cell)
+    nodes = (node for statement in statements for node in ast.walk(statement.node))
+    return any(isinstance(node, ast.Constant) and node.value == text for node in nodes)

@@ -5,10 +5,9 @@ These are only previews, and are never saved. Each is replaced by the real pictu
 
 import asyncio
 import html
-import io
 import time
 from collections.abc import Callable
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 
 import ipywidgets
 
@@ -51,9 +50,8 @@ class LookAhead:
     def _draw(self, wanted: list[str]) -> None:
         for settings in (each for each in wanted if each not in self._pictures):
             try:
-                with redirect_stdout(io.StringIO()):
-                    deadline = time.monotonic() + _SECONDS_TO_DRAW
-                    self._pictures[settings] = self._paint(settings, deadline)
+                deadline = time.monotonic() + _SECONDS_TO_DRAW
+                self._pictures[settings] = self._paint(settings, deadline)
             except NotDrawn:
                 continue
             except TimeUp:

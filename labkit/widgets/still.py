@@ -22,7 +22,7 @@ def show_still(figure: Figure, caption: str) -> None:
         shot, problem = Snapshot(), " ".join(str(error).split())
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)
-    show_picture(Slot(), caption, shot, problem, is_live=False)
+    show_picture(Slot(), caption, shot, problem, {})
     show_caption(Slot(), caption)
 
 

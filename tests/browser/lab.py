@@ -109,8 +109,24 @@ class Lab:
         """Come back the next day: a new kernel, and the notebook as it was saved."""
         self.save()
         self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        self.reload()
+
+    def reload(self):
         self.page.reload()
         self.page.wait_for_selector(".jp-Notebook .jp-Cell")
+        self.wait_until_idle()
+
+    def revert(self):
+        """Reload Notebook from Disk."""
+        self.page.evaluate("() => jupyterapp.shell.currentWidget.context.revert()")
+
+    def close_and_open(self):
+        """Close the notebook's tab without saving, which leaves its kernel running."""
+        self.page.evaluate("() => jupyterapp.shell.currentWidget.dispose()")
+        self.open(self.path.name)
+
+    def restart(self):
+        self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
         self.wait_until_idle()
 
     def picture(self, text):

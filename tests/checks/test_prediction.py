@@ -1,7 +1,7 @@
 import pytest
 
 from labkit.checks import Prediction
-from labkit.checks.prediction import as_number
+from labkit.widgets.typed import as_number
 
 
 @pytest.mark.parametrize(
@@ -15,7 +15,9 @@ def test_a_number_is_read_as_it_is_typed(text, number):
     assert as_number(text) == number
 
 
-@pytest.mark.parametrize("text", ["half", "1/0", "1/2/3", "9^9999", "-8^0.5"])
+@pytest.mark.parametrize(
+    "text", ["half", "1/0", "1/2/3", "9^9999", "-8^0.5", "nan", "-inf", "1e999", "1/inf", "nan^0"]
+)
 def test_what_is_no_number_is_refused(text):
     with pytest.raises(ValueError):
         as_number(text)

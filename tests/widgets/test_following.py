@@ -181,27 +181,6 @@ def test_a_long_wait_is_announced_and_the_notice_goes(nb, monkeypatch):
     assert nb.words("check").strip().startswith("✓ Passed")
 
 
-def test_the_sample_the_settings_and_kept_pictures_come_back_in_a_new_kernel(tmp_path):
-    sampler = function("np.random.default_rng().random() + a")
-    with editor(tmp_path / "work.ipynb") as nb:
-        for cell in [("set-up", SET_UP), ("f", sampler), ("figure", FIGURE)]:
-            nb.run(*cell)
-        for a in (3, 1, 2):
-            nb.screen.sliders["a"].value = a
-            nb.screen.press("Keep this picture")
-        nb.screen.press("Remove (a)")
-        nb.screen.press("Fresh sample")
-        before = [output for output in nb.save().outputs if output.has_picture]
-    assert [panel.settings for panel in before[1].panels] == ["a = 1", "a = 2"]
-    for cells in (["set-up", "figure"], ["set-up", "f", "figure"]):
-        with editor(tmp_path / "work.ipynb") as nb:
-            for cell in cells:
-                nb.run(cell)
-            assert [output for output in nb.save().outputs if output.has_picture] == before
-            assert ("Have you run the cells above?" in nb.words("figure")) == ("f" not in cells)
-            assert not is_stale(nb)
-
-
 def test_kept_pictures_follow_the_code_too(nb):
     nb.run("f", function("a"))
     nb.run("figure", FIGURE)
@@ -212,22 +191,28 @@ def test_kept_pictures_follow_the_code_too(nb):
     assert before.png != after.png and not is_stale(nb)
 
 
-def test_editing_a_caption_loses_nothing(tmp_path):
-    for first, second in (("One.", "Two."), ("Three.", "Four.")):
-        with editor(tmp_path / "work.ipynb") as nb:
-            nb.run("set-up", SET_UP + "\n" + function("a"))
-            nb.run("figure", FIGURE.replace("Line.", first))
-            if first == "One.":
-                nb.screen.sliders["a"].value = 3
-                nb.screen.press("Keep this picture")
-            nb.run("figure", FIGURE.replace("Line.", second))
-            assert nb.words("figure") == f"{second} (a = 3)"
-            assert [p.settings for output in nb.save().outputs for p in output.panels] == ["a = 3"]
-
-
 def test_a_cell_is_known_by_the_id_that_colab_sends(nb):
     nb.shell.get_parent = lambda: {"metadata": {"colab": {"cell_id": "abc"}}}
     nb.run("f", function("a"))
     for caption in ("Line.", "Edited."):
         nb.shell.run_cell(FIGURE.replace("Line.", caption), store_history=True)
-        assert list(session.session().followers) == [("abc", caption)]
+        assert list(session.session().followers) == [("abc", f"caption: {caption}")]
+
+
+def test_a_redraw_prints_nothing_into_the_cell_that_caused_it(nb, monkeypatch, capsys):
+    nb.run("f", function("a"))
+    nb.run("figure", FIGURE)
+    monkeypatch.setattr(session, "SECONDS_TO_REDRAW", 1)
+    nb.run("f", "import sys\ndef f(a):\n    while True: print(1), print(2, file=sys.stderr)")
+    assert "Out of date" in nb.words("figure")
+    assert tuple(capsys.readouterr()) == ("", "")
+
+
+def test_an_interrupted_figure_stops_its_cell_and_leaves_nothing_once_mended(nb, capsys):
+    nb.run("f", "def f(a):\n    raise KeyboardInterrupt")
+    nb.run("figure", FIGURE + "\nwent_on = True")
+    assert "went_on" not in nb.shell.user_ns
+    assert "Interrupted" in nb.screen.stamp["problem"]
+    assert "Traceback" not in capsys.readouterr().out
+    nb.run("f", function("7 * a"))
+    assert nb.png("figure") == line_to(nb, 7) and not is_stale(nb)

@@ -146,7 +146,9 @@ def test_a_fresh_sample_is_offered_only_once_something_random_is_drawn(screen):
 def test_running_a_cell_again_keeps_its_sliders_unless_they_were_edited(screen):
     def run(start):
         screen.outputs.clear()
-        explore(lambda ax, n, a: ax.plot([a]), "Kept.", n=sample_size(), a=slider(1, 30, start))
+        sliders = f"n=sample_size(), a=slider(1, 30, {start})"
+        source = f"explore(lambda ax, n, a: ax.plot([a]), 'Kept.', {sliders})"
+        get_ipython().run_cell(f"from labkit import *\n{source}", store_history=True)
         return screen.stamp["settings"]
 
     run(1)

@@ -53,9 +53,13 @@ class Connection:
             if not self._follow(request, heard.append, deadline - monotonic(), grace=0):
                 raise KernelError(f"Python did not start in {_SECONDS_TO_START} seconds")
 
-    def run(self, code: str, cell_id: str, record: Callable[[Json], None], seconds: float) -> bool:
+    def run(
+        self, code: str, metadata: Json, record: Callable[[Json], None], seconds: float
+    ) -> bool:
         """Run a cell and record its messages. Return False if it had to be interrupted."""
-        self._client.session.metadata = {"cellId": cell_id}  # by which a figure finds its settings
+        self._client.session.metadata = (
+            metadata  # JupyterLab too sends the cell's with each request
+        )
         request = self._client.execute(code, allow_stdin=False, stop_on_error=False)
         if self._follow(request, record, seconds, _SECONDS_OF_GRACE):
             return True

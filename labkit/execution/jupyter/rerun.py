@@ -31,7 +31,6 @@ def run_copy(
     logging.getLogger("labkit").info(NO_ISOLATION)
     variables = {
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "JPY_SESSION_NAME": str(path.resolve()),  # where sliders find their settings
         VARIABLE: str(course.folder.resolve()),
     }
     try:
@@ -51,8 +50,9 @@ def _run(notebook: Notebook, kernel: Connection) -> tuple[Notebook, list[str]]:
         for update in transcript.take_updates():
             kernel.tell_widget(update)
         shown[index] = transcript.begin_cell()
+        metadata = {"cellId": cell.id or str(index), "labkit": {"choices": cell.choices}}
         try:
-            if not kernel.run(cell.code.source, cell.id, transcript.record, SECONDS_A_CELL):
+            if not kernel.run(cell.code.source, metadata, transcript.record, SECONDS_A_CELL):
                 warnings.append(
                     f"{notebook.place(cell)}: the cell was stopped after {SECONDS_A_CELL} seconds."
                 )

@@ -14,7 +14,7 @@ def refreshed(
     notebook: Notebook, course: Course, *, long: bool, wholly: bool
 ) -> tuple[Notebook, list[str]]:
     """Return the notebook and warnings. Unless `wholly`, outputs that still stand are left."""
-    if notebook.is_untouched and not wholly:
+    if notebook.is_untouched and not wholly and not _stale(notebook, long):
         return notebook, []
     if notebook.was_never_run or wholly:
         return run_copy(notebook, course, files_to_draw(notebook))
@@ -43,6 +43,8 @@ def _stale(notebook: Notebook, long: bool) -> dict[int, str]:
         is_shown = (cell.role != "lesson" or cell.is_edited) and cell.is_due(long)
         if is_figure and is_shown and (stale := staleness.of_figure(cell)):
             found[cell.number] = f"{stale} since a figure was drawn"
+        elif is_shown and cell.lacks_chosen_pictures:
+            found[cell.number] = "a figure is not saved as you left it"
     return found
 
 
