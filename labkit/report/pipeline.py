@@ -20,7 +20,7 @@ from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
 from labkit.report.select.states import closing_table
 from labkit.report.write.pdf import to_pdf, warm_up
-from labkit.standing.files import files_to_carry
+from labkit.standing.files import Files, files_to_carry
 from labkit.standing.unfollowed import with_unfollowed
 
 FORMATS = ("pdf", "tex", "docx")
@@ -75,25 +75,30 @@ def _document(
     may_run = execute is not False and not all(source.is_untouched for source in sources)
     with ThreadPool(1) as beside:  # unlike an executor's, its thread does not hold up Ctrl+C
         table = beside.apply_async(closing_table, (carried, course, long, may_run))
-        document, warnings = _body(sources, course, long, execute, mathml=mathml)
+        document, warnings = _body(carried, course, long, execute, mathml=mathml)
         parts = (*document.parts, *table.get())
-    return replace(document, parts=parts, attachments=attachments(carried)), warnings
+    return replace(document, parts=parts), warnings
 
 
 def _body(
-    sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
+    carried: dict[Notebook, Files],
+    course: Course,
+    long: bool,
+    execute: bool | None,
+    *,
+    mathml: bool,
 ) -> tuple[Document, list[str]]:
     warnings: list[str] = []
-    ready = []
-    for source in sources:
-        is_aside = course.is_practice(source) and len(sources) > 1
+    ready = {}
+    for source, files in carried.items():
+        is_aside = course.is_practice(source) and len(carried) > 1
         if execute or (execute is None and not is_aside):
             source, trouble = refreshed(source, course, long=long, wholly=bool(execute))
             warnings += trouble
-        ready.append(source)
+        ready[source] = files
     with signals_held(), ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
         started = meanwhile.submit(engines.enter_context, mathjax())
-        document, about_cover = assemble(ready, course, long=long)
+        document, about_cover = assemble(list(ready), course, long=long)
         if any(find(Math, document)):
             if not mathml:
                 meanwhile.submit(warm_up, document)
@@ -101,7 +106,8 @@ def _body(
             parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
             document = replace(document, parts=parts)
     parts = tuple(replace(part, blocks=fitted(part.blocks)) for part in document.parts)
-    return with_remarks(replace(document, parts=parts)), about_cover + warnings
+    document = replace(document, parts=parts, attachments=attachments(ready))
+    return with_remarks(document), about_cover + warnings
 
 
 def _target(output: Path | None, folder: Path, long: bool, chosen: str | None) -> Path:

@@ -276,7 +276,7 @@ def test_buttons_keep_the_focus_and_work_after_a_reload(jupyterlab, expect, tmp_
     lab.reload()
     button = lab.page.get_by_role("button", name="Make short report")
     button.press("Enter")
-    expect(lab.page.get_by_role("link", name="mine-report.pdf")).to_be_visible()
+    expect(lab.page.get_by_role("link", name="report.pdf")).to_be_visible()
     expect(button).to_be_focused()
 
     lab.select("Tint.")

@@ -4,9 +4,11 @@ import zipfile
 
 import ipywidgets
 import pytest
+from pypdf import PdfReader
 
-from labkit.course.finding import built_in
-from labkit.report.select.refresh import refreshed
+from labkit.marking.desk_ui.cell_html import blocks_of
+from labkit.notebook.reading import parse_notebook
+from labkit.report import write_report
 from tests.editor import editor
 from tests.masters import ROOT
 
@@ -95,8 +97,11 @@ def test_a_report_draws_what_was_chosen_where_outputs_were_cleared(path, cleared
         for name in cleared:
             nb.clear(name)
         saved = nb.save()
-    path.unlink()
-    assert pictures(refreshed(saved, built_in(), long=True, wholly=False)[0]) == before
+    assert "not saved as it was left" in str(blocks_of(list(saved.cells), path.parent, path.parent))
+    pdf = PdfReader(write_report([path]).path)
+    assert sum(len(page.images) for page in pdf.pages) == 2
+    assert pictures(parse_notebook(pdf.attachments[path.name][0], path)) == before
+    assert path.read_bytes() == saved.content
 
 
 def test_the_later_choice_holds_between_editors(path):

@@ -20,6 +20,7 @@ from labkit.content.outputs import from_outputs
 from labkit.notebook.cell import Cell
 
 _DEFINES = re.compile(r"\\(renew|new|def|let|Declare|require|label|mathtoolsset|usetagform)")
+_NOT_AS_CHOSEN = "[This figure was drawn, but is not saved as it was left. labkit report draws it]"
 _MAX_CELLS = 60
 _MAX_CODE = 20_000
 _ENGINE, _LOCK = ExitStack(), threading.Lock()
@@ -86,5 +87,7 @@ def _cell(cell: Cell, pictures: Pictures, code: bool) -> Iterator[tree.Block]:
         yield tree.Listing(cell.source[:_MAX_CODE])
     outputs = from_outputs(cell.outputs, pictures, {})
     yield from outputs
-    if code and is_ready_made and not outputs:
+    if cell.lacks_chosen_pictures:
+        yield tree.notice(_NOT_AS_CHOSEN, "")
+    elif code and is_ready_made and not outputs:
         yield tree.notice("[Figure missing: its cell has not been run]", "")

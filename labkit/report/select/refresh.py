@@ -1,5 +1,6 @@
 """Run a copy of a notebook where the report would otherwise lack something, or be out of date."""
 
+import json
 from dataclasses import replace
 
 from labkit.course.model import Course
@@ -14,6 +15,32 @@ def refreshed(
     notebook: Notebook, course: Course, *, long: bool, wholly: bool
 ) -> tuple[Notebook, list[str]]:
     """Return the notebook and warnings. Unless `wholly`, outputs that still stand are left."""
+    ran, warnings = _run_as_needed(notebook, course, long, wholly)
+    return _with_chosen_pictures(notebook, ran), warnings
+
+
+def _with_chosen_pictures(notebook: Notebook, ran: Notebook) -> Notebook:
+    """Put back cleared figures in the copy that a PDF carries, so that a marker sees them too."""
+    redrawn = [
+        after
+        for before, after in zip(notebook.cells, ran.cells, strict=True)
+        if before.lacks_chosen_pictures and before.outputs != after.outputs and _pictures(after)
+    ]
+    if not redrawn:
+        return ran
+    saved = json.loads(notebook.content)
+    for cell in redrawn:
+        saved["cells"][cell.number - 1]["outputs"] = [
+            {"output_type": "display_data", "data": output.data, "metadata": output.metadata}
+            for output in cell.outputs
+            if output.kind == "display_data"
+        ]
+    return replace(ran, content=json.dumps(saved, indent=1).encode())
+
+
+def _run_as_needed(
+    notebook: Notebook, course: Course, long: bool, wholly: bool
+) -> tuple[Notebook, list[str]]:
     if notebook.is_untouched and not wholly and not _stale(notebook, long):
         return notebook, []
     if notebook.was_never_run or wholly:
