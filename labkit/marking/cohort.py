@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -112,8 +112,7 @@ def mark_cohort(
         read_scheme(output / "scheme.toml", own, scope)
         if sheet:
             read_scale(output / "scheme.toml", sheet)
-        typed, _ = take_typed_marks(folder, Journal(folder))
-        notices += [f"Entries taken from marks.csv: {typed}."] if typed else []
+        take_typed_marks(folder, Journal(folder))
         notices += _notices(submissions, strays, scope, earlier, folder)
 
         (folder.records / "checks").mkdir(parents=True, exist_ok=True)
@@ -136,6 +135,9 @@ def mark_cohort(
             write_atomically(folder.worksheet, worksheet.read_bytes())
         if not (output / "marking.ipynb").exists():
             write_atomically(output / "marking.ipynb", _marking_notebook())
+        # Jupyter does not save a read-only notebook, so two markers cannot clash over it.
+        with suppress(OSError):  # it may be another marker's, or on a drive with no permissions
+            (output / "marking.ipynb").chmod(0o444)
         return Outcome(checked, notices, publish(folder, send))
 
 

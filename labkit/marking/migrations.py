@@ -6,6 +6,7 @@ Notebooks, PDFs and lab folders need none: later releases have only added keys t
 import codecs
 import hashlib
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,8 +24,7 @@ ADDED_FIELDS = (
     "rubrics",
     "likeness",
     "texts",
-    "actions",
-    "clashes",
+    "remarks",
     "troubles",
     "seconds",
     "start",
@@ -68,6 +68,17 @@ def leave_earlier_formats(records: Path, current: int) -> None:
         files = {"cohort.json": path} | marks
         write_atomically(backup, zipped({name: file.read_bytes() for name, file in files.items()}))
     write_atomically(path, json.dumps(cohort | {"format": current}).encode())
+
+
+def sheet_with_seen(actions: Iterable[Any], _: Path, fields: dict[str, Any]) -> dict[str, Any]:
+    """Before format 3, a sheet's record only counted the actions that the journal then had."""
+    if "seen" in fields:
+        return fields
+    # Format 1 had no count, and its marks are nobody's.
+    known = [each for k, each in enumerate(actions) if k < fields.get("actions", 0) or not each.by]
+    versions = {f"{each.id}.{k}" for each in known for k in range(len(each.changes))}
+    replaced = {name for each in known for change in each.changes for name in change.replaces}
+    return fields | {"seen": sorted(versions - replaced)}
 
 
 def format_2_start(ticked: list[float], out_of: float) -> float:

@@ -45,10 +45,11 @@ class Published:
 
 def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Published:
     journal = Journal(folder)
-    _, separator = take_typed_marks(folder, journal, marker)
+    typed = take_typed_marks(folder, journal, marker)
     book = open_gradebook(folder, journal)
-    write_sheet(book, separator)
+    write_sheet(book, typed.separator)
     lists = {"Totals that have changed": changed_totals(book)} | summary.attention(book)
+    lists = typed.lists | lists
     # Excel urges its users to save a CSV file as a workbook.
     copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})

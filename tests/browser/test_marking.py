@@ -70,6 +70,10 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
 
     page.get_by_role("button", name="Write marks and feedback").click()
     expect(page).to_contain_text("Wrote marks.csv")
+    expect(page.locator(".message")).to_contain_text("In Moodle")
+    assert page.locator(".message").evaluate(
+        "m => m.scrollHeight - m.scrollTop < m.clientHeight + 2"
+    )
     graded = next(r for r in read_rows(marks / "moodle-grades.csv") if "Ben" in r["Full name"])
     ben = next(row for row in read_rows(marks / "marks.csv") if row["Student"].startswith("Ben"))
     assert graded["Grade"] == f"{100 * float(ben['Total']) / float(ben['Out of']):.2f}"
@@ -78,3 +82,26 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     keys.press("Escape")
     lab.press("Open the desk")
     expect(work).to_be_visible()
+
+    keys.type("m1")
+    keys.press("Escape")
+    keys.type("cNot meant.")
+    keys.press("Escape")
+    page.get_by_label("Marker").fill("Lee")
+    keys.press("Enter")
+    page.get_by_label("Share").select_option("questions 2 2")
+    expect(chosen("Share")).to_have_text("Questions: share 2 of 2")
+    expect(page.get_by_label("Share")).not_to_be_focused()
+    keys.type("cTyped before a reload.")
+    lab.page.on("dialog", lambda dialog: dialog.accept())
+    lab.page.reload()
+    lab.page.wait_for_selector(".jp-Notebook .jp-Cell")
+    lab.wait_until_idle()
+    lab.run_all()
+    expect(page.get_by_label("Marker")).to_have_value("Lee")
+    expect(chosen("Share")).to_have_text("Questions: share 2 of 2")
+    actions = open_gradebook(Folder(marks)).journal.actions.values()
+    values = [change.value for action in actions if action.by for change in action.changes]
+    assert values[-1].text == "Typed before a reload."
+    assert not any(value.points == 1 or value.text == "Not meant." for value in values)
+    assert not (marks / "marking.ipynb").stat().st_mode & 0o222

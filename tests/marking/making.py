@@ -141,7 +141,7 @@ def enter(folder, position, label, mark=None, comment=None, by="Marker", ticked=
     if mark is not None:
         marker.give([row], row.marks[label].item, mark, ticked)
     if comment is not None:
-        marker.comment([row], row.marks[label].item, comment, row.marks[label].comment)
+        marker.comment([row], row.marks[label].item, comment)
 
 
 def read_rows(path):

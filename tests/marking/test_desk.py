@@ -1,4 +1,5 @@
 import re
+import zipfile
 from dataclasses import replace
 
 import pytest
@@ -128,7 +129,7 @@ def test_a_waived_deduction_is_never_a_silent_zero(kim, folder):
 
 
 def test_the_student_is_told_the_items_comments_and_then_their_own(kim, folder):
-    kim.press(2, 1).do("comment", "Neat.", "")
+    kim.press(2, 1).do("comment", "Neat.")
     assert marks(folder)[0].feedback == "Finds the density.\nGives the <range>.\nNeat."
     assert "Gives the <range>." in parsed(kim.view.marks)[1]
 
@@ -154,7 +155,7 @@ def test_a_change_to_the_course_or_the_scheme_never_changes_a_mark_unseen(kim, f
 
 
 def test_a_refusal_outlasts_a_comment_and_a_move_to_the_next_student(kim, folder):
-    kim.do("type_mark", "1,25").do("type_mark", "15").do("comment", "Good.", "").do("next")
+    kim.do("type_mark", "1,25").do("type_mark", "15").do("comment", "Good.").do("next")
     assert "Not saved for Ada (1), Answer 2.1: 15 is not between 0 and 3" in kim.view.message
     assert values(folder)[0] == 1.25 and not kim.do("next").view.message
 
@@ -167,7 +168,7 @@ def test_a_key_that_was_meant_for_another_answer_is_refused(kim, folder):
 
 def test_identical_answers_are_marked_once_unless_one_is_taken_apart(folder):
     make_identical(folder, 0, 2, 3)
-    kim = Seat(folder).press(1).do("comment", "Brief.", "")
+    kim = Seat(folder).press(1).do("comment", "Brief.")
     assert values(folder) == [2, None, 2, 2] and "Also mark 2 identical" in kim.view.marks
     assert marks(folder)[3].comment == "Brief."
     kim.do("together", False).press(2).do("student", "2").press(3)
@@ -197,14 +198,101 @@ def test_it_passes_over_what_another_marker_has_done_meanwhile(kim, folder):
 
 
 def test_a_clash_keeps_both_marks_and_both_comments_and_asks(kim, folder):
-    Seat(folder, "Lee").press(1).do("comment", "Good work.", "")
-    kim.do("comment", "No units.", "").do("move_on", True).press(2)
+    Seat(folder, "Lee").press(1).do("comment", "Good work.")
+    kim.do("comment", "No units.").do("move_on", True).press(2)
     assert kim.place == ("2.1", "Ada") and "Keep 1 by Kim" in kim.view.marks
     assert "two marks" in kim.press(3).view.message and values(folder)[0] is None
-    kim.do("comment", "No units at all.", "No units.").click(kim.view.marks, "Keep 2 by Lee")
-    assert (values(folder)[0], marks(folder)[0].comment) == (2, "Good work.\nNo units at all.")
-    kim.do("undo")
+    assert "Two comments" in kim.click(kim.view.marks, "Keep 2 by Lee").view.marks
+    kim.click(kim.view.marks, "Keep the comment")
+    assert (values(folder)[0], marks(folder)[0].comment) == (2, "No units.\nGood work.")
+    kim.do("undo").do("undo")
     assert marks(folder)[0].is_clash
+
+
+def test_keys_act_on_what_their_marker_saw(folder):
+    folder.save_cohort(replace(folder.cohort(), rubrics={"2.1": [(1, "A."), (1, "B."), (1, "C.")]}))
+    kim, lee = Seat(folder), Seat(folder, "Lee")
+    kim.press(3)
+    lee.press(1, 2, 3).do("next")
+    assert lee.place == ("2.1", "Ada")
+    assert re.search("given 1 by Kim .* and 3 by Lee", marks(folder)[0].doubt)
+
+
+@pytest.mark.parametrize(
+    ("out_of", "first", "slip"), [(3, 2, 2.5), (5, 3.33, 4.17), (1, 0.67, 0.83)]
+)
+def test_the_courses_rubric_scales_with_the_scheme(folder, out_of, first, slip):
+    small_scheme(folder, **{"2.1": out_of})
+    Seat(folder).press(1).do("next").press(1, 2).do("next").do("full").press(3)
+    assert values(folder) == [first, out_of, slip, None]
+    assert [each.comment for each in marks(folder)[0].missed] == ["Gives the <range>."]
+
+
+def test_a_rubric_of_deductions_starts_from_full_marks_whatever_is_added(folder):
+    folder.save_cohort(replace(folder.cohort(), rubrics={"2.1": [(-1, "A."), (-1, "B.")]}))
+    kim = Seat(folder).press(1, 2)
+    assert values(folder)[0] == 1
+    kim.do("set_criterion", "", "0.5", "But neat.")
+    assert values(folder)[0] == 1.5
+
+
+def test_an_exercises_items_count_from_its_automatic_mark(kim):
+    assert kim.do("question", "2").press(1).desk.mark.value == 4
+    assert kim.press(1).do("set_criterion", "", "-1", "A loop.").desk.mark.value == 3
+
+
+def test_an_item_moves_a_typed_mark_by_its_points(kim):
+    assert kim.do("type_mark", "1.5").press(2).desk.mark.value == 2.5
+    assert kim.press(3).desk.mark.value == 2
+    assert kim.do("type_mark", "0").desk.mark.feedback == "The sign is lost."
+    assert not kim.do("zero").press(1).desk.mark.is_overruled
+
+
+def test_a_mark_keeps_its_value_under_a_new_scheme_until_somebody_chooses(kim, folder):
+    kim.press(1).do("next").press(1)
+    small_scheme(folder, **{"2.1": 6})
+    assert [mark.value for mark in marks(folder)[:2]] == [2, 2]
+    assert "Make it 4" in kim.do("student", "0").view.marks
+    kim.do("recount").do("next").click(kim.view.marks, "Keep 2")
+    assert values(folder)[:2] == [4, 2]
+
+
+def test_after_a_resubmission_a_lit_item_goes_off_and_an_old_comment_waits(kim, folder):
+    kim.press(1, 2).do("question", "2").do("comment", "No credit.")
+    checked(folder, STUDENTS[0], basis="second")
+    assert kim.do("student", "0").desk.mark.doubt.endswith("since the comment was written.")
+    assert kim.click(kim.view.marks, "Delete it").desk.mark.is_settled
+    kim.do("question", "0").press(2)
+    assert values(folder)[0] == 2
+
+
+def test_a_desk_left_open_takes_in_a_new_run(kim, folder):
+    for _ in range(8):
+        kim.do("full").do("next")
+    checked(folder, late := moodle_student("Abe", 5))
+    folder.save_cohort(replace(folder.cohort(), students=[late, *STUDENTS]))
+    assert kim.do("next").place == ("2.3", "Abe") and not kim.view.message
+
+
+def test_what_no_notebook_answers_and_an_adjustment_count_and_are_fed_back(folder):
+    with (folder.path / "scheme.toml").open("a") as scheme:
+        scheme.write('[other]\n"Signed off" = 2\n')
+    kim = Seat(folder)
+    for question in "012":
+        kim.do("question", question).do("full")
+    kim.do("question", "4").do("type_mark", "−1,5")
+    assert "Give the reason" in kim.view.marks and kim.desk.row.left
+    kim.do("comment", "A day late.").do("write")
+    row = read_rows(folder.path / "marks.csv")[0]
+    assert [row[k] for k in ("Signed off (out of 2)", "Adjustment", "Total")] == [
+        "2",
+        "-1.5",
+        "10.5",
+    ]
+    with zipfile.ZipFile(folder.path / "feedback.zip") as pages:
+        words = parsed(pages.read(pages.namelist()[0]).decode())[1]
+    assert re.search("Signed off.*Adjustment.*[-−]1.5.*A day late", words, re.DOTALL)
+    assert kim.do("type_mark", "-50").desk.row.total == 0
 
 
 def test_two_changes_to_one_item_put_its_marks_in_doubt_until_it_is_edited(kim, folder):
@@ -216,14 +304,13 @@ def test_two_changes_to_one_item_put_its_marks_in_doubt_until_it_is_edited(kim, 
     assert values(folder)[0] == 1.5
 
 
-def test_undo_goes_back_through_ones_own_changes_even_the_next_day(kim, folder):
+def test_undo_goes_back_through_this_desks_changes_and_no_others(kim, folder):
     kim.press(1, 2).do("next").press(2)
-    Seat(folder, "Lee").press(3)
-    later = Seat(folder)
-    assert later.do("undo").place == ("2.1", "Ben") and values(folder) == [3, None, 0, None]
-    assert values(later.do("undo").desk.book.folder) == [2, None, 0, None]
-    assert "nothing of yours" in later.do("undo").do("undo").view.message
-    assert values(folder) == [None, None, 0, None]
+    namesake = Seat(folder).press(1)
+    assert kim.do("undo").place == ("2.1", "Ben") and values(folder) == [3, None, 2, None]
+    assert "nothing of yours" in kim.do("undo").do("undo").do("undo").view.message
+    assert "nothing of yours" in Seat(folder).do("undo").view.message
+    assert values(folder) == [None, None, namesake.desk.mark.value, None]
 
 
 def test_undo_leaves_what_another_has_changed_since_but_history_can_restore_it(kim, folder):

@@ -50,6 +50,25 @@ def test_a_faulty_scheme_is_refused_with_its_cause(tmp_path, line, cause):
         points(path)
 
 
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        *(
+            (f"{name} = 1", "a name in use")
+            for name in ("total", "2.1", "adjustment", '"A comment"')
+        ),
+        *(('"A, B" = 1', "no commas"), ("Bench = -1", "Give a number")),
+    ],
+)
+def test_an_item_that_no_notebook_answers_needs_a_name_of_its_own(tmp_path, line, cause):
+    points(path := tmp_path / "scheme.toml")
+    path.write_text(path.read_text() + '[other]\n"Signed off" = 2\n')
+    assert points(path)["Signed off"] == 2
+    path.write_text(path.read_text() + line)
+    with pytest.raises(InputError, match=cause):
+        points(path)
+
+
 def test_extensions_are_named_by_number_or_in_full():
     names = ("05_uniform", "06a_tables", "06b_rejection")
     course = replace(COURSE, extensions=names)

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from labkit.files import InputError
-from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.desk_ui.desk import Desk
+from labkit.marking.marks.gradebook import as_number, open_gradebook
 from labkit.marking.marks.marker import Marker
 from labkit.marking.marks.records import Cohort
 from labkit.marking.marks.scope import Scope
@@ -123,8 +124,9 @@ def test_a_bad_mark_is_refused_by_row_and_nothing_is_taken_or_overwritten(folder
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
-        ({"My own notes": "Ask about this"}, "My own notes"),
         ({"Total": "9"}, "worked out from the marks"),
+        ({"Total": "9", FIRST: "1"}, "worked out from the marks"),
+        ({"linear_pdf (out of 4)": ""}, "cannot be emptied"),
         ({"Row code": ""}, "Row code is missing"),
         ({"Row code": "r0123456789-0"}, "another marking folder"),
         ({"Student": "Sam Sample (2)"}, "sorted"),
@@ -148,10 +150,8 @@ def test_an_automatic_mark_can_be_overruled(folder, sheet):
     assert [row["Total"] for row in read_rows(sheet)] == ["2.5", "4", "4"]
 
 
-def test_no_mark_is_lost_to_a_blank_cell_or_a_deleted_sheet_or_an_absence(folder, sheet):
+def test_no_mark_is_lost_to_a_deleted_sheet_or_an_absence(folder, sheet):
     at_the_desk(folder, 0, 0, "Wrong")
-    publish(folder)
-    type_in(sheet, 0, {FIRST: ""})
     publish(folder)
     sheet.unlink()
     for students in (STUDENTS[1:], [moodle_student("Sam Renamed", 1)]):
@@ -195,17 +195,52 @@ def test_two_different_marks_for_one_answer_are_both_kept_until_one_is_chosen(
     row = read_rows(sheet)[0]
     assert (row[FIRST], row["Look again"], row[COMMENT]) == ("", "Answer 2.1", "Good.\nNo units.")
     assert re.search("given 2 by .* and 1 by .* in marks.csv", row["Notes"])
-    type_in(sheet, 0, {FIRST: "1"})
+    type_in(sheet, 0, {FIRST: "1", COMMENT: "No units."})
     assert (marks(folder)[0].value, marks(folder)[0].is_settled) == (1, True)
 
 
-def test_a_mark_that_was_undone_can_be_typed_again(folder, sheet):
-    for _ in range(2):
-        type_in(sheet, 0, {FIRST: "1"})
-        book = publish(folder, marker="Kim").book
-        assert book.rows[0].marks["2.1"].value == 1
-        Marker(book, "Kim").undo()
-        assert marks(folder)[0].value is None
+def test_the_file_may_be_edited_again_after_the_desk_has_read_it(folder, sheet):
+    at_the_desk(folder, 0, 1, "First.")
+    publish(folder)
+    for mark, comment in (("2", "Second."), ("3", "Third."), ("1", ""), ("", "First.")):
+        type_in(sheet, 0, {FIRST: mark, COMMENT: comment})
+        found = Desk(folder, "Kim").book.rows[0].marks["2.1"]
+        assert (found.value, found.comment, found.doubt) == (as_number(mark), comment, "")
+    assert publish(folder).lists["Taken from marks.csv"] == [
+        "Sam Sample (1), Answer 2.1: 1 to blank",
+        "Sam Sample (1), Answer 2.1 comment: changed back",
+    ]
+    assert read_rows(sheet)[0][FIRST] == ""
+
+
+def test_whatever_cannot_be_taken_is_named_and_kept(folder, sheet):
+    type_in(sheet, 0, {FIRST: "2", "Total": "6", "Notes": "Ask me", "Mine": "x", "": "y"})
+    rows = read_rows(sheet)
+    write_rows(sheet, [*rows, dict.fromkeys(rows[0], "") | {"Student": "Mean", FIRST: "2"}])
+    before, published = sheet.read_bytes(), publish(folder)
+    said = " ".join(published.lists["Not taken from marks.csv"])
+    assert re.search(r"“Mine”.*column number.*Notes, changed to “Ask me”.*Row 5 \(Mean\)", said)
+    assert (folder.path / re.search(r"records/\S+csv", said)[0]).read_bytes() == before
+    assert [row.total for row in published.book.rows] == [6, 4, 4]
+
+
+def test_a_copy_that_is_out_of_date_is_named_and_undoes_nothing(folder, sheet):
+    original = sheet.read_bytes()
+    type_in(sheet, 0, {FIRST: "2"})
+    publish(folder)
+    sheet.write_bytes(original)
+    assert "(1), Answer 2.1: this copy is out of date" in publish(folder).as_text()
+    assert marks(folder)[0].value == 2
+
+
+def test_an_adjustment_waits_for_its_reason(folder, sheet):
+    type_in(sheet, 0, {FIRST: "3", SECOND: "3", "Adjustment": "-2"})
+    assert [mark.item.title for mark in publish(folder).book.rows[0].left] == ["Adjustment"]
+    type_in(sheet, 0, {"Adjustment comment": "Late."})
+    row = publish(folder).book.rows[0]
+    assert (row.total, row.left) == (8, [])
+    type_in(sheet, 0, {"Adjustment": "", "Adjustment comment": ""})
+    assert publish(folder).book.rows[0].total == 10
 
 
 def test_a_mark_typed_over_the_rubrics_keeps_the_items_comments(folder, sheet):

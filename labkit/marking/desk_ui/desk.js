@@ -2,19 +2,24 @@
 
 /**
  * @typedef {{answer: string, serial: string, mark: string, comment: string,
- *   movesOn: boolean, isPair: boolean}} State
+ *   movesOn: boolean, isPair: boolean, isAdjustment: boolean, cookie: string, seat: string[]}} State
  * @typedef {{get(name: string): unknown, send(content: object): void,
  *   on(event: string, callback: () => void): void}} Model
  */
 
 const REGIONS = ['places', 'settings', 'asked', 'work', 'beside', 'marks', 'history', 'message'];
-const MOVES = ['next', 'back', 'forward', 'question', 'student', 'compare', 'undo', 'set_share'];
+// After these, the screen may show something that the marker has not yet seen.
+const MOVES = [
+  ...['next', 'back', 'forward', 'question', 'student', 'compare'],
+  ...['undo', 'set_share', 'resume', 'write']
+];
 const NUMBERS = ['tick', 'zero', 'full', 'set_criterion'];
 /** @type {Record<string, string>} */
 const KEYS = { Enter: 'next', ArrowLeft: 'back', ArrowRight: 'forward', u: 'undo' };
 /** @type {Record<string, string>} */
 const BOXES = { c: '.comment', m: '.mark', a: '.points' };
 const MILLISECONDS_TO_SAVE = 2000;
+const SECONDS_TO_REMEMBER = 365 * 24 * 3600;
 
 const PAGE = `<button class="open">Open the desk</button>
 <dialog class="labkit-desk tex2jax_ignore mathjax_ignore" tabindex="-1" aria-label="Marking desk"
@@ -63,6 +68,8 @@ function render({ model, el }) {
   /** @type {Map<string, boolean>} */
   const pending = new Map();
   let [commentWas, editing, saveTimer, waitTimer] = [state.comment, '', 0, 0];
+  // What the box that has the focus held when it was entered, for Esc to put back.
+  let entered = '';
 
   const isMoving = () => [...pending.values()].includes(true);
 
@@ -104,7 +111,7 @@ function render({ model, el }) {
   function saveComment() {
     clearTimeout(saveTimer);
     if (comment.value.trim() !== commentWas) {
-      send('comment', comment.value, commentWas);
+      send('comment', comment.value);
       commentWas = comment.value.trim();
     }
   }
@@ -125,15 +132,28 @@ function render({ model, el }) {
       return;
     }
     dialog.classList.remove('turning');
+    const scrolled = find('.rubric')?.scrollTop;
     for (const name of REGIONS.filter(name => shown[name] !== model.get(name))) {
       const region = find(`[data-region=${name}]`);
       shown[name] = model.get(name);
       region.innerHTML = String(shown[name]);
       region.scrollTop = 0;
+      if (name === 'message') {
+        // The steps for Moodle come last.
+        find('.message').scrollTop = find('.message').scrollHeight;
+      }
     }
+    dialog.classList.toggle('adjustment', state.isAdjustment);
     dialog.classList.toggle('pair', state.isPair);
     const hasMoved = shown.answer !== state.answer;
     shown.answer = state.answer;
+    find('.rubric')?.scrollTo(0, hasMoved ? 0 : scrolled);
+    if (shown.seat && shown.seat !== JSON.stringify(state.seat)) {
+      // Unlike local storage, a cookie is still there when Jupyter starts on another port.
+      const seat = encodeURIComponent(JSON.stringify(state.seat));
+      document.cookie = `${state.cookie}=${seat}; path=/; max-age=${SECONDS_TO_REMEMBER}; samesite=strict`;
+    }
+    shown.seat = JSON.stringify(state.seat);
     const isTyping = document.activeElement === comment || comment.value.trim() !== commentWas;
     if (hasMoved || !(isTyping || pending.size)) {
       comment.value = commentWas = state.comment;
@@ -165,6 +185,8 @@ function render({ model, el }) {
         event.preventDefault();
         if (key === 'Escape' && target.closest('form')) {
           edit();
+        } else if (key === 'Escape' && !target.matches('select')) {
+          /** @type {HTMLInputElement} */ (target).value = entered;
         }
         dialog.focus();
       }
@@ -210,6 +232,9 @@ function render({ model, el }) {
   for (const kind of ['keydown', 'mousedown', 'focusin', 'focusout', 'dblclick']) {
     dialog.addEventListener(kind, event => event.stopPropagation());
   }
+  dialog.addEventListener('focusin', event => {
+    entered = /** @type {HTMLInputElement} */ (event.target).value;
+  });
   dialog.addEventListener('click', click);
   dialog.addEventListener('change', event => {
     const control = /** @type {HTMLInputElement} */ (event.target);
@@ -231,6 +256,7 @@ function render({ model, el }) {
     }
   });
   comment.addEventListener('blur', saveComment);
+  addEventListener('beforeunload', () => el.isConnected && saveComment());
   comment.addEventListener('input', () => {
     clearTimeout(saveTimer);
     saveTimer = setTimeout(saveComment, MILLISECONDS_TO_SAVE);
@@ -248,6 +274,10 @@ function render({ model, el }) {
     find('.ahead').scrollTop = 0;
   });
   paint();
+  const remembered = new RegExp(`${state.cookie}=([^;]+)`).exec(document.cookie)?.[1];
+  if (remembered && decodeURIComponent(remembered) !== shown.seat) {
+    send('resume', ...JSON.parse(decodeURIComponent(remembered)));
+  }
   const watcher = new ResizeObserver(() => {
     if (el.offsetWidth) {
       watcher.disconnect();

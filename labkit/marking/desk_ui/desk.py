@@ -8,10 +8,19 @@ from labkit.files.digests import digest
 from labkit.files.locking import locked
 from labkit.marking.marks import summary
 from labkit.marking.marks.copying import Pair, similar_pairs
-from labkit.marking.marks.gradebook import Mark, Row, as_number, number, open_gradebook, parse_mark
-from labkit.marking.marks.journal import COMMENT, MARK, RUBRIC, Journal, Value, Version, subject
+from labkit.marking.marks.gradebook import (
+    Gradebook,
+    Mark,
+    Row,
+    as_number,
+    number,
+    open_gradebook,
+    parse_mark,
+)
+from labkit.marking.marks.journal import COMMENT, MARK, RUBRIC, Journal, Version, subject
 from labkit.marking.marks.marker import Marker
 from labkit.marking.marks.records import Folder, file_name
+from labkit.marking.marks.rubric import points_for, within
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.results import publish
 from labkit.notebook.model import Item
@@ -22,14 +31,22 @@ _MOST_NAME = 60
 
 
 class Desk:
-    """`share` is this marker's part of the work, such as ("students", 1, 3) for the first third."""
+    """`share` is this marker's part of the work, such as ("students", 1, 3) for the first third.
+
+    Others' changes are taken in only on a move, so that a key acts on what its marker has seen.
+    """
 
     def __init__(self, folder: Folder, marker: str, hide_names: bool = False) -> None:
         journal = Journal(folder)
-        take_typed_marks(folder, journal, marker)
+        typed = take_typed_marks(folder, journal, marker)
+        self._stamp = folder.stamp()
         self.marker = Marker(open_gradebook(folder, journal), marker)
         self.hides_names, self.moves_on, self.is_together = hide_names, False, True
         self.share, self.message = ("students", 1, 1), ""
+        if typed.taken or typed.passed_over:
+            self.message = (
+                f"Edits taken from marks.csv: {len(typed.taken)}. Writing lists them all."
+            )
         self.other: Row | None = None
         self.pairs = functools.cache(self._pairs)
         self._arrange()
@@ -98,12 +115,15 @@ class Desk:
         ]
 
     def next(self) -> None:
-        self.book.refresh()
-        self._to_unmarked()
+        """Go on, unless it turns out that this answer needs another look."""
+        doubt = self.mark.doubt
+        self._catch_up()
+        if self.mark.doubt in ("", doubt):
+            self._to_unmarked()
 
     def back(self) -> None:
         self._go(self._trail.pop() if self._trail else (self.place[0], self.place[1] - 1))
-        self._trail.pop()
+        del self._trail[-1:]
 
     def forward(self) -> None:
         self._go((self.place[0], self.place[1] + 1))
@@ -121,41 +141,47 @@ class Desk:
         if position:
             first, second = self.pairs(self.item)[int(position)].rows
             own, other = (second, first) if second is self.row else (first, second)
-            self.student(str(next(k for k, row in enumerate(self.rows) if row is own)))
+            self._arrive((self.place[0], next(k for k, row in enumerate(self.rows) if row is own)))
             self.other = other
 
     def tick(self, key: str) -> None:
         if key not in self.mark.rubric:
             raise InputError("that item is no longer in the rubric")
-        # A mark in doubt was given for other work, so nothing of it is carried over unasked.
-        given = Value() if self.mark.doubt else self.mark.given
-        rubric, ticked = self.mark.rubric, {key} ^ set(given.ticked)
-        self._press(None if rubric[key].points else given.points, ticked)
+        mark, points = self.mark, None
+        if mark.is_overruled:  # a typed mark moves by the item's points, like any other
+            step = mark.rubric[key].points * (-1 if key in mark.given.ticked else 1)
+            points = within((mark.value or 0) + step, mark.out_of)
+        self._press(points, {key} ^ set(mark.given.ticked))
 
     def zero(self) -> None:
         self._press(0, self._remarks())
 
     def full(self) -> None:
         """Give every item that earns marks, if that is what makes full marks."""
-        earning = {key: each.points for key, each in self.mark.rubric.items() if each.points > 0}
-        if round(sum(earning.values()), 2) == self.mark.out_of:
-            self._press(None, set(earning) | self._remarks())
-        else:
-            self._press(self.mark.out_of, self._remarks())
+        rubric, is_set = self.mark.rubric, bool(self.book.cohort.rubrics.get(self.item.name))
+        earning = {
+            k for k, c in rubric.items() if c.points > 0 and (c.is_the_courses or not is_set)
+        }
+        is_full = round(sum(rubric[key].points for key in earning), 2) == self.mark.out_of
+        self._press(self.mark.out_of, self._remarks() | (earning if is_full else set()))
 
     def type_mark(self, text: str) -> None:
         points = parse_mark(text, self.mark.out_of) if text.strip() else None
         self._give(points, set() if self.mark.is_clash else set(self.mark.given.ticked))
 
-    def comment(self, text: str, was: str) -> None:
-        self.marker.comment(self.group(), self.item, text, was)
+    def comment(self, text: str) -> None:
+        self.marker.comment(self.group(), self.item, text)
+
+    def recount(self) -> None:
+        """Take what the items come to now."""
+        self._give(None, set(self.mark.given.ticked))
 
     def restore(self, version_id: str) -> None:
         """Make a version stand alone, for the work as it is now. That also settles a clash."""
         kind, version = next(each for each in self.history() if each[1].id == version_id)
         if kind == COMMENT:
-            return self.comment(version.value.text, self.mark.comment)
-        if (points := version.value.points) is not None:
+            return self.comment(version.value.text)
+        if (points := points_for(version.value, self.mark.rubric)) is not None:
             parse_mark(number(points), self.mark.out_of)
         return self._give(points, set(version.value.ticked))
 
@@ -164,7 +190,10 @@ class Desk:
         value, most = as_number(points.replace("−", "-")), self.mark.out_of
         if value is None or abs(value) > most:
             raise InputError(f"an item's points must be from -{number(most)} to {number(most)}")
-        made = self.marker.set_criterion(self.item, key, round(value, 2), comment)
+        value, before = round(value, 2), self.mark.rubric.get(key)
+        if before and value == round(before.points, 2):
+            value = before.points  # three thirds must still make full marks
+        made = self.marker.set_criterion(self.item, key, value, comment)
         if key:
             self.message = f"Changed, for the {self.holders(key)} who have it."
         elif not self.mark.is_clash:
@@ -185,17 +214,25 @@ class Desk:
         self._go((column, keys.index(who) if who in keys else self.place[1]))
         what = "a change to the rubric" if kind == RUBRIC else f"this {kind}"
         others = len({change.subject for change in changes}) - 1
-        self.message = f"Undone: {what}{f', and {others} made with it' * bool(others)}."
+        self.message = (
+            f"Undone: {what}, and {others} made with it." if others else f"Undone: {what}."
+        )
 
     def set_share(self, share: str) -> None:
         by, part, parts = share.split()
         self.share = by, int(part), int(parts)
+        self._catch_up()
         self._go(next(self.unmarked((self.place[0], -1)), self.place))
 
     def set_marker(self, name: str) -> None:
         if not name.strip():
             raise InputError("a marker needs a name")
-        self.marker.name = " ".join(name.split())[:_MOST_NAME]
+        self.marker = Marker(self.book, " ".join(name.split())[:_MOST_NAME])
+
+    def resume(self, name: str, share: str) -> None:
+        """Carry on as the marker whom the browser remembers."""
+        self.set_marker(name)
+        self.set_share(share)
 
     def hide_names(self, wanted: bool) -> None:
         self.hides_names = wanted
@@ -209,26 +246,24 @@ class Desk:
 
     def write(self) -> None:
         with locked(self.book.folder.path):
-            published = publish(self.book.folder, marker=self.marker.name)
-        self.marker.book = published.book
-        self.pairs.cache_clear()
-        self._stay_while_arranging()
+            stamp = self.book.folder.stamp()
+            published = publish(Folder(self.book.folder.path), marker=self.marker.name)
+        self._take_up(published.book, stamp)
         unnamed = "Written. To see who needs attention and the steps in Moodle, show names first."
         self.message = published.as_text()
         if self.hides_names:
             self.message = f"{summary.standing(self.book)} {unnamed}"
 
     def _remarks(self) -> set[str]:
-        ticked = () if self.mark.doubt else self.mark.given.ticked
-        return {key for key in ticked if not self.mark.rubric[key].points}
+        remarks = {key for key, each in self.mark.rubric.items() if not each.points}
+        return remarks.intersection(self.mark.given.ticked)
 
     def _press(self, points: float | None, ticked: set[str]) -> None:
-        # The marker may have pressed before the clash was on the screen.
         if self.mark.is_clash:
             raise InputError("there are two marks. Keep one of them, or type another")
         self._give(points, ticked)
         if self.moves_on and self.mark.is_settled:
-            self._to_unmarked()
+            self.next()
 
     def _to_unmarked(self) -> None:
         if place := next(self.unmarked(self.place), None):
@@ -240,11 +275,26 @@ class Desk:
 
     def _give(self, points: float | None, ticked: set[str]) -> None:
         self.marker.give(self.group(), self.item, points, ticked)
+
+    def _catch_up(self) -> bool:
+        """Take in others' changes. Say whether a new run or scheme has rearranged the desk."""
         self.book.refresh()
+        if (stamp := self.book.folder.stamp()) == self._stamp:
+            return False
+        before = self.items, [row.student for row in self.rows]
+        self._take_up(open_gradebook(Folder(self.book.folder.path), self.book.journal), stamp)
+        return before != (self.items, [row.student for row in self.rows])
+
+    def _take_up(self, book: Gradebook, stamp: list[tuple[int, int]]) -> None:
+        self.marker.book, self._stamp = book, stamp
+        self.pairs.cache_clear()
+        self._stay_while_arranging()
 
     def _go(self, place: Place) -> None:
-        self.book.refresh()
-        self._arrive(place)
+        if self._catch_up():
+            self.message = "The students or the questions have changed. The desk is up to date now."
+        else:
+            self._arrive(place)
 
     def _arrive(self, place: Place) -> None:
         if self.mark.is_clash and place != self.place:

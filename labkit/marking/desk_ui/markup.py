@@ -52,7 +52,7 @@ def settings(desk: Desk) -> str:
 
 
 def marks(desk: Desk) -> str:
-    return "".join([*_state(desk), *_rubric(desk), *_others(desk)])
+    return "".join([*_state(desk), *(_rubric(desk) if desk.mark.out_of else ()), *_others(desk)])
 
 
 def history(desk: Desk) -> str:
@@ -70,17 +70,28 @@ def history(desk: Desk) -> str:
 def _state(desk: Desk) -> Iterator[str]:
     mark = desk.mark
     score = f"{number(mark.value) or '–'} out of {number(mark.out_of)}"
+    if not mark.out_of:
+        total = f"{number(desk.row.total)} out of {number(desk.book.out_of)}"
+        score = f"{number(mark.value) or '–'}, making {total}"
     if mark.doubt:
         kind, how = "doubt", mark.doubt
     elif mark.versions:
-        is_typed = mark.given.points is not None and mark.given.ticked
         kind, how = "saved", f"Saved {signature(mark.versions[-1])}."
-        how += " It was typed, so the items' points do not count." if is_typed else ""
+        if mark.is_overruled and mark.by_items is not None:
+            how += f" A typed mark overrules the items, which make {number(mark.by_items)}."
     else:
         kind, how = "", "Not marked yet." if mark.value is None else "Automatic."
+    if mark.out_of and not mark.doubt:
+        how += f" Items count from {number(mark.start)}."
     yield f'<p class="state {kind}" role="status"><b>{score}</b> {escape(how)}'
-    for version in mark.versions if mark.doubt else ():
-        yield " " + _button("restore", version.id, f"Keep {mark.describe(version)}")
+    if mark.doubt_of_mark:
+        for version in mark.versions:
+            yield " " + _button("restore", version.id, f"Keep {mark.describe(version)}")
+        if not mark.is_clash and mark.by_items not in (None, mark.value):
+            yield f' <button data-do="recount">Make it {number(mark.by_items)}</button>'
+    elif mark.doubt and mark.comment:
+        yield " " + _button("comment", mark.comment, "Keep the comment")
+        yield " " + _button("comment", "", "Delete it")
     yield "</p>"
 
 
@@ -100,7 +111,7 @@ def _rubric(desk: Desk) -> Iterator[str]:
         yield (
             f'<li><button data-do="tick" value="{escape(key)}" data-key="{k}" '
             f'aria-pressed="{str(is_ticked).lower()}"><kbd>{k if k <= _KEYS else ""}</kbd>'
-            f"<b>{'+' * (each.points > 0)}{points.replace('-', '−')}</b>"
+            f"<b>{'+' if each.points > 0 else ''}{points.replace('-', '−')}</b>"
             f"<span>{_typeset(each.comment)}{rivals}</span></button>"
             f'<button class="edit" value="{escape(key)}" data-points="{points}" '
             f'data-comment="{escape(each.comment)}" data-holders="{holders[key]}" '
@@ -121,7 +132,7 @@ def _others(desk: Desk) -> Iterator[str]:
     identical, group = desk.identical(), desk.group()
     if len(group) > 1 or (identical and not desk.is_together):
         count = len(group) - 1 if desk.is_together else len(identical)
-        label = f"Also mark {count} identical answer{'s' * (count > 1)}"
+        label = f"Also mark {count} identical answer{'s' if count > 1 else ''}"
         yield f'<p class="aside">{_box("together", label, desk.is_together)}</p>'
     if apart := [row for row in identical if all(row is not each for each in group)]:
         given = sorted({_brief(row.marks[desk.item.name]) for row in apart})
@@ -147,14 +158,15 @@ def _typeset(comment: str) -> str:
 
 def _select(command: str, name: str, options: Iterable[tuple[str, str]], chosen: str) -> str:
     listed = "".join(
-        f'<option value="{value}"{" selected" * (value == chosen)}>{escape(label)}</option>'
+        f'<option value="{value}"{" selected" if value == chosen else ""}>{escape(label)}</option>'
         for value, label in options
     )
     return f'<select data-do="{command}" aria-label="{name}">{listed}</select>'
 
 
 def _box(command: str, label: str, is_on: bool) -> str:
-    return f'<label><input type="checkbox" data-do="{command}"{" checked" * is_on}> {label}</label>'
+    checked = " checked" if is_on else ""
+    return f'<label><input type="checkbox" data-do="{command}"{checked}> {label}</label>'
 
 
 def _button(command: str, value: str, label: str) -> str:

@@ -11,6 +11,7 @@ import traitlets
 from IPython.display import display
 
 from labkit.files import InputError
+from labkit.files.digests import digest
 from labkit.marking.desk_ui import markup
 from labkit.marking.desk_ui.desk import Desk
 from labkit.marking.desk_ui.panels import question_and_model, student_panel
@@ -20,16 +21,16 @@ from labkit.marking.marks.records import Folder
 from labkit.notebook.model import Item
 
 _MOVES = ("next", "back", "forward", "question", "student", "compare", "undo", "set_share")
-_MARKS = ("tick", "zero", "full", "type_mark", "restore", "set_criterion")
+_MARKS = ("tick", "zero", "full", "type_mark", "restore", "recount", "set_criterion")
 _EDITS = (*_MARKS, "comment", "remove_criterion")
-_OTHERS = ("set_marker", "hide_names", "move_on", "together", "write")
+_OTHERS = ("set_marker", "resume", "hide_names", "move_on", "together", "write")
 _REGIONS = ("places", "settings", "asked", "work", "beside", "marks", "history", "message")
 _MOST_PANELS = 12
 
 
 def show_desk(path: Path, marker: str, hide_names: bool) -> None:
     try:
-        display(DeskWidget(Desk(Folder(path), marker or login_name(), hide_names)))
+        display(DeskWidget(Desk(Folder(path), marker or login_name(), hide_names), bool(marker)))
     except (InputError, OSError) as error:
         print(error)
 
@@ -49,8 +50,12 @@ class DeskWidget(anywidget.AnyWidget):
     state = traitlets.Dict().tag(sync=True)
     ahead = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, is_named: bool = False) -> None:
         super().__init__()
+        # The browser remembers who uses it, for each folder. A name that is given here wins.
+        self._cookie = (
+            f"labkit-desk-{digest([str(desk.book.folder.path), is_named and desk.marker.name])}"
+        )
         self.add_traits(**{name: traitlets.Unicode().tag(sync=True) for name in _REGIONS})
         self.desk, self._refusal = desk, ""
         self._panels: dict[tuple[Item, str, str, str], str] = {}
@@ -109,6 +114,8 @@ class DeskWidget(anywidget.AnyWidget):
                 self.set_trait(name, html)
             self.state = {
                 **{"answer": answer, "serial": serial},
+                **{"cookie": self._cookie, "isAdjustment": not desk.mark.out_of},
+                "seat": [desk.marker.name, " ".join(map(str, desk.share))],
                 **{"movesOn": desk.moves_on, "hides": desk.hides_names},
                 **{"mark": typed, "comment": desk.mark.comment, "isPair": desk.other is not None},
             }

@@ -105,14 +105,21 @@ class Mark:
     @property
     def doubt(self) -> str:
         """Why it needs another look, if it does."""
-        if self.versions and (doubt := self._doubt_of_mark()):
+        if self.versions and (doubt := self.doubt_of_mark):
             return doubt
+        if any(each.basis != self.finding.basis for each in self.comments):
+            return "The work has changed since the comment was written."
+        if len({each.text for each in self.comments}) > 1:
+            return "Two comments were written at the same time."
         if self.item is ADJUSTMENT and self.value and not self.comment:
             return "Give the reason, as its comment."
         return ""
 
-    def _doubt_of_mark(self) -> str:
+    @property
+    def doubt_of_mark(self) -> str:
         given = self.given
+        if not self.versions:
+            return ""
         if self.is_clash:
             return f"It has been given {' and '.join(map(self.describe, self.versions))}."
         if given.out_of != self.out_of:

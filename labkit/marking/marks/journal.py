@@ -8,12 +8,11 @@ import getpass
 import os
 import secrets
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 
-from labkit.files import InputError
 from labkit.files.digests import digest
 from labkit.marking import migrations
 from labkit.marking.marks import records
@@ -123,9 +122,12 @@ class Journal:
         self._read |= names
         return self._add(filter(None, found))
 
-    def record(self, by: str, changes: Iterable[Change], sheet: str = "", undoes: str = "") -> None:
-        if made := tuple(changes):
-            self._write(Action(secrets.token_hex(6), by, _now(), made, sheet, undoes))
+    def record(
+        self, by: str, changes: Iterable[Change], sheet: str = "", undoes: str = ""
+    ) -> Action:
+        action = Action(secrets.token_hex(6), by, _now(), tuple(changes), sheet, undoes)
+        self._write(action)
+        return action
 
     def adopt(self, change: Change) -> None:
         """Record what is nobody's doing. If two markers both do so, it is still one version."""
@@ -144,24 +146,6 @@ class Journal:
     def change(self, about: Subject, value: Value) -> Change:
         """Make a change that replaces all that is known to stand."""
         return Change(about, value, tuple(each.id for each in self.standing(about)))
-
-    def undo(self, by: str) -> Action:
-        """Take back this marker's latest action that still counts, and return it."""
-        undone = {action.undoes for action in self.actions.values()}
-        own = (a for a in self.actions.values() if a.by == by and not a.undoes)
-        for action in sorted((a for a in own if a.id not in undone), key=_time, reverse=True):
-            if changes := list(self._opposite(action)):
-                self.record(by, changes, undoes=action.id)
-                return action
-        raise InputError("there is nothing of yours to undo")
-
-    def _opposite(self, action: Action) -> Iterator[Change]:
-        """Whatever somebody has changed since is left as it is."""
-        for change in action.changes:
-            same = (each for each in self.standing(change.subject) if each.value == change.value)
-            if ids := tuple(each.id for each in same)[-1:]:
-                before = [v.value for v in self.history[change.subject] if v.id in change.replaces]
-                yield from (Change(change.subject, value, ids) for value in before or [Value()])
 
     def _add(self, actions: Iterable[Action]) -> list[Action]:
         # A service that syncs folders may leave a second copy of a file.

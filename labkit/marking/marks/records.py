@@ -102,6 +102,11 @@ class Folder:
         keep_copy(course, self.records / "course")
         return Folder(self.path)
 
+    def stamp(self) -> list[tuple[int, int]]:
+        """Give something that changes whenever the cohort, the checks or the scheme do."""
+        paths = (self.records / "cohort.json", self.records / "checks", self.path / "scheme.toml")
+        return [(path.stat().st_mtime_ns, path.stat().st_ino) for path in paths if path.exists()]
+
     def files_of(self, student: Student) -> Path:
         return self.path / "submissions" / file_name(student.key)
 

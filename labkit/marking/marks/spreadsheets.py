@@ -42,8 +42,11 @@ def plain(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def read_sheet(path: Path, landmark: str, advice: str) -> CsvTable:
-    """Read the table whose header has a column called `landmark`, or refuse with `advice`."""
+def read_sheet(path: Path, landmark: str, advice: str, is_open_ended: bool = False) -> CsvTable:
+    """Read the table whose header has a column called `landmark`, or refuse with `advice`.
+
+    If it `is_open_ended`, cells beyond the last heading are columns with no name.
+    """
     text = read_text(path, MAX_BYTES, SAVE_AS)
     # Excel hides this line, so it does not count as a row.
     text = re.sub(r'\A"?sep=."?[,;\t]*\r?\n', "", text)
@@ -59,7 +62,7 @@ def read_sheet(path: Path, landmark: str, advice: str) -> CsvTable:
             if start is not None:
                 raise InputError(f"{path}, row {len(rows) + 1}, is not CSV: {error}.") from error
         if start is not None:
-            return _tabulated(path, rows, start, separator)
+            return _tabulated(path, rows, start, separator, is_open_ended)
     raise InputError(f"{path} has no column called {landmark}. {advice}")
 
 
@@ -92,10 +95,14 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
-def _tabulated(path: Path, rows: list[list[str]], start: int, separator: str) -> CsvTable:
+def _tabulated(
+    path: Path, rows: list[list[str]], start: int, separator: str, is_open_ended: bool
+) -> CsvTable:
     header = [heading.strip() for heading in rows[start]]
     while not header[-1]:
         header.pop()
+    if is_open_ended:
+        header += [""] * (max(map(len, rows[start:])) - len(header))
     table, is_ascii = {}, path.read_bytes().isascii()
     for number, row in enumerate(rows[start + 1 :], start + 2):
         if any(cell.strip() for cell in row[len(header) :]):
