@@ -6,6 +6,7 @@ Notebooks, PDFs and lab folders need none: later releases have only added keys t
 import codecs
 import hashlib
 import json
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -29,6 +30,8 @@ ADDED_FIELDS = (
     "seconds",
     "start",
     "scale",
+    "worksheet",
+    "forced",
 )
 
 
@@ -86,18 +89,19 @@ def format_2_start(ticked: list[float], out_of: float) -> float:
     return out_of if max(ticked) <= 0 else 0
 
 
-def format_1_comment(text: str) -> str:
-    """The first release sent an apostrophe in a form that Moodle keeps undecoded."""
-    return text.replace("&#x27;", "'")
+def total_in_comment(comment: str) -> str:
+    """The first two releases sent Moodle a comment with the total in it, which is still there."""
+    found = re.search(r"Marks for the lab: ([\d.]+) out of", comment)
+    return found[1] if found else ""
 
 
-def format_1_offers(grades: Path) -> list[tuple[str, str, str]]:
-    """Give each identifier, grade and comment of the last upload, which was the only record."""
+def format_1_offers(grades: Path) -> list[tuple[str, str]]:
+    """Give each identifier and grade of the last upload, which was the only record."""
     with suppress(InputError):
         sheet = read_sheet(grades, "Identifier", "")
-        places = [sheet.column(name) for name in ("Identifier", "Grade", "Feedback comments")]
+        places = [sheet.column(name) for name in ("Identifier", "Grade")]
         rows = (["" if k is None else row[k] for k in places] for row in sheet.rows.values())
-        return [(who.strip(), grade.strip(), comment) for who, grade, comment in rows]
+        return [(who.strip(), grade.strip().replace(",", ".")) for who, grade in rows]
     return []
 
 

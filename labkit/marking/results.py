@@ -55,6 +55,7 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
     upload = write_grades(book, send) if folder.worksheet.exists() else None
     if upload:
+        lists["To check in Moodle"] = upload.warnings
         lists[f"Left out of {GRADES}"] = upload.left_out
         lists["Changed in Moodle, and left as it is there"] = upload.left_alone
         lists["Drafts and late work, graded like the rest"] = upload.irregular

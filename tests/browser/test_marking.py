@@ -1,6 +1,8 @@
 """A demonstrator marks the example cohort in JupyterLab."""
 
-from labkit.commands.cli import main
+import main
+
+from labkit.commands.cli import zipfile
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
@@ -74,11 +76,13 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     assert page.locator(".message").evaluate(
         "m => m.scrollHeight - m.scrollTop < m.clientHeight + 2"
     )
-    graded = next(r for r in read_rows(marks / "moodle-grades.csv") if "Ben" in r["Full name"])
+    graded = next(r for r in read_rows(marks / "moodle-grades.csv") if "9002" in r["Identifier"])
     ben = next(row for row in read_rows(marks / "marks.csv") if row["Student"].startswith("Ben"))
     assert graded["Grade"] == f"{100 * float(ben['Total']) / float(ben['Out of']):.2f}"
     assert (ben["Answer 1.1 (out of 2)"], ben["Answer 1.2 (out of 2)"]) == ("0.5", "2")
-    assert "Says &lt;little&gt;." in graded["Feedback comments"]
+    with zipfile.ZipFile(marks / "feedback.zip") as archive:
+        feedback = archive.read("Ben Specimen_9002_assignsubmission_file_feedback.html").decode()
+    assert "Says &lt;little&gt;." in feedback
     keys.press("Escape")
     lab.press("Open the desk")
     expect(work).to_be_visible()

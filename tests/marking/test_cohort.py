@@ -73,7 +73,7 @@ def test_the_whole_routine_on_the_example_cohort(tmp_path, capsys):
     [graded] = read_rows(marks / "moodle-grades.csv")
     exercises = sum(not k.startswith("Answer") for k in rows[0] if "(out of" in k)
     share = (exercises + 2.5) / float(rows[0]["Out of"])
-    assert (graded["Full name"], graded["Grade"]) == ("Ada Example", f"{100 * share:.2f}")
+    assert (graded["Identifier"], graded["Grade"]) == ("Participant 9001", f"{100 * share:.2f}")
     with zipfile.ZipFile(marks / "feedback.zip") as archive:
         assert archive.namelist() == ["Ada Example_9001_assignsubmission_file_feedback.html"]
 

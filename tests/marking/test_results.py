@@ -59,9 +59,7 @@ def test_only_finished_students_go_into_the_worksheet(tmp_path, encoding, separa
     finish(folder, 1, comment=f"{MARKUP}\nGood")
     rows = [listed(3, "Zoë Absent"), listed(2, "Sam Sample"), listed(1, "Sam Sample")]
     lists, [row] = upload(folder, rows, encoding=encoding, separator=separator)
-    tags, words = parsed(row["Feedback comments"])
-    assert tags == {"p", "br"} and MARKUP in words and "8.5 out of 10" in words
-    assert row | {"Feedback comments": ""} == rows[1] | {"Grade": "34.00"}
+    assert row == {"Identifier": "Participant 2", "Grade": "34.00", "Last modified (grade)": "-"}
     assert lists["Left out of moodle-grades.csv"] == ["Sam Sample (1): 2 left to mark"]
     assert lists["In the worksheet, but with no submission"] == ["Zoë Absent (Participant 3)"]
 
@@ -79,7 +77,7 @@ def test_a_grade_never_goes_to_a_doubtful_or_locked_row(tmp_path):
     rows = [listed(1, "Sam Sample"), listed(2, "Sam Sample"), listed(3, "Zoë Test")]
     rows += [listed(4, "=Ada"), listed(6, "Lee Locked", **{"Grade can be changed": "No"})]
     lists, filled = upload(folder, rows)
-    assert [row["Full name"] for row in filled] == ["Zoë Test", "'=Ada"]
+    assert [row["Identifier"] for row in filled] == ["Participant 3", "Participant 4"]
     assert len(lists["Left out of moodle-grades.csv"]) == 3
 
 

@@ -62,6 +62,10 @@ def keep_bens_mark():
     enter(MARKS, 1, "2.1", 1.5, ticked=every_mark()["Ben", "2.1"].given.ticked)
 
 
+def grades():
+    return {r["Identifier"]: r["Grade"] for r in read_rows(Path("marks/moodle-grades.csv"))}
+
+
 def assert_the_marks_stand():
     marks = every_mark()
     assert {key: mark.value for key, mark in marks.items() if mark.versions} == GIVEN
@@ -105,16 +109,16 @@ def test_a_marking_folder_opens_with_every_mark():
 
 
 def test_every_mark_stands_when_all_is_checked_afresh(capsys):
-    offered = read_rows(Path("marks/moodle-grades.csv"))
+    offered = grades()
     assert main(["mark", "download", "-o", "marks", *FLAGS]) == 0
     assert "Submissions checked: 7." in capsys.readouterr().out
     assert_the_marks_stand()
     # A grade may now wait for a person, where a 0 is no longer certain. None may change.
-    now = read_rows(Path("marks/moodle-grades.csv"))
-    assert all(row in offered for row in now)
+    now = grades()
+    assert now.items() <= offered.items()
     keep_bens_mark()
     publish(MARKS)
-    assert "66.67" in [row["Grade"] for row in read_rows(Path("marks/moodle-grades.csv"))]
+    assert "66.67" in grades().values()
 
 
 def test_a_mark_typed_into_its_sheet_is_taken():
@@ -128,17 +132,18 @@ def test_a_mark_typed_into_its_sheet_is_taken():
 
 def test_moodle_is_known_to_hold_what_was_offered():
     keep_bens_mark()
-    offered = read_rows(Path("marks/moodle-grades.csv"))
+    offered = grades()
     rows = read_rows(MARKS.worksheet)
     rows[6] |= {"Grade": "0.00", "Feedback comments": "Marks for the lab: 0 out of 9."}
     write_rows(MARKS.worksheet, rows)  # as it was first offered, before a mark was given
-    publish(MARKS)
-    assert read_rows(Path("marks/moodle-grades.csv")) == offered
+    [warning] = publish(MARKS).upload.warnings
+    assert "Gus Dummy" in warning and "earlier total" in warning
+    assert grades() == offered
 
 
 def test_a_worksheet_that_was_kept_in_a_code_page_still_opens():
     keep_bens_mark()
-    offered = read_rows(Path("marks/moodle-grades.csv"))
+    offered = grades()
     write_rows(MARKS.worksheet, read_rows(MARKS.worksheet), "cp1252")
     publish(MARKS)
-    assert read_rows(Path("marks/moodle-grades.csv")) == offered
+    assert grades() == offered

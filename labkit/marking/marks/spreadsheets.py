@@ -48,6 +48,7 @@ def read_sheet(path: Path, landmark: str, advice: str, is_open_ended: bool = Fal
     If it `is_open_ended`, cells beyond the last heading are columns with no name.
     """
     text = read_text(path, MAX_BYTES, SAVE_AS)
+    csv.field_size_limit(MAX_BYTES)  # a student's online text is one cell of Moodle's worksheet
     # Excel hides this line, so it does not count as a row.
     text = re.sub(r'\A"?sep=."?[,;\t]*\r?\n', "", text)
     for separator in _SEPARATORS:

@@ -27,6 +27,8 @@ def read_scale(scheme: Path, sheet: Worksheet) -> dict[float, str]:
             raise InputError(f"{place} has “{step}”, but Moodle's steps are {', '.join(steps)}.")
         if step.startswith(tuple("=+-@")):
             raise InputError(f"{place} has “{step}”, which a spreadsheet takes for a formula.")
+        if '\\"' in step:
+            raise InputError(f"{place} has “{step}”, which Moodle cannot read from a worksheet.")
         if type(lowest) not in (int, float) or not 0 <= lowest <= 100:
             raise InputError(f"{place} gives {step} {lowest!r}. Give a percentage from 0 to 100.")
     scale = {float(lowest): step for step, lowest in table.items()}

@@ -1,14 +1,17 @@
-"""Read Moodle's offline grading worksheet, and write its rows back."""
+"""Read Moodle's offline grading worksheet, and write the grades to upload."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
 from labkit.files import InputError
 from labkit.marking.marks.gradebook import as_number
 from labkit.marking.marks.spreadsheets import CsvTable, as_csv, plain, read_sheet
+
+NEVER = "-"
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Language:
     months: str
     yes: str
     submitted: str
+    reopened: str
 
 
 _LANGUAGES = [
@@ -33,6 +37,7 @@ _LANGUAGES = [
         "jan feb mar apr may jun jul aug sep oct nov dec",
         "yes",
         "submitted for grading",
+        "reopened",
     ),
     Language(
         {
@@ -45,6 +50,7 @@ _LANGUAGES = [
         "jan feb mär apr mai jun jul aug sep okt nov dez",
         "ja",
         "zur bewertung abgegeben",
+        "erneut geöffnet",
     ),
 ]
 _NEEDED = ("id", "grade", "graded")
@@ -52,7 +58,13 @@ _ADVICE = (
     "Use Moodle's “Download grading worksheet”, with Moodle set to English or German, and with no "
     "rubric or marking guide on the assignment."
 )
-_DATE = re.compile(r"(\d{1,2})\.? (\w{3})\w* (\d{4}), (\d{1,2}):(\d\d) ?([ap]m)?")
+# The month is a word, before or after the day: 2/1/2027 could be either of two dates.
+_DAY, _MONTH = r"(?P<day>\d\d?)\.?", r"(?P<month>[^\W\d]{3})[^\W\d]*\.?"
+_TIME = r"(?P<year>\d{4}),? (?P<hour>\d\d?):(?P<minute>\d\d) ?(?P<half>[ap]m)?"
+_DATES = [
+    re.compile(rf"(?:[^\W\d]+,? )?{date},? {_TIME}")
+    for date in (f"{_DAY} {_MONTH}", f"{_MONTH} {_DAY}")
+]
 
 
 @dataclass(frozen=True)
@@ -74,9 +86,28 @@ class Participant:
         return number_in(self["id"])
 
     @property
-    def decimals(self) -> int:
-        """How many decimal places the gradebook shows, up to the two that are sent."""
-        return min(len("".join(re.findall(r"[.,](\d*)$", self["maximum"] or ".00"))), 2)
+    def has_grade(self) -> bool:
+        return self["grade"] not in ("", "-")
+
+    def shows(self, grade: str) -> bool:
+        """Say whether Moodle holds this grade, to as many decimal places as it shows."""
+        if (points := as_number(grade)) is None:
+            return self["grade"] == grade
+        places = len("".join(re.findall(r"[.,](\d*)$", self["maximum"] or ".00")))
+        rounded = Decimal(str(points)).quantize(Decimal(10) ** -min(places, 2), ROUND_HALF_UP)
+        return as_number(self["grade"]) == float(rounded)
+
+    @property
+    def awaits_grade(self) -> bool:
+        """Whether it has no grade, and nobody has edited its grading since it was handed in."""
+        graded, submitted = self.date("graded"), self.date("submitted")
+        is_older = bool(graded and submitted and graded <= submitted)
+        return not self.has_grade and (self["graded"] == NEVER or is_older)
+
+    @property
+    def is_reopened(self) -> bool:
+        """Whether its latest attempt is a further one, in which nothing has been handed in."""
+        return plain(self["status"]).split(" - ")[0] == self.language.reopened
 
     @property
     def is_locked(self) -> bool:
@@ -86,19 +117,23 @@ class Participant:
     def is_irregular(self) -> bool:
         """Whether its status tells of a draft, of lateness, or of anything else but grading."""
         first, *rest = plain(self["status"]).split(" - ")
+        usual = ("", self.language.submitted, self.language.reopened)
         # How late it is, in any language, has a number in it.
-        return first not in ("", self.language.submitted) or any(c.isdigit() for c in "".join(rest))
+        return first not in usual or any(c.isdigit() for c in "".join(rest))
 
-    @property
-    def submitted(self) -> datetime | None:
-        """When the submission was last changed, by the teacher's clock."""
-        months = self.language.months.split()
-        if not (found := _DATE.search(plain(self["submitted"]))) or found[2] not in months:
+    def date(self, column: str) -> datetime | None:
+        """Read a date by the teacher's clock, unless any part of it is in doubt."""
+        found = next(filter(None, (form.fullmatch(plain(self[column])) for form in _DATES)), None)
+        # A 24-hour clock has two digits, so 4:21 alone may be in the afternoon.
+        if not found or not (found["half"] or len(found["hour"]) == 2):
             return None
-        hour = int(found[4]) % 12 + 12 * (found[6] == "pm") if found[6] else int(found[4])
+        hour = int(found["hour"])
+        if found["half"]:
+            hour = hour % 12 + (12 if found["half"] == "pm" else 0)
         try:
+            month = self.language.months.split().index(found["month"]) + 1
             return datetime(
-                int(found[3]), months.index(found[2]) + 1, int(found[1]), hour, int(found[5])
+                int(found["year"]), month, int(found["day"]), hour, int(found["minute"])
             )
         except ValueError:
             return None
@@ -113,22 +148,15 @@ class Worksheet:
     def has(self, column: str) -> bool:
         return self.sheet.column(self.language.columns[column]) is not None
 
-    def filled(self, changes: Iterable[tuple[Participant, str, str]]) -> bytes:
-        """Write the sheet with only these rows, each with a new grade and a new comment."""
-        names = self.language.columns
-        # Moodle needs these spelt exactly.
-        exact = {plain(names[column]): names[column] for column in (*_NEEDED, "comment")}
-        header = [exact.get(plain(heading), heading) for heading in self.sheet.header]
-        rows = []
-        for participant, grade, comment in sorted(changes, key=lambda change: change[0].row):
-            new = {names["grade"]: grade, names["comment"]: comment}
+    def filled(self, grades: Iterable[tuple[Participant, str]]) -> bytes:
+        """Write only the cells that Moodle needs: a \\" in any other would spoil the whole file."""
+        rows = [[self.language.columns[column] for column in _NEEDED]]
+        for each, grade in sorted(grades, key=lambda pair: pair[0].row):
             # Merely viewing a student gives them an empty grade, dated at their submission.
             # Moodle would take it for one that is newer than this sheet, and skip the row.
-            if participant["graded"] == "-" and participant.submitted:
-                new[names["graded"]] = participant["submitted"]
-            cells = zip(header, self.sheet.rows[participant.row], strict=True)
-            rows.append([new.get(heading, cell) for heading, cell in cells])
-        return as_csv([header, *rows])
+            is_new = each["graded"] == NEVER and each.date("submitted")
+            rows.append([each["id"], grade, each["submitted" if is_new else "graded"]])
+        return as_csv(rows)
 
 
 def number_in(identifier: str) -> str:
