@@ -112,7 +112,7 @@ def write_grades(book: Gradebook, send: Collection[str] = ()) -> Upload:
                     "skipped it: type it there"
                 )
             if migrations.total_in_comment(each["comment"]) not in ("", number(row.total)):
-                upload.warnings.append(f"{each}: delete the comment, which gives an earlier total")
+                upload.warnings.append(f"{each}: the comment there gives an earlier total. Edit it")
             if not _decide(each, ours, offers, doubts.get(key, ""), upload):
                 upload.held.add(key)
         if len(found) > 1 and key in upload.held:
