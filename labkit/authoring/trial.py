@@ -93,8 +93,7 @@ def _as_a_marker(master: Notebook, blank: Notebook, runner: Runner) -> Iterator[
 def _mistakes(exercise: Exercise, notebook: str, exercises: Catalogue) -> Iterator[str]:
     """See that the check could notice a wrong value, and that it names each declared mistake."""
     for spot in exercise.judge.blind_spots():
-        advice = "to be checked beside the others. Choose other units or cases, or round it to 0."
-        yield f"{exercises.place(notebook, exercise.name)}: {spot} {advice}"
+        yield f"{exercises.place(notebook, exercise.name)}: {spot}"
     for mistake in exercise.judge.mistakes:
         answer = exercise.judge.enact(mistake.model, np.random.default_rng(1))
         result = judge(exercise, probe(exercise, answer, seed=1))

@@ -271,6 +271,7 @@ normal_bin_probabilities = Exercise(
             (np.array([-3.0, -1.2, -0.5, 0.3, 2.0, 4.5]),),
             (np.array([0.4, 1.0, 2.5]),),
             (np.linspace(-4, 4, 9),),
+            (np.array([4.0, 5.0, 6.0, 7.0]),),
         ],
         noun="probability",
         on_length=_EDGES,
@@ -350,6 +351,7 @@ multinomial_pmf = Exercise(
             (np.array([2, 0, 5, 4]), np.array([0.15, 0.05, 0.45, 0.35])),
             (np.array([9, 3]), np.array([0.6, 0.4])),
             (np.array([0, 4, 0]), np.array([0.1, 0.7, 0.2])),
+            (np.array([7, 3, 1]), np.array([0.02, 0.28, 0.7])),  # 2.6e-11: most outcomes are rare
         ],
         extremes=[
             (np.array([12, 9, 11]), np.array([0.4, 0.25, 0.35])),

@@ -349,6 +349,7 @@ reciprocal_gamma_pdf = Exercise(
         _reciprocal_gamma,
         cases=[(np.geomspace(0.06, 12, 70), theta) for theta in _THETAS]
         + [(np.geomspace(0.004, 3000, 30), 0.2)],
+        atol=1e-8,  # the density falls to 1e-83 near u = 0, where no task looks
         over="u",
         noun="density",
         outside=(-0.5, -2.0),

@@ -16,6 +16,8 @@ _UNEVEN = np.linspace(0.05, 0.95, 30) ** 2
 _CHAIN = np.array([1.0, 2.0, 4.0, 5.0, 3.0, 0.5])
 _WANDERING = np.cumsum(np.sin(np.arange(60.0) ** 2))
 _POINTS = np.linspace(-1, 4, 21)
+# Where the notebook samples its rare event. The weights there are as small as 10⁻¹⁰.
+_FAR = np.linspace(5.05, 6.85, 10)
 _BY_N = "you divide by N in a variance. With `ddof=1` it is a little larger."
 _BOTH = "Do you return the estimate and then its standard error?"
 
@@ -187,7 +189,7 @@ importance_weights = Exercise(
     "importance_weights",
     Formula(
         _weights,
-        cases=[(_POINTS, 2.0, 1.0), (_POINTS, 1.0, 2.0), (_POINTS, 1.5, 0.8)],
+        cases=[(_POINTS, 2.0, 1.0), (_POINTS, 1.0, 2.0), (_POINTS, 1.5, 0.8), (_FAR, 6.0, 1.0)],
         over="x",
         noun="weight",
         mistakes=[
@@ -230,6 +232,7 @@ rare_event_estimate = Exercise(
             (np.array([2.5, 1.5, 3.0, 0.5, 2.2]), np.array([0.05, 0.4, 0.02, 2.7, 0.09]), 2.0),
             (_POINTS, _weights(_POINTS, 1, 1), 1.1),
             (np.array([1.0, 2.0, 0.5]), np.array([0.5, 0.1, 1.5]), 6.0),
+            (_FAR, _weights(_FAR, 6, 1), 6.0),
         ],
         on_length=_BOTH,
         alternatives=[Mistake("divided-by-n", lambda *case: _summary(_scores(*case), 0), _BY_N)],

@@ -6,18 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labkit.arrays import Floats
+from labkit.checks.judges.tolerance import RELATIVE
 from labkit.checks.pictures import Picture
 from labkit.checks.verdict import Result, failed
 from labkit.checks.wording import arguments, number
 
-# Loose enough for single precision, numerical integration and π typed as 3.14.
-_RELATIVE, ABSOLUTE = 6e-4, 1e-8
 _FEWEST_TO_DRAW = 20
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """One case: the student's values and the right ones, perhaps over `points` of a variable."""
+    """One case: the student's values and the right ones, perhaps over `points` of a variable.
+
+    `relative` and `absolute` are the tolerances. An error within `slight` may be lost digits.
+    """
 
     yours: Floats
     expected: Floats
@@ -26,14 +28,16 @@ class Comparison:
     points: Floats | None
     noun: str
     secret: bool
-    absolute: float
+    absolute: Floats | float
+    relative: float = RELATIVE
+    slight: float = 0
 
-    def agree(self, yours: Floats, model: Floats, relative: float = _RELATIVE) -> NDArray[np.bool_]:
-        return np.isclose(yours, model, rtol=relative, atol=self.absolute, equal_nan=True)
+    def agree(self, yours: Floats, relative: float) -> NDArray[np.bool_]:
+        return np.isclose(yours, self.expected, relative, self.absolute, equal_nan=True)
 
     @property
     def wrong(self) -> NDArray[np.bool_]:
-        return ~self.agree(self.yours, self.expected)
+        return ~self.agree(self.yours, self.relative)
 
     def opening(self) -> str:
         return f"with {self.settings} your {self.noun}" if self.settings else f"your {self.noun}"
@@ -56,7 +60,7 @@ class Comparison:
         """Return the one factor by which every value is out, if there is such a factor."""
         largest = np.argmax(np.abs(self.expected))
         ratio = float(self.yours[largest] / self.expected[largest])
-        steady = 0 < ratio < np.inf and self.agree(self.yours / ratio, self.expected).all()
+        steady = 0 < ratio < np.inf and self.agree(self.yours / ratio, self.relative).all()
         return ratio if steady else None
 
     def picture(self) -> Picture | None:
@@ -74,11 +78,11 @@ class Comparison:
 def describe(seen: list[Comparison]) -> Result:
     """Say what is wrong with an answer that matches no known mistake."""
     wrong = [case for case in seen if case.wrong.any()]
-    for observe in (_not_finite, _negative, _rounded, _scaled, _confined):
+    for observe in (_not_finite, _lost_digits, _negative, _rounded, _scaled, _confined):
         if (result := observe(wrong)) is not None:
             return result
     first, faulty = wrong[0], {case.settings for case in wrong}
-    message = _sample_value(first) + _area(first)
+    message = _sample_value(first, first.worst()) + _area(first)
     if right := next((case for case in seen if case.settings not in ("", *faulty)), None):
         message += f" It is right with {right.settings}. What differs between the two cases?"
     elif first.secret:
@@ -100,16 +104,37 @@ def _not_finite(wrong: list[Comparison]) -> Result | None:
     return None
 
 
+def _lost_digits(wrong: list[Comparison]) -> Result | None:
+    """Describe errors that are tiny in themselves, and matter only beside the right value."""
+    for case in wrong:
+        is_slight = np.isclose(case.yours, case.expected, RELATIVE, case.slight, equal_nan=True)
+        is_scaled = case.yours.size > 1 and abs((case.ratio() or 1) - 1) > RELATIVE
+        if is_scaled or not is_slight[case.wrong].all():
+            return None
+    case = wrong[0]
+    shares = np.nan_to_num(np.abs(case.yours / case.expected - 1))
+    index = int(np.argmax(np.where(case.wrong, shares, -1)))
+    seen = _sample_value(case, index)
+    if shares[index] < 0.01:
+        seen = f"{case.value(index)}, but only to {int(-np.log10(shares[index]))} digits."
+    return failed(
+        "lost-digits",
+        f"{seen} So small an error matters here. Does a step round, cut off small values, or "
+        "subtract two nearly equal numbers? That loses the digits that they share, and a float "
+        "has only about 16.",
+    )
+
+
 def _negative(wrong: list[Comparison]) -> Result | None:
     for case in wrong:
-        if case.expected.min() >= 0 and case.yours.min() < -case.absolute:
+        if case.expected.min() >= 0 and (case.yours < -case.absolute).any():
             message = f"{case.value(int(case.yours.argmin()))}. Can it ever be negative?"
             return failed("negative", message, case.picture())
     return None
 
 
 def _rounded(wrong: list[Comparison]) -> Result | None:
-    if not all(case.agree(case.yours, case.expected, relative=3e-3).all() for case in wrong):
+    if not all(case.agree(case.yours, 3e-3).all() for case in wrong):
         return None
     return failed(
         "nearly",
@@ -163,8 +188,7 @@ def _confined(wrong: list[Comparison]) -> Result | None:
     )
 
 
-def _sample_value(case: Comparison) -> str:
-    index = case.worst()
+def _sample_value(case: Comparison, index: int) -> str:
     if not case.secret:
         return f"{case.value(index)}, where it should be {number(case.expected[index])}."
     too = "large" if case.yours[index] > case.expected[index] else "small"

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -14,8 +15,9 @@ from labkit.checks import wording
 from labkit.checks.calls import Unusable, WrongSize, call_for_numbers, flattened
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.judges import tolerance
 from labkit.checks.judges.base import Judge, argument_names, first_mistake
-from labkit.checks.judges.comparison import ABSOLUTE, Comparison, describe
+from labkit.checks.judges.comparison import Comparison, describe
 from labkit.checks.verdict import Result, failed, passed
 
 
@@ -31,6 +33,8 @@ class Formula(Judge):
     with its diagnosis as a note. If the formula is `secret`, no card shows its values.
     `on_length` is the question to ask when the answer has too many values or too few.
     `extremes` are cases beyond the needs of the notebook, at which a wrong value earns a note.
+    A value passes within `atol + rtol * abs(right)`, as in NumPy. By default `rtol` is 0.06%, and
+    `atol` allows for round-off, but not so much that a small value such as 2e-9 could be halved.
     """
 
     reference: Function
@@ -43,6 +47,8 @@ class Formula(Judge):
     secret: bool = False
     on_length: str = ""
     extremes: Sequence[Case] = ()
+    rtol: float = tolerance.RELATIVE
+    atol: float | None = None
 
     @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -50,6 +56,11 @@ class Formula(Judge):
 
     def validate(self) -> None:
         super().validate()
+        for name, value in (("rtol", self.rtol), ("atol", 0 if self.atol is None else self.atol)):
+            if not isinstance(value, Real) or not 0 <= float(value) < np.inf:
+                raise ValueError(f"{name} must be one number, 0 or more, such as 1e-9")
+        if self.rtol >= 1:
+            raise ValueError("rtol must be below 1, or an answer of 0 would pass. 1% is 0.01")
         if self.over not in (None, *self.parameters):
             raise ValueError(f"over={self.over!r} is not one of {', '.join(self.parameters)}")
         for case, right in zip(self.cases, self._right, strict=True):
@@ -60,14 +71,16 @@ class Formula(Judge):
                 raise ValueError(f"with {at} the reference needs one value for each {self.over}")
 
     def blind_spots(self) -> Iterator[str]:
-        """Name each result that is so small, beside the others, that a wrong one would pass."""
-        for case, right in zip(self.cases, self._right, strict=True):
-            is_several = right.ndim > 1 if self.over else isinstance(self.reference(*case), tuple)
-            for result in right if is_several else [right]:
-                size = np.abs(flattened(result, True)).max(initial=0)
-                if 0 < size < 100 * self._absolute:
-                    at = self.settings(case)
-                    yield f"with {at} a right value of {wording.number(size)} is too near zero"
+        """Name the first right value that would pass if it were halved, unless `atol` says so."""
+        for k, case in enumerate(self.cases if self.atol is None else ()):
+            right = self._flat(self._right[k])
+            index = tolerance.unchecked(right, self._meant[k], self._allowed[k])
+            if index is not None:
+                if self.over:
+                    case = self._at(case, np.resize(self._points(case), right.size)[index])
+                spot = tolerance.too_near_zero(self.settings(case), right[index])
+                yield f"{spot} If it matters, give atol=0. If not, give atol={self._near_zero:.0e}."
+                return
 
     def right_value(self, case: Case) -> NDArray[Any]:
         with np.errstate(all="ignore"):
@@ -83,7 +96,7 @@ class Formula(Judge):
         }
         flags = set()
         again = self._values(function, self.cases[0], self._right[0])
-        if not np.allclose(arrays["0"], again, atol=self._absolute, equal_nan=True):
+        if not np.allclose(arrays["0"], again, atol=self._near_zero, equal_nan=True):
             flags.add("varies")
         if self.outside:
             try:
@@ -121,11 +134,39 @@ class Formula(Judge):
     def is_complex(self) -> bool:
         return any(map(np.iscomplexobj, self._right))
 
+    def _flat(self, values: NDArray[Any]) -> Floats:
+        return flattened(values, self.is_complex)
+
     @functools.cached_property
-    def _absolute(self) -> float:
-        """Allow for round-off near zero, but less if every right value is small, as farads are."""
-        sizes = np.abs(np.concatenate([flattened(right, True) for right in self._right]))
-        return ABSOLUTE * min(float(sizes[np.isfinite(sizes)].max(initial=0)) or 1, 1)
+    def _near_zero(self) -> float:
+        """Allow for round-off at zero, but less if every right value is small, as farads are."""
+        if self.atol is not None:
+            return self.atol
+        sizes = np.abs(np.concatenate([self._flat(right) for right in self._right]))
+        return tolerance.ABSOLUTE * min(float(sizes[np.isfinite(sizes)].max(initial=0)) or 1, 1)
+
+    @functools.cached_property
+    def _meant(self) -> list[NDArray[np.bool_]]:
+        def values_at(case: Case) -> Floats:
+            return self._flat(self.right_value(case))
+
+        return [
+            tolerance.are_meant(values_at, case, self._flat(right), 100 * self._near_zero)
+            for case, right in zip(self.cases, self._right, strict=True)
+        ]
+
+    @functools.cached_property
+    def _allowed(self) -> list[Floats]:
+        """List the absolute tolerance of each value in each case."""
+        rights = [self._flat(right) for right in self._right]
+        if self.atol is not None:
+            return [np.full(right.size, self.atol) for right in rights]
+        if self.rtol < tolerance.RELATIVE:  # any allowance would undo what was asked for
+            return [np.where(meant, 0, self._near_zero) for meant in self._meant]
+        return [
+            tolerance.allowances(right, meant, self._near_zero)
+            for right, meant in zip(rights, self._meant, strict=True)
+        ]
 
     def _parts(self, index: int) -> int:
         """Count the curves in a case: one for each result, and two for each if it is complex."""
@@ -179,7 +220,7 @@ class Formula(Judge):
 
     def _compare(self, evidence: Evidence, index: int) -> list[Comparison]:
         case, parts = self.cases[index], self._parts(index)
-        expected = flattened(self._right[index], self.is_complex)
+        expected = self._flat(self._right[index])
         yours = evidence.vector(str(index), expected.size)
         fixed = dict(zip(self.parameters, case, strict=True))
         fixed.pop(self.over or "", None)
@@ -189,6 +230,8 @@ class Formula(Judge):
             for side in (("’s real part", "’s imaginary part") if self.is_complex else ("",))
             for k in range(results)
         ]
+        columns = (np.split(each, parts) for each in (yours, expected, self._allowed[index]))
+        is_strict = self.rtol < tolerance.RELATIVE or self.atol == 0
         return [
             Comparison(
                 yours=own,
@@ -198,20 +241,21 @@ class Formula(Judge):
                 points=self._points(case) if self.over else None,
                 noun=noun,
                 secret=self.secret,
-                absolute=self._absolute,
+                relative=self.rtol,
+                absolute=allowed,
+                slight=tolerance.ABSOLUTE if is_strict else self._near_zero,
             )
-            for noun, own, right in zip(
-                nouns, np.split(yours, parts), np.split(expected, parts), strict=True
-            )
+            for noun, own, right, allowed in zip(nouns, *columns, strict=True)
         ]
 
     def _fits(self, model: Function, seen: list[Comparison]) -> bool:
         yours = np.concatenate([comparison.yours for comparison in seen])
         modelled = [
-            flattened(np.resize(model(*case), right.shape), self.is_complex)
+            self._flat(np.resize(model(*case), right.shape))
             for case, right in zip(self.cases, self._right, strict=True)
         ]
-        return bool(seen[0].agree(yours, np.concatenate(modelled)).all())
+        allowed = np.concatenate(self._allowed)
+        return np.allclose(yours, np.concatenate(modelled), self.rtol, allowed, equal_nan=True)
 
     def _note_on_support(self, evidence: Evidence) -> dict[str, str]:
         if not self.outside:
@@ -222,7 +266,7 @@ class Formula(Judge):
             values = evidence.vector(
                 "outside", len(self.outside), self._parts(0) * len(self.outside)
             )
-            stray = np.flatnonzero(~(np.abs(values) <= self._absolute))
+            stray = np.flatnonzero(~(np.abs(values) <= self._near_zero))
             if not stray.size:
                 return {}
             where = wording.arguments(

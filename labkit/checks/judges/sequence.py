@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from labkit.checks import wording
 from labkit.checks.calls import as_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.judges import tolerance
 from labkit.checks.judges.base import Judge, argument_names, first_mistake
 from labkit.checks.verdict import Result, failed, passed
 
@@ -45,6 +46,18 @@ class Exact(Judge):
         super().validate()
         for case in self.cases:
             self._right(case)
+
+    def blind_spots(self) -> Iterator[str]:
+        def values_at(case: Case) -> Floats:
+            return self._right(case).astype(float).ravel()
+
+        for case in self.cases:
+            right = values_at(case)
+            meant = tolerance.are_meant(values_at, case, right, _TOLERANCE)
+            if (index := tolerance.unchecked(right, meant, _allowed(right))) is not None:
+                spot = tolerance.too_near_zero(self.settings(case), right[index])
+                yield f"{spot} Use a Formula with atol=0, or round it to 0."
+                return
 
     def right_value(self, case: Case) -> NDArray[Any]:
         return np.asarray(self.reference(*case))
@@ -104,11 +117,16 @@ class _Table:
 
     def differences(self, other: Floats) -> list[int]:
         """List the places that differ, as far as both go."""
-        pairs = enumerate(zip(self.values, other.astype(float).flat, strict=False))
-        return [k for k, (one, two) in pairs if not abs(one - two) <= _TOLERANCE]
+        right = other.astype(float).ravel()
+        rows = enumerate(zip(self.values, right, _allowed(right), strict=False))
+        return [k for k, (one, two, allowed) in rows if not abs(one - two) <= allowed]
 
     def matches(self, other: Floats) -> bool:
         return self.arranged_like(other) and not self.differences(other)
+
+
+def _allowed(right: Floats) -> Floats:
+    return tolerance.allowances(right, True, _TOLERANCE)
 
 
 def _describe(yours: _Table, right: Floats, at: str) -> Result:

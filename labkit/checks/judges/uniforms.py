@@ -117,4 +117,5 @@ class FromUniforms(Judge):
 
 
 def _close(made: Floats, right: Floats) -> Mask:
-    return np.asarray(np.isclose(made, right, rtol=3e-4, atol=3e-4, equal_nan=True))
+    scale = min(np.abs(right[np.isfinite(right)]).max(initial=0), 1)
+    return np.asarray(np.isclose(made, right, rtol=3e-4, atol=3e-4 * scale, equal_nan=True))
