@@ -1,8 +1,8 @@
 """A demonstrator marks the example cohort in JupyterLab."""
 
-import main
+import zipfile
 
-from labkit.commands.cli import zipfile
+from labkit.commands.cli import main
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder

@@ -187,13 +187,10 @@ def _is_a_skipped_zero(each: Participant, ours: Offer, offers: list[Offer]) -> b
 
 
 def _reopened(each: Participant) -> str:
-    advice = "See that the gradebook has the last attempt's grade"
+    advice = "See that the gradebook has the last attempt's grade, or type it there"
     if migrations.total_in_comment(each["comment"]):
-        advice = "The comment on it has left the gradebook with no grade"
-    return (
-        f"{each}: the attempt is reopened, and empty. {advice}. To put a grade on this attempt, "
-        f"type it in Moodle, or add --send {each.number}"
-    )
+        advice = "The comment on it has left the gradebook with no grade: type the grade there"
+    return f"{each}: the attempt is reopened, and empty. {advice}"
 
 
 def _names(participants: list[Participant]) -> str:
