@@ -3,6 +3,7 @@
 import json
 
 from labkit.authoring.build import build
+from labkit.authoring.student_edition import student_edition
 from labkit.course.settings import read_course
 
 GAIN = 'def gain(f, corner):\n    """The gain."""\n    return 1 / np.hypot(1, f / corner)'
@@ -70,6 +71,12 @@ def write_course(folder, cells=CELLS, checks=CHECKS, settings=SETTINGS, more=Non
 def built_course(folder, **parts):
     build(read_course(write_course(folder, **parts)))
     return read_course(folder)
+
+
+def edition_of(master, course):
+    """Make a student edition with no declarations: all in the exercise cells is asked for."""
+    cells = (cell for cell in master.cells if cell.role == "exercise")
+    return student_edition(master, course, [name for cell in cells for name in cell.code.defines])
 
 
 def edit(path, old, new):

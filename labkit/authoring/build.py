@@ -5,6 +5,7 @@ from pathlib import Path
 
 from labkit.authoring.faults import faults_in
 from labkit.authoring.student_edition import student_edition
+from labkit.checks.catalogue import Catalogue
 from labkit.course.finding import course_around, open_course
 from labkit.course.model import HISTORY, MASTERS, SETTINGS, Course
 from labkit.files import InputError, listing, write_atomically
@@ -38,7 +39,8 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
         raise InputError(listing("Put this right first:", faults))
     wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
     for name, master in masters.items():
-        wanted[course.folder / course.paths[name]] = student_edition(master, course.name)
+        asked = Catalogue(course).asked(name)
+        wanted[course.folder / course.paths[name]] = student_edition(master, course.name, asked)
     if history := _history(course, wanted):
         # Written first, since its new entries come from the notebooks that are being replaced.
         wanted = {course.folder / HISTORY: history} | wanted

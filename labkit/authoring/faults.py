@@ -4,12 +4,15 @@ import ast
 import posixpath
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from urllib.parse import unquote
 
+from labkit.authoring.starter_code import marked_regions, solutions_in, starter_code
 from labkit.checks.catalogue import Catalogue
 from labkit.course.model import CHECKS, MASTERS, SETTINGS, Course
 from labkit.files import files_under
 from labkit.notebook.cell import ROLES, Cell, Task
+from labkit.notebook.code import Code
 from labkit.notebook.model import Notebook
 from labkit.notebook.rubric import check_rubric, rubric_in, without_rubric
 
@@ -29,8 +32,11 @@ def faults_in(course: Course, masters: dict[str, Notebook]) -> Iterator[str]:
         yield from exercises.faults(name)
         yield from _cover_faults(master, course)
         yield from _leaks(name, master, exercises)
-    asked = [(f"function {f}", m, c) for m in masters.values() for f, c in _functions(m)]
-    yield from _repeats(asked)
+    yield from _repeats(
+        (f"{'function' if cell.code.defines[answer] else 'variable'} {answer}", master, cell)
+        for name, master in masters.items()
+        for answer, cell in _answers(master, exercises.asked(name))
+    )
     every = [(master, cell) for master in masters.values() for cell in master.cells]
     yield from _repeats((f"prediction {k}", m, c) for m, c in every for k in _predictions(c))
     for edition in map(course.in_edition, course.editions):
@@ -76,11 +82,9 @@ def _cell_fault(cell: Cell, task: Task | None) -> str:
         return f"the tag {cell.role} is for a code cell."
     if cell.role == "exercise":
         try:
-            steps = ast.parse(cell.source).body
+            ast.parse(cell.source)
         except (SyntaxError, ValueError) as error:
             return f"it is not valid Python: {error}."
-        if not all(isinstance(s, ast.FunctionDef) and ast.get_docstring(s) for s in steps):
-            return "an exercise cell may hold only functions, each with a docstring."
         if cell.code.stubs:
             return f"{cell.code.stubs[0]} has no solution. In a master, write it out in full."
     if cell.role == "answer" and (task is None or task.label != cell.answers[0][0]):
@@ -100,8 +104,29 @@ def _cell_fault(cell: Cell, task: Task | None) -> str:
     return ""
 
 
-def _functions(master: Notebook) -> list[tuple[str, Cell]]:
-    return [(name, c) for c in master.cells if c.role == "exercise" for name in c.code.defines]
+def _answers(master: Notebook, asked: list[str]) -> list[tuple[str, Cell]]:
+    cells = (cell for cell in master.cells if cell.role == "exercise")
+    return [(name, cell) for cell in cells for name in cell.code.defines if name in asked]
+
+
+def _exercise_fault(cell: Cell, asked: list[str], file: str) -> str:
+    try:
+        is_marked = bool(marked_regions(cell.source))
+        has_answer = any(name in asked for name in cell.code.defines)
+        for name in cell.code.defines:
+            if name not in asked and not (is_marked and has_answer):
+                return (
+                    f"{name} has no check. Add it to EXERCISES in {file}. If it is only a helper, "
+                    "put the solution between ### BEGIN SOLUTION and ### END SOLUTION: students "
+                    "get the rest."
+                )
+        starter_code(cell.code, asked)
+    except ValueError as error:
+        return str(error)
+    for step in () if is_marked else cell.code.statements:
+        if isinstance(step, ast.FunctionDef | ast.ClassDef) and not ast.get_docstring(step):
+            return f"{step.name} needs a docstring, to tell students what to write."
+    return ""
 
 
 def _predictions(cell: Cell) -> list[str]:
@@ -109,13 +134,11 @@ def _predictions(cell: Cell) -> list[str]:
 
 
 def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[str]:
-    declared, unchecked = exercises.of(notebook), exercises.unchecked(notebook)
-    names = [*(exercise.name for exercise in declared), *unchecked]
-    asked = dict(_functions(master))
-    for name, cell in asked.items():
-        if name not in names:
-            file = exercises.place(notebook)
-            yield f"{place(master, cell)}: {name} has no check. Add it to EXERCISES in {file}."
+    declared, names = exercises.of(notebook), exercises.asked(notebook)
+    asked = dict(_answers(master, names))
+    for cell in (cell for cell in master.cells if cell.role == "exercise"):
+        if fault := _exercise_fault(cell, names, exercises.place(notebook)):
+            yield f"{place(master, cell)}: {fault}"
     for k, name in enumerate(names):
         if name in names[:k]:
             yield f"{exercises.place(notebook, name, name)}: {name} is declared twice."
@@ -124,11 +147,15 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
             yield f"{where}: {name} is in no exercise cell of {master.path.name}."
     for exercise in (exercise for exercise in declared if exercise.name in asked):
         name, cell = exercise.name, asked[exercise.name]
-        hints = {hint.strip() for hint in exercise.hints if isinstance(hint, str)} - {""}
-        if isinstance(exercise.hints, str) or not len(hints) == len(exercise.hints) == 3:
-            yield f"{exercises.place(notebook, name)}: {name} needs three different hints."
-        if name not in master.checked:
-            yield f"{place(master, cell)}: no cell calls check({name})."
+        if not _are_hints(exercise.hints):
+            where = exercises.place(notebook, name)
+            yield f"{where}: the hints of {name} must be a list of up to three different texts."
+        is_code = cell.code.defines[name]
+        call = f"check({name})" if is_code else f'check({name}, name="{name}")'
+        named = re.compile(rf"""\bcheck\(\s*{name}\s*,\s*(name\s*=\s*)?["']{name}["']""")
+        is_named = any(named.search(source) for _, source in master.code)
+        if name not in master.checked or not (is_code or is_named):
+            yield f"{place(master, cell)}: no cell calls {call}."
     for prediction in exercises.predictions(notebook):
         try:
             prediction.validate()
@@ -143,6 +170,13 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
         for name in re.findall(r"""\bhint\(\s*["'](\w+)""", cell.code.source):
             if name not in exercises:
                 yield f"{place(master, cell)}: there are no hints for {name}."
+
+
+def _are_hints(hints: object) -> bool:
+    if not isinstance(hints, list | tuple):
+        return False
+    texts = {hint.strip() for hint in hints if isinstance(hint, str)} - {""}
+    return len(texts) == len(hints) <= 3
 
 
 def _cover_faults(master: Notebook, course: Course) -> Iterator[str]:
@@ -167,17 +201,19 @@ def _leaks(notebook: str, master: Notebook, exercises: Catalogue) -> Iterator[st
         place(master, c): c.source for c in master.cells if c.role not in ("exercise", "answer")
     }
     given |= {
-        exercises.place(notebook, e.name): " ".join(map(str, e.hints))
+        exercises.place(notebook, e.name): " ".join(e.hints)
         for e in exercises.of(notebook)
+        if _are_hints(e.hints)
     }
     given |= {exercises.place(notebook, p.name): p.outcome for p in exercises.predictions(notebook)}
     secrets = []
     for cell in master.cells:
-        for step in cell.code.statements if cell.role == "exercise" else ():
-            assert isinstance(step, ast.FunctionDef)
-            body = "".join(ast.get_source_segment(cell.source, s) or "" for s in step.body[1:])
-            given[place(master, cell) + step.name] = ast.get_docstring(step) or ""
-            secrets.append((f"the solution of {step.name}", body, _SHORTEST_SOLUTION))
+        if cell.role == "exercise":
+            with suppress(ValueError):  # it is among the faults of the declarations
+                starter = Code(starter_code(cell.code, exercises.asked(notebook)))
+                given[place(master, cell)] = starter.source
+                what = f"the solution of {' or '.join(starter.stubs)}"
+                secrets += [(what, text, _SHORTEST_SOLUTION) for text in solutions_in(cell.code)]
         for label, text in cell.answers:
             secrets += [(f"Answer {label}", part, _SHORTEST_ANSWER) for part in text.split("\n\n")]
     squeezed = {where: "".join(text.split()) for where, text in given.items()}

@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from labkit.checks.judges.discrete import Discrete
     from labkit.checks.judges.estimate import Estimate
     from labkit.checks.judges.formula import Formula
+    from labkit.checks.judges.property import Property
     from labkit.checks.judges.sampler import AtAnyScale, Sampler
     from labkit.checks.judges.sequence import Exact
     from labkit.checks.judges.significance import law_tests
     from labkit.checks.judges.uniforms import FromUniforms
+    from labkit.checks.judges.value import Value
     from labkit.checks.judges.vectors import Elliptical, Vectors
     from labkit.checks.judges.walk import Walk
 
@@ -42,10 +44,12 @@ __all__ = [
     "Judge",
     "Mistake",
     "Prediction",
+    "Property",
     "Result",
     "Sampler",
     "Status",
     "Unusable",
+    "Value",
     "Vectors",
     "Walk",
     "arguments",
@@ -66,6 +70,8 @@ _JUDGES = {
     "Discrete": "discrete",
     "Estimate": "estimate",
     "Formula": "formula",
+    "Property": "property",
+    "Value": "value",
     "AtAnyScale": "sampler",
     "Sampler": "sampler",
     "Exact": "sequence",

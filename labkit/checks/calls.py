@@ -85,21 +85,27 @@ def call(function: Function, names: Sequence[str], values: Sequence[Any]) -> Any
     copies = [value.copy() if isinstance(value, np.ndarray | list) else value for value in values]
     try:
         returned = function(*copies)
-    except NotImplementedError:
-        returned = ...
     except (Exception, SystemExit, GeneratorExit) as error:
-        message = f"With {wording.arguments(names, values)} your code stopped with "
-        tips = [tip for words, tip in _SLIPS.items() if re.search(words, _summary(error))]
-        if "as an integer" in str(error) and _AXIS.search(whereabouts(error)):
-            tips = [
-                "The second argument of `np.min` or `np.max` is an axis. Is `np.minimum` or "
-                "`np.maximum` meant?"
-            ]
-        message = "\n".join([message + describe_error(error), *tips])
-        raise Unusable(Status.ERROR, "exception", message) from error
+        raise stopped(error, names, values) from error
     if returned is ...:
         raise Unusable(Status.UNANSWERED, "unwritten", "Part of it is still to be written.")
     return returned
+
+
+def stopped(error: BaseException, names: Sequence[str], values: Sequence[Any]) -> Unusable:
+    """Explain an error that the student's code raised when it was given these values."""
+    if isinstance(error, NotImplementedError):
+        message = f"Part of it is still to be written.{whereabouts(error)}"
+        return Unusable(Status.UNANSWERED, "unwritten", message)
+    tips = [tip for words, tip in _SLIPS.items() if re.search(words, _summary(error))]
+    if "as an integer" in str(error) and _AXIS.search(whereabouts(error)):
+        tips = [
+            "The second argument of `np.min` or `np.max` is an axis. Is `np.minimum` or "
+            "`np.maximum` meant?"
+        ]
+    opening = f"With {wording.arguments(names, values)} your" if names else "Your"
+    message = "\n".join([f"{opening} code stopped with {describe_error(error)}", *tips])
+    return Unusable(Status.ERROR, "exception", message)
 
 
 def call_for_numbers(
@@ -175,7 +181,8 @@ def as_array(returned: Any) -> NDArray[Any]:
     raise Unusable(
         Status.FAILED,
         "not-numbers",
-        f"Your function returns {_kind(returned)}. It should return a number or an array of them.",
+        f"Your function returns {kind_of(returned)}. "
+        "It should return a number or an array of them.",
     )
 
 
@@ -197,7 +204,7 @@ def describe_error(error: BaseException) -> str:
 
 
 def whereabouts(error: BaseException) -> str:
-    own = [step for step in traceback.walk_tb(error.__traceback__) if _is_students(step[0])]
+    own = [step for step in traceback.walk_tb(error.__traceback__) if is_students(step[0])]
     own = [(frame, line) for frame, line in own if line]  # an interruption may come between lines
     if not own:
         return ""
@@ -217,7 +224,7 @@ def _summary(error: BaseException) -> str:
     return " ".join(text.split())[:300]
 
 
-def _is_students(frame: FrameType) -> bool:
+def is_students(frame: FrameType) -> bool:
     package = str(frame.f_globals.get("__name__")).partition(".")[0]
     return package not in _LIBRARIES and "site-packages" not in frame.f_code.co_filename
 
@@ -228,7 +235,7 @@ def _count(shape: tuple[int, ...]) -> str:
     return "one number" if math.prod(shape) == 1 else f"{math.prod(shape)} numbers"
 
 
-def _kind(returned: Any) -> str:
+def kind_of(returned: Any) -> str:
     if callable(returned):
         return "a function, not its values"
     if isinstance(returned, Iterator):

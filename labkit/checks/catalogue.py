@@ -73,6 +73,10 @@ class Catalogue(Mapping[str, Exercise]):
         """Name the functions that a notebook asks for, and has no check for on purpose."""
         return self._listed(notebook, "UNCHECKED", str)
 
+    def asked(self, notebook: str) -> list[str]:
+        """Name all that students write in a notebook's exercise cells."""
+        return [*(exercise.name for exercise in self.of(notebook)), *self.unchecked(notebook)]
+
     def faults(self, notebook: str) -> Iterator[str]:
         """Name the declarations that could not judge anybody."""
         for exercise in self.of(notebook):

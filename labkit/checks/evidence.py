@@ -29,12 +29,14 @@ class Evidence:
     """Named arrays (float64 or int64) and flags, or the reason that there are none.
 
     `remarks` are sentences, by name, on what was noticed in the code or in extra calls.
+    `data` is anything else that the judge needs, as `plain_data` writes it.
     """
 
     arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
     flags: frozenset[str] = frozenset()
     problem: Result | None = None
     remarks: dict[str, str] = field(default_factory=dict)
+    data: str = ""
 
     def vector(self, name: str, least: int, most: int | None = None) -> NDArray[np.float64]:
         """Return a flat array of `least` to `most` numbers. Judges read evidence through this."""
@@ -45,15 +47,16 @@ class Evidence:
 
 
 def encode(evidence: Evidence) -> bytes:
-    """Write one line of JSON, followed by the raw numbers of each array."""
+    """Write one line of JSON, followed by the data and the raw numbers of each array."""
     arrays = {
         name: array.astype("<i8" if array.dtype.kind in "iub" else "<f8", copy=False)
         for name, array in evidence.arrays.items()
     }
-    problem = evidence.problem
+    problem, data = evidence.problem, evidence.data.encode()
     header = {
         "format": FORMAT,
         "arrays": [[name, array.dtype.str, array.shape] for name, array in arrays.items()],
+        "data": len(data),
         "flags": sorted(evidence.flags),
         "remarks": {name: text[:_MAX_TEXT] for name, text in evidence.remarks.items()},
         "problem": None
@@ -61,7 +64,7 @@ def encode(evidence: Evidence) -> bytes:
         else [problem.status, problem.message[:_MAX_TEXT], problem.diagnosis],
     }
     return b"".join(
-        [json.dumps(header).encode(), b"\n", *(a.ravel().data for a in arrays.values())]
+        [json.dumps(header).encode(), b"\n", data, *(a.ravel().data for a in arrays.values())]
     )
 
 
@@ -74,14 +77,16 @@ def decode(content: bytes) -> Evidence:
         header = json.loads(content[:start])
         if header["format"] != FORMAT:
             raise ValueError("unknown format")
+        end = start + header.get("data", 0)
         return Evidence(
-            _arrays(header["arrays"], memoryview(content)[start:]),
+            _arrays(header["arrays"], memoryview(content)[end:]),
             frozenset(map(plain_text, header["flags"])),
             None if header["problem"] is None else _problem(*header["problem"]),
             {
                 plain_text(k): plain_text(text)
                 for k, text in dict(header.get("remarks", ())).items()
             },
+            content[start:end].decode(),
         )
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise BadEvidence("its header does not describe it") from error

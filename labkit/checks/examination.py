@@ -5,6 +5,7 @@ import secrets
 import traceback
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from labkit.checks.judges.base import require_judge
 from labkit.checks.silence import quietly
 from labkit.checks.verdict import Result, Status
 from labkit.introspection.seeding import seeded
-from labkit.introspection.stubs import is_stub, waiting_for
+from labkit.introspection.stubs import is_empty, waiting_for
 from labkit.introspection.time_limit import TimeUp
 
 # What becomes of each remark. An objection fails an answer that the judge would pass.
@@ -32,7 +33,7 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
     try:
         require_judge(exercise)
         answer = _ready(exercise, function)
-        if _is_reordered(exercise, answer):
+        if exercise.judge.is_called and _is_reordered(exercise, answer):
             order = f"Your arguments are in a different order from `{_call(exercise)}`."
             remarks["argument-order"] = order
         with seeded(secrets.randbits(64) if seed is None else seed, answer), quietly():
@@ -115,26 +116,27 @@ def _broken(error: Exception) -> Result:
     )
 
 
-def _ready(exercise: Exercise, function: object) -> Function:
-    if not callable(function):
+def _ready(exercise: Exercise, function: Any) -> Any:
+    if is_empty(function):
+        raise Unusable(
+            Status.UNANSWERED,
+            "unwritten",
+            f"Replace the `...` in `{exercise.name}` with your code, and run that cell again.",
+        )
+    if exercise.judge.is_called and not callable(function):
         raise Unusable(
             Status.ERROR,
             "not-a-function",
             f"`{exercise.name}` should be a function, but is of type `{type(function).__name__}`. "
             "Has a later line used its name for something else?",
         )
-    if is_stub(function):
-        raise Unusable(
-            Status.UNANSWERED,
-            "unwritten",
-            f"Replace the `...` in `{exercise.name}` with your code, and run that cell again.",
-        )
-    if waiting := waiting_for(function):
+    # A gap in starter code is left to raise, since the student may have written round it.
+    if waiting := waiting_for(function, is_empty):
         names = " and ".join(f"`{name}`" for name in waiting)
         raise Unusable(Status.UNANSWERED, "waiting", f"It is waiting for you to write {names}.")
     signature = _signature(function)
     try:
-        if signature:
+        if signature and exercise.judge.is_called:
             signature.bind(*exercise.judge.parameters)
     except TypeError:
         raise Unusable(

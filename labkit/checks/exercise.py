@@ -1,6 +1,6 @@
 """The declaration of an exercise, and of the mistakes that it foresees."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,12 +19,12 @@ Case = tuple[Any, ...]
 class Mistake:
     """A wrong answer that can be foreseen, and what a tutor would say on seeing it.
 
-    `model` is the wrong formula or sampler, in the form that its judge describes. In `diagnosis`,
+    `model` is the wrong answer, in the form that its judge describes. In `diagnosis`,
     `{at}` stands for the arguments at which the answer was seen to go wrong.
     """
 
     name: str
-    model: Function
+    model: Any
     diagnosis: str
 
     def told(self, at: str) -> str:
@@ -36,7 +36,7 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Exercise:
-    """A function that students write. Its hints are a nudge, the method and the first step.
+    """A function, class or variable that students write. It has up to three hints, gentlest first.
 
     An answer that calls one of the library functions named in `shortcuts` passes with a note.
     A `practice` exercise is checked, but is neither required nor marked.
@@ -44,7 +44,7 @@ class Exercise:
 
     name: str
     judge: "Judge"
-    hints: tuple[str, str, str]
+    hints: Sequence[str] = ()
     _: KW_ONLY
     practice: bool = False
     shortcuts: tuple[str, ...] = ()

@@ -24,18 +24,20 @@ from labkit.kernel.session import session
 from labkit.notebook.reading import read_notebook
 
 SECONDS_A_CHECK = 15
+_LEVELS = {1: "1", 2: "1 or 2", 3: "1 (a nudge), 2 (the method) or 3 (the first step)"}
 _ADVICE = ' Keep the name that the notebook gave, or add `name="…"` to the check.'
 
 
-def check(function: Callable[..., Any], name: str | None = None) -> Result:
+def check(function: Any, name: str | None = None) -> Result:
     """Check your answer to an exercise, and say what is wrong if anything is.
 
     Parameters
     ----------
-    function : callable
-        Your function itself, with no brackets after it: ``check(my_function)``.
+    function : callable or value
+        Your function or class itself, with no brackets after it: ``check(my_function)``.
     name : str, optional
-        The exercise, if your function is called something else.
+        The exercise, if your function is called something else. A variable always needs it:
+        ``check(speed, name="speed")``.
 
     Returns
     -------
@@ -43,10 +45,11 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
         Its `status` and `message`. In a notebook it also shows as a card, with the hints.
     """
     names = _names_of(function) if name is None else [str(name)]
-    if not callable(function):
+    if name is None and not callable(function):
         message = (
             f"`check` was given a value of type `{type(function).__name__}`. Give it the function "
-            "itself: its name, with no quotes round it and no brackets after it."
+            "itself: its name, with no quotes round it and no brackets after it. A variable "
+            'needs its name as well, as in `check(speed, name="speed")`.'
         )
         result = Result(Status.ERROR, message, "not-a-function", exercise=names[0])
     elif isinstance(exercise := _find(names, _ADVICE), str):
@@ -56,8 +59,12 @@ def check(function: Callable[..., Any], name: str | None = None) -> Result:
         if not result:
             result = replace(result, message=result.message + note_if_changed(exercise.name))
         session().stand_ins[exercise.name] = functools.partial(stand_in, exercise.judge)
-        basis = session().definitions.basis({*_names_of(function)[1:], *globals_used(function)})
-        result = replace(result, hints=() if result else exercise.hints, basis=frozenset(basis))
+        if callable(function):
+            basis = session().definitions.basis({*_names_of(function)[1:], *globals_used(function)})
+        else:
+            basis = session().definitions.basis([exercise.name], are_answers=True)
+        hints = () if result else tuple(exercise.hints)
+        result = replace(result, hints=hints, basis=frozenset(basis))
     result._ipython_display_()
     return result
 
@@ -92,13 +99,14 @@ def hint(name: str | Callable[..., Any], level: int = 1) -> Hint:
     names = [name] if isinstance(name, str) else _names_of(name)
     if isinstance(exercise := _find(names), str):
         found = Hint(names[0], exercise)
-    elif level not in (1, 2, 3):
-        advice = "Ask for level 1 (a nudge), 2 (the method) or 3 (the first step)."
-        found = Hint(exercise.name, advice)
+    elif not (count := len(exercise.hints)):
+        found = Hint(exercise.name, "This exercise has no hints.")
+    elif level not in range(1, count + 1):
+        found = Hint(exercise.name, f"Ask for level {_LEVELS[count]}.")
     else:
         level = int(level)
-        more = f'\nFor more, run `hint("{exercise.name}", {level + 1})`.' if level < 3 else ""
-        found = Hint(f"{exercise.name}, {level} of 3", exercise.hints[level - 1] + more)
+        more = f'\nFor more, run `hint("{exercise.name}", {level + 1})`.' if level < count else ""
+        found = Hint(f"{exercise.name}, {level} of {count}", exercise.hints[level - 1] + more)
     found._ipython_display_()
     return found
 

@@ -17,6 +17,8 @@ _IS_INSIDE = ContextVar("is_inside", default=False)
 
 def stand_in(judge: Judge, function: Function) -> Function:
     """Wrap `function` to take copies of arrays or single numbers, and return NumPy's own types."""
+    if not judge.is_numeric:
+        return function
     example = next(iter(judge.examples()), (np.empty(0),) * len(judge.parameters))
     axes, is_whole, shape = judge.axes, judge.is_whole, ()
     if (right := judge.right_value(example)) is not None:

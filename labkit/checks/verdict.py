@@ -64,8 +64,9 @@ class Result:
         )
 
 
-def passed(message: str, notes: dict[str, str]) -> Result:
+def passed(message: str, notes: dict[str, str] | None = None) -> Result:
     """Pass an answer, with any notes (by name) on how it could be better."""
+    notes = notes or {}
     text = "\n".join([message, *(f"Note: {note}" for note in notes.values())])
     return Result(Status.PASSED, text, next(iter(notes), ""))
 

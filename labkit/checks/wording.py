@@ -1,6 +1,7 @@
 """Numbers and arguments as they appear in messages."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -27,7 +28,7 @@ def number(value: float, digits: int = 4) -> str:
 def arguments(names: Iterable[str], values: Iterable[Any]) -> str:
     """Write arguments as `a = −2, b = 1`."""
     pairs = zip(names, values, strict=False)
-    return ", ".join(f"{symbol(name)} = {_argument(value)}" for name, value in pairs)
+    return ", ".join(f"{symbol(name)} = {argument(value)}" for name, value in pairs)
 
 
 def legible(text: str, encoding: str) -> str:
@@ -46,8 +47,21 @@ def _word(value: object) -> str:
     return re.sub("^-", "−", str(value))
 
 
-def _argument(value: Any) -> str:
-    if np.ndim(value) == 0:
-        return number(float(value)) if isinstance(value, float | np.floating) else _word(value)
-    items = [_argument(item) for item in value[:8]]
-    return f"[{', '.join(items if len(value) <= 7 else [*items[:3], '…'])}]"
+def argument(value: Any) -> str:
+    """Write one value, shortened if it is long."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, float | np.floating):
+        return number(float(value))
+    if isinstance(value, str):
+        return repr(textwrap.shorten(value, 60, placeholder="…") if len(value) > 60 else str(value))
+    if callable(value):
+        name = getattr(value, "__name__", "")
+        return name if name.isidentifier() else "a function"
+    if isinstance(value, set | frozenset):
+        return f"{{{argument(sorted(value, key=str))[1:-1]}}}"
+    if isinstance(value, np.ndarray | list | tuple | range):
+        items = [argument(item) for item in value[:8]]
+        return f"[{', '.join(items if len(value) <= 7 else [*items[:3], '…'])}]"
+    # The default text of an object holds its address, which differs from run to run.
+    return re.sub(r" at 0x\w+", "", _word(value))[:200]

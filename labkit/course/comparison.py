@@ -109,7 +109,7 @@ def changed_items(notebook: Notebook) -> set[str]:
         for original, task in tasks
         for cell in original.cells
         if original.under[cell.number] == task and cell.role in ("exercise", "answer")
-        for name in (cell.code.defines or [cell.label])
+        for name in (cell.code.stubs or [cell.label])
     }
 
 

@@ -100,7 +100,7 @@ class _Draft:
                 _stamp(self._cells[cell.number])["figures"] = list(match.given.figures)
             edited = [cell for cell in match.behind if not self._update(cell, match)]
             if match.is_unseen and not match.versions and match.given.role == "exercise":
-                names = match.given.code.defines
+                names = match.given.code.stubs
                 edited = [cell for name in names for cell in self._notebook.defining(name)]
             # An answer's cell is handed out with nothing in it to show.
             if edited and match.given.role != "answer":
@@ -145,7 +145,7 @@ class _Draft:
         own_tags = [tag for tag in cell.tags if tag not in COURSE_TAGS]
         saved["metadata"]["tags"] = [*dict.fromkeys((*given.tags, *own_tags))]
         # An empty copy of a function would replace the one that they wrote in another cell.
-        more = given.code.defines.keys() - cell.code.defines.keys()
+        more = set(given.code.stubs) - cell.code.defines.keys()
         would_displace = given.role == "exercise" and any(map(self._notebook.has_written, more))
         would_lose_outputs = given.kind != "code" and bool(cell.outputs)
         is_theirs = match.is_edited(cell) and cell.source != given.source
@@ -235,7 +235,7 @@ class _Draft:
     def _fresh(self, match: Match) -> Json:
         given = match.given
         fresh: Json = self._handed[match.original][given.number - 1]
-        if given.role == "exercise" and any(map(self._notebook.defining, given.code.defines)):
+        if given.role == "exercise" and any(map(self._notebook.defining, given.code.stubs)):
             # An empty copy of a function that is still there would replace the work.
             lost = (s for s in given.code.steps if not any(map(self._notebook.defining, s.binds)))
             stubs = (ast.get_source_segment(given.source, step.node) or "" for step in lost)
@@ -268,7 +268,7 @@ class _Draft:
         place = replace(match.original, path=self._notebook.path).place(given)
         is_in_task = bool(given.label or match.task)
         if given.role == "exercise":
-            what = what or " and ".join(given.code.defines)
+            what = what or " and ".join(given.code.stubs)
         what = what or ("the question" if given.task else f"the {given.role}")
         self.changes.append(f"{verb}: {place}, {what}" if is_in_task else f"{verb}: {place}")
 

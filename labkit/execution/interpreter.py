@@ -25,7 +25,7 @@ from labkit.execution.job import Event, Job
 from labkit.introspection.dependencies import affecting
 from labkit.introspection.seeding import seeded
 from labkit.introspection.statements import Statement
-from labkit.introspection.stubs import is_stub
+from labkit.introspection.stubs import is_empty, is_stub
 from labkit.notebook.code import Code
 
 Emit = Callable[[Event], None]
@@ -114,7 +114,7 @@ class _Notebook:
                 exec(self._shell.compile(ast.Module([node], []), filename, "exec"), self.names)
             except BaseException as error:  # sys.exit() too
                 text = self._report(error, number, line)
-                if isinstance(error, SyntaxError) and isinstance(node, ast.FunctionDef):
+                if isinstance(error, SyntaxError) and statement.is_function:
                     self._note_unreadable(ast.unparse(node), text)
                 else:
                     self._unfinished[statement] = text
@@ -138,7 +138,7 @@ class _Notebook:
         if name in self._unreadable and self._unreadable[name][1] is answer:
             message = f"Its cell has {self._unreadable[name][0]}"
             return Evidence(problem=Result(Status.ERROR, message, "syntax"))
-        if name not in self.names or is_stub(answer):
+        if name not in self.names or is_empty(answer):
             written = (k for k, own in self.names.items() if self._is_own(own) and not is_stub(own))
             if similar := nearest(name, set(written) - set(self._job.names), cutoff=0.85):
                 message = f"You have written `{similar}`. Did you mean to call it `{name}`?"

@@ -61,15 +61,17 @@ class Definitions:
         """Return the cell and the statement that last defined a name."""
         return self._log[self._bindings[name][-1]] if self._bindings.get(name) else None
 
-    def basis(self, names: Iterable[str], own: Hashable = None) -> dict[Use, Hashable]:
+    def basis(
+        self, names: Iterable[str], own: Hashable = None, *, are_answers: bool = False
+    ) -> dict[Use, Hashable]:
         """Find all that these names rest on, with the cell of each.
 
         Functions are followed, and so is whatever they read. But names like `draw` and `x` are
         reused from figure to figure, so nothing of the `own` cell is followed, nor a value that
-        only it reads.
+        only it reads. Variables that are themselves answers are followed.
         """
         found, now = {}, len(self._log)
-        queue = [(name, now, False) for name in names]
+        queue = [(name, now, are_answers) for name in names]
         seen = set(queue)
         for name, moment, is_read in queue:
             places = self._bindings.get(name, [])

@@ -47,10 +47,29 @@ def reachable(function: Callable[..., Any]) -> list[Any]:
             home = item.__globals__ if home is None else home
             if item.__globals__ is home:
                 queue += _references(item)
-        elif callable(item) and not isinstance(item, type):
+        elif isinstance(item, type):
+            if item is function or item.__module__ == (home or {}).get("__name__", "__main__"):
+                queue += [*methods_of(item), *item.__bases__]
+        elif type(item).__module__ == "__main__":  # an object of the student's own class
+            queue += [type(item), *getattr(item, "__dict__", {}).values()]
+        elif callable(item):
             # A generator's bound method, or a function wrapped by np.vectorize or a cache.
             queue += [getattr(item, name, None) for name in ("__self__", "__wrapped__")]
     return list(found.values())
+
+
+def methods_of(owner: type) -> list[FunctionType]:
+    """List the functions written in a class, and not those that a decorator has added."""
+    members = (each.fget if isinstance(each, property) else each for each in vars(owner).values())
+    functions = (
+        each.__func__ if isinstance(each, classmethod | staticmethod) else each for each in members
+    )
+    return [
+        each
+        for each in functions
+        if isinstance(each, FunctionType)
+        and each.__code__.co_qualname.startswith(f"{owner.__qualname__}.")
+    ]
 
 
 def _references(function: FunctionType) -> Iterator[Any]:

@@ -6,12 +6,14 @@ import re
 import warnings
 from collections.abc import Iterable, Reversible
 
-_DEFINITION = re.compile(r"^(?:def[ \t]+(\w+)|(\w+)[ \t]*=(?!=)([ \t]*lambda\b)?)", re.MULTILINE)
+_DEFINITION = re.compile(
+    r"^(?:(?:def|class)[ \t]+(\w+)|(\w+)[ \t]*=(?!=)([ \t]*lambda\b)?)", re.MULTILINE
+)
 
 
 @functools.lru_cache(maxsize=1024)
 def names_defined(source: str) -> dict[str, bool]:
-    """List a cell's top-level names, even if it does not parse, and which are plainly functions."""
+    """List a cell's top-level names, even if it does not parse, and which are plainly code."""
     found = _DEFINITION.findall(source)
     return {function or name: bool(function or inline) for function, name, inline in found}
 

@@ -30,13 +30,16 @@ class Code:
 
     @cached_property
     def defines(self) -> dict[str, bool]:
-        """The top-level names, even if it does not parse, and which are plainly functions."""
-        return names_defined(self.source)
+        """The top-level names, even if it does not parse, and which are functions or classes."""
+        found = names_defined(self.source)
+        bound = (name for step in self.steps if not step.is_import for name in sorted(step.binds))
+        return found | {name: False for name in bound if name not in found}
 
     @cached_property
     def stubs(self) -> list[str]:
-        """The functions that are still to be written."""
-        return [name for step in self.steps if step.is_stub for name in step.binds]
+        """The names that are still to be written. In a handed-out cell, those that it asks for."""
+        last = {name: step for step in self.steps for name in sorted(step.binds)}
+        return [name for name, step in last.items() if step.is_stub]
 
     @property
     def only_uses_tools(self) -> bool:

@@ -15,7 +15,7 @@ from labkit.notebook.output import Output
 
 @dataclass(frozen=True)
 class Item:
-    """What a notebook asks for: a function by its name, or a written answer by its label."""
+    """What a notebook asks for: code by its name, or a written answer by its label."""
 
     name: str
     notebook: str
@@ -114,7 +114,7 @@ class Notebook:
             for label, _ in cell.answers:
                 asked = self.tasks.get(label, task)
                 items.append(Item(label, self.name, True, asked.long, asked.question, optional))
-            for name in cell.code.defines if cell.role == "exercise" else ():
+            for name in cell.code.stubs if cell.role == "exercise" else ():
                 if name in self.checked:
                     long = "long" in cell.tags
                     items.append(Item(name, self.name, False, long, task.question, optional))
@@ -125,24 +125,26 @@ class Notebook:
         return [item for item in self.offered if not item.optional]
 
     def defining(self, name: str) -> list[Cell]:
-        return [cell for cell in self.cells if name in cell.code.defines]
+        return [cell for cell in self.cells if name in cell.source and name in cell.code.defines]
 
     def syntax_error(self, names: Iterable[str]) -> str:
         """Say so if the last cell to define one of these functions has a syntax error."""
         return why_undefined(names, [cell.code.source for cell in self.cells])
 
     def has_written(self, name: str) -> bool:
-        """Whether a function is more than a stub somewhere, if only by being imported."""
-        steps = (step for cell in self.cells if name in cell.source for step in cell.code.steps)
-        return any(name not in cell.code.stubs for cell in self.defining(name)) or any(
-            name in step.binds and not step.is_stub for step in steps
+        """Whether an answer is more than a stub somewhere, if only by being imported."""
+        codes = (cell.code for cell in self.cells if name in cell.source)
+        return any(
+            name in code.defines or any(name in step.binds for step in code.steps)
+            for code in codes
+            if name not in code.stubs
         )
 
     @cached_property
     def work(self) -> dict[str, list[list[str]]]:
         """The words of each function and answer asked of it that the student has written."""
         asked = (cell for each in self.originals for cell in each.cells if cell.role == "exercise")
-        names = (name for cell in asked for name in cell.code.defines if self.has_written(name))
+        names = (name for cell in asked for name in cell.code.stubs if self.has_written(name))
         cells = {name: self.defining(name) for name in names}
         cells |= {f"Answer {label}": parts for label, parts in self.answers.items() if parts}
         return {name: [cell.source.split() for cell in own] for name, own in cells.items()}
@@ -175,7 +177,7 @@ class Notebook:
     def lost(self, given: Cell) -> str:
         """Name what is missing, if the notebook no longer has what a handed-out cell held."""
         if given.role == "exercise":
-            return " and ".join(name for name in given.code.defines if not self.defining(name))
+            return " and ".join(name for name in given.code.stubs if not self.defining(name))
         if given.label:
             title = Item(given.label, "", True, False, "").title
             return "" if given.label in self.answers else title

@@ -18,7 +18,7 @@ def job_for(notebook: Notebook, exercises: tuple[str, ...]) -> Job:
     idle = demonstrations(notebook)
     cells = (cell for cell in _without_late_stubs(notebook) if cell[0] not in idle)
     asked = (c for each in notebook.originals for c in each.cells if c.role == "exercise")
-    names = tuple(name for cell in asked for name in cell.code.defines)
+    names = tuple(name for cell in asked for name in cell.code.stubs)
     return Job(((SET_UP, set_up), *cells), exercises, tuple(notebook.names), names)
 
 
@@ -26,7 +26,7 @@ def job_for(notebook: Notebook, exercises: tuple[str, ...]) -> Job:
 def _set_up(original: Notebook) -> str:
     """Return a notebook's first code cell, and the imports and functions of its other lessons."""
     lessons = [c.code for c in original.cells if c.kind == "code" and c.role == "lesson"]
-    kinds = ast.Import | ast.ImportFrom | ast.FunctionDef
+    kinds = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef
     later = (s for code in lessons[1:] for s in code.statements if isinstance(s, kinds))
     return "\n".join([*(code.source for code in lessons[:1]), *map(ast.unparse, later)])
 
@@ -37,6 +37,6 @@ def _without_late_stubs(notebook: Notebook) -> Iterator[tuple[int, str]]:
     for cell in (cell for cell in notebook.cells if cell.kind == "code"):
         source = cell.source
         for name in written.intersection(cell.code.stubs):
-            source = re.sub(rf"(?m)^def\s+{name}\b", f"def _unwritten_{name}", source)
+            source = re.sub(rf"(?m)^((?:def|class)\s+)?{name}\b", rf"\1_unwritten_{name}", source)
         written |= cell.code.defines.keys() - set(cell.code.stubs)
         yield cell.number, source

@@ -64,7 +64,7 @@ def _parts(
         is_written = states[given.label].is_begun
         yield (Stage.DONE, "") if is_written else (Stage.NOT_STARTED, "the answer is not written")
     elif given.role == "exercise":
-        for name in given.code.defines:
+        for name in given.code.stubs:
             yield _exercise(name, notebook, states.get(name))
     elif given.role == "figure":
         for cell in notebook.copies_of(given):

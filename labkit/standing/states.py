@@ -94,7 +94,7 @@ def _unless_in_doubt(state: State, name: str, script: Script) -> State:
 
 
 def _is_only_text(name: str, script: Script) -> bool:
-    definition = re.compile(rf"^[ \t]*def\s+{name}\s*\(", re.MULTILINE)
+    definition = re.compile(rf"^[ \t]*((def|class)\s+{name}\s*[(:]|{name}\s*=)", re.MULTILINE)
     return not script.notebook.has_written(name) and any(
         definition.search(cell.source)
         for cell in script.notebook.cells

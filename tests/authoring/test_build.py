@@ -76,7 +76,7 @@ TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
         (setting("[cover]", "format = 2\n[cover]"), "course.toml", "newer labkit"),
         (setting("[cover]", '[editions.b.wording]\nzz = ""\n[cover]'), "course.toml", "“zz”"),
         (plus(cell("x = 1")), "lowpass.ipynb, cell 8", "exactly one of the tags"),
-        (plus(cell("secret = 1", "exercise")), "cell 8", "only functions"),
+        (plus(cell("secret = 1", "exercise")), "cell 8", "has no check"),
         (plus(cell("def f(:", "exercise")), "cell 8", "not valid Python"),
         (plus(cell("**Answer 1.1.** secret", "lesson")), "cell 8", "tag answer"),
         (plus(cell("# No label", "answer")), "cell 8", "needs one label"),

@@ -10,7 +10,6 @@ import nbformat
 import pytest
 
 from labkit import check
-from labkit.authoring.student_edition import student_edition
 from labkit.commands.cli import main
 from labkit.course.comparison import out_of_date
 from labkit.course.finding import built_in, course_for, open_course
@@ -21,7 +20,17 @@ from labkit.notebook.model import Item
 from labkit.notebook.reading import notebooks_under, parse_notebook, read_notebook
 from labkit.standing.states import State, state_of
 from labkit.standing.work import script_of, work_on
-from tests.courses import CELLS, GAIN, SETTINGS, answer, built_course, cell, contents, edit
+from tests.courses import (
+    CELLS,
+    GAIN,
+    SETTINGS,
+    answer,
+    built_course,
+    cell,
+    contents,
+    edit,
+    edition_of,
+)
 from tests.files.test_interruptions import after_each_kill
 
 MINE, MASTER = Path("lab/lowpass.ipynb"), Path("course/solutions/lowpass.ipynb")
@@ -315,7 +324,7 @@ def student_edits(cells, random, word):
 
 def hand_out(cells):
     master = parse_notebook(json.dumps({"cells": cells}).encode(), MASTER)
-    Path("course/lowpass.ipynb").write_bytes(student_edition(master, "filters"))
+    Path("course/lowpass.ipynb").write_bytes(edition_of(master, "filters"))
     return read_course(Path("course"))
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pytest
 
-from labkit.authoring.student_edition import student_edition
 from labkit.content import tree
 from labkit.course.settings import read_course
 from labkit.files import InputError
@@ -17,6 +16,7 @@ from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
 from labkit.report.select.states import closing_table
 from labkit.standing.files import files_to_carry
+from tests.courses import edition_of
 from tests.masters import COURSE, saved, student_path
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 
@@ -121,7 +121,7 @@ def lab(tmp_path, tmp_path_factory):
         path = save(
             folder / course.paths[name], [c | {"id": f"{name}-{n}"} for n, c in enumerate(cells)]
         )
-        path.write_bytes(student_edition(read_notebook(path), course.name))
+        path.write_bytes(edition_of(read_notebook(path), course.name))
     return Lab(tmp_path, course)
 
 

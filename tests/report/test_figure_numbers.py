@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from labkit.authoring.student_edition import student_edition
 from labkit.content import tree
 from labkit.notebook.reading import parse_notebook
 from labkit.report.select.document import assemble
 from labkit.report.select.sources import gather
+from tests.courses import edition_of
 from tests.masters import COURSE
 from tests.report.making import code, encoded, picture, save, shown, text
 
@@ -49,7 +49,7 @@ def cells(tmp_path):
         text("**Answer 2.5.** So.", "answer", "long"),
     ]
     path = save(tmp_path / "master.ipynb", master)
-    found = json.loads(student_edition(parse_notebook(path.read_bytes(), path), "3f3"))["cells"]
+    found = json.loads(edition_of(parse_notebook(path.read_bytes(), path), "3f3"))["cells"]
     for cell in found:
         if cell["cell_type"] == "code":
             cell |= {"execution_count": 1, "outputs": [drawn(cell["id"])]}

@@ -50,7 +50,8 @@ def clues_in_code(exercise: Exercise, function: Function) -> Iterator[tuple[str,
             break
     yield from _fixed_seeds(exercise, function, mentions)
     yield from (("misread", f"{_MISREAD[m.name]}{m}") for m in mentions if m.name in _MISREAD)
-    if names := unused_parameters(function, exercise.judge.parameters):
+    parameters = exercise.judge.parameters if exercise.judge.is_called else ()
+    if names := unused_parameters(function, parameters):
         text = f"Your function does not use its argument `{'`, nor `'.join(names)}`."
         values = {name: own[0].__globals__.get(name) for name in sorted(globals_used(function))}
         if outer := [k for k, v in values.items() if isinstance(v, int | float | np.ndarray)]:

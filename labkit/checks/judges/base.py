@@ -37,6 +37,10 @@ class Judge(ABC):
     secret: bool = False
     # Whether a figure is given the answer's result as integers.
     is_whole: bool = False
+    # Whether the answer must be a function that takes `parameters`.
+    is_called: bool = True
+    # Whether it maps numbers to numbers, so that figures and diagnoses may convert and vary them.
+    is_numeric: bool = True
 
     @property
     @abstractmethod

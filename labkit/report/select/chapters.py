@@ -80,7 +80,7 @@ def _spare_copies(notebook: Notebook) -> set[int]:
     seen, spare = set(), set()
     for cell in notebook.cells if notebook.originals else ():
         if cell.role == "exercise" and not cell.is_edited:
-            is_blank = all(map(notebook.has_written, cell.code.defines))
+            is_blank = all(map(notebook.has_written, cell.code.stubs))
         else:
             is_blank = (
                 bool(cell.answers)

@@ -1,0 +1,182 @@
+"""The judge of any answer about which a lecturer can write asserts."""
+
+import copy
+import functools
+import inspect
+import re
+import traceback
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from labkit.checks import calls, plain_data
+from labkit.checks.calls import Unusable
+from labkit.checks.evidence import BadEvidence, Evidence
+from labkit.checks.exercise import Case, Function, Mistake
+from labkit.checks.judges.base import Judge
+from labkit.checks.plain_data import form_of, numbers_in
+from labkit.checks.silence import quietly
+from labkit.checks.verdict import Result, Status, failed, passed
+from labkit.introspection.seeding import seeded
+
+# What Python and NumPy say of a value with the wrong type or shape. Any other error is no verdict.
+_WRONG_FORM = re.compile(
+    r"unpack|not (subscriptable|iterable|callable|an iterator)|has no len|unsized|0-d"
+    r"|object has no attribute|unsupported operand|bad operand|not supported (between|for the)"
+    r"|can't multiply sequence|can only concatenate|did not contain a loop|could not convert"
+    r"|broadcast|dimension|not aligned|inhomogeneous|cannot reshape|zero-size|must be square"
+    r"|out of (range|bounds)|too many indices|invalid index|indices must be|only integers, slices"
+    r"|truth value of an|converted to (Python scalars|a scalar)"
+)
+_WRONG_CALL = re.compile(r"positional argument|keyword argument|takes no arguments")
+
+
+@dataclass(frozen=True)
+class Property(Judge):
+    """Pass an answer if `test(result, *case)` gets through its asserts for each of `cases`.
+
+    The card gives the message of the assert that fails. `use(answer, *case)` runs beside the
+    student's code and returns the `result`: numbers, text, arrays, and tuples, lists, sets and
+    dicts of them. By default it calls the answer with the case. A mistake's model is a wrong
+    answer, and is recognised by giving the same results as the student's.
+    """
+
+    test: Function
+    cases: Sequence[Case] = ((),)
+    use: Function | None = None
+    _: KW_ONLY
+    mistakes: Sequence[Mistake] = ()
+
+    is_numeric = False
+
+    @property
+    def is_called(self) -> bool:  # type: ignore[override]
+        return self.use is None
+
+    @functools.cached_property
+    def parameters(self) -> tuple[str, ...]:
+        given = inspect.signature(self.test).parameters.values()
+        names = [each.name for each in given if each.kind <= each.POSITIONAL_OR_KEYWORD][1:]
+        count = len(self.cases[0])
+        return (*names, *(f"argument{k + 1}" for k in range(len(names), count)))[:count]
+
+    def validate(self) -> None:
+        is_listed = isinstance(self.cases, list | tuple) and len(self.cases) > 0
+        if not is_listed or not all(isinstance(case, tuple) for case in self.cases):
+            raise ValueError("cases must be a list of tuples. A case of one is written (x,)")
+        if len({len(case) for case in self.cases}) > 1:
+            raise ValueError("every case must have the same number of values")
+        self._require_arguments("test", self.test, "result")
+        if self.use is not None:
+            self._require_arguments("use", self.use, "answer")
+
+    def examples(self) -> list[Case]:
+        return []  # what a case means is the lecturer's affair, so it must not be varied
+
+    def probe(self, function: Any) -> Evidence:
+        texts = [plain_data.dumps(self._result(function, case)) for case in self.cases]
+        plain_data.require_room(sum(map(len, texts)))
+        return Evidence(data=f"[{','.join(texts)}]")
+
+    def judge(self, evidence: Evidence) -> Result:
+        results = plain_data.loads(evidence.data)
+        if not isinstance(results, list) or len(results) != len(self.cases):
+            raise BadEvidence("it does not have one result for each case")
+        # A test or a model may print, draw or take random numbers.
+        with quietly(), seeded(0, self.test):
+            for result, case in zip(results, self.cases, strict=True):
+                if not (verdict := self._tested(result, case)):
+                    known = (each for each in self.mistakes if self._gives(each.model, results))
+                    mistake = next(known, None)
+                    return mistake.verdict(self.settings(case)) if mistake else verdict
+        count = len(self.cases)
+        return passed(f"It is right in all {count} cases tried." if count > 1 else "That is right.")
+
+    def _require_arguments(self, role: str, function: Function, first: str) -> None:
+        count = len(self.cases[0])
+        try:
+            inspect.signature(function).bind(first, *self.cases[0])
+        except TypeError:
+            values = "the one value" if count == 1 else f"the {count} values"
+            rest = f", and then {values} of a case" if count else " alone, as there are no cases"
+            raise ValueError(f"{role} must be a function that takes the {first}{rest}") from None
+
+    def _result(self, answer: Any, case: Case) -> Any:
+        if self.use is None:
+            return self.call(answer, copy.deepcopy(case))
+        try:
+            return self.use(answer, *copy.deepcopy(case))
+        except Unusable:
+            raise
+        except (Exception, SystemExit) as error:
+            frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+            home = getattr(self.use, "__globals__", None)
+            theirs = [f for f in frames if calls.is_students(f) and f.f_globals is not home]
+            if isinstance(error, AssertionError) and frames[-1].f_globals is home:
+                raise Unusable(Status.FAILED, "property", self._said(error, case)) from None
+            if theirs or isinstance(error, NotImplementedError):
+                raise calls.stopped(error, self.parameters, case) from error
+            if _WRONG_FORM.search(str(error)) or _WRONG_CALL.search(str(error)):
+                message = (
+                    f"Your answer could not be used as the task describes: {error}. "
+                    "Are its names, its arguments and what it returns those that were asked for?"
+                )
+                raise Unusable(Status.FAILED, "wrong-form", message) from error
+            raise
+
+    def _tested(self, result: Any, case: Case) -> Result:
+        """A list will do for an array, and an array for a list, if the test needs the other."""
+        errors: list[Exception] = []
+        for convert in (copy.deepcopy, _with_arrays, _with_lists):
+            try:
+                returned = self.test(convert(copy.deepcopy(result)), *copy.deepcopy(case))
+            except AssertionError as error:
+                return failed("property", self._said(error, case))
+            except Exception as error:
+                errors.append(error)
+                continue
+            if returned is not None:
+                raise TypeError("a Property's test must use assert, and return nothing")
+            return passed("")
+        is_missing = isinstance(errors[0], KeyError) and isinstance(result, dict)
+        if not (is_missing or _WRONG_FORM.search(str(errors[0]))):
+            raise errors[0]
+        if result is None:
+            question = "Does every path through it end in a `return`?"
+        elif is_missing:
+            question = f"Should it have the key {errors[0]}?"
+        else:
+            question = "The check cannot use that. What type and shape does the task ask for?"
+        seen = f"your answer gives {form_of(result)}. {question}"
+        return failed("wrong-form", f"With {self.settings(case)} {seen}" if case else seen)
+
+    def _said(self, error: AssertionError, case: Case) -> str:
+        # NumPy's own asserts print the right values, which a lecturer may not mean to show.
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        is_numpys = str(frame.f_globals.get("__name__")).startswith("numpy")
+        message = "" if is_numpys else str(error).strip()
+        message = message or "Your answer does not do what the task asks."
+        return f"{message}\nIt was tried with {self.settings(case)}." if case else message
+
+    def _gives(self, model: Any, results: list[Any]) -> bool:
+        modelled = plain_data.loads(self.probe(model).data)
+        pairs = zip(results, modelled, strict=True)
+        return all(plain_data.agree(own, theirs, 1e-6, 1e-12) for own, theirs in pairs)
+
+
+def _with_arrays(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_arrays(item) for key, item in value.items()}
+    if (array := numbers_in(value)) is not None:
+        return array[()]
+    return type(value)(map(_with_arrays, value)) if isinstance(value, list | tuple) else value
+
+
+def _with_lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_lists(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return type(value)(map(_with_lists, value)) if isinstance(value, list | tuple) else value
