@@ -56,7 +56,7 @@ def plot_squares(ax, n):
 # The words to swap in each solution, and what the card must then say.
 WRONG = {
     "determinant": ("] - products", "] + products", "Which product is subtracted?"),
-    "shape": ("ellipse", "circle", "The value 'circle' is not right."),
+    "shape": ("ellipse", "circle", "Your answer, 'circle', is not right."),
     "Stack": ("items.pop()", "items.pop(0)", "That is a queue."),
     "power_iteration": (">= tolerance", ">= 1e-4", "A v is not λ v."),
     "slope": ("(2 * h)", "h", "That is not the slope."),

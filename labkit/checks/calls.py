@@ -103,7 +103,7 @@ def stopped(error: BaseException, names: Sequence[str], values: Sequence[Any]) -
             "The second argument of `np.min` or `np.max` is an axis. Is `np.minimum` or "
             "`np.maximum` meant?"
         ]
-    opening = f"With {wording.arguments(names, values)} your" if names else "Your"
+    opening = _opening(names, values)
     message = "\n".join([f"{opening} code stopped with {describe_error(error)}", *tips])
     return Unusable(Status.ERROR, "exception", message)
 
@@ -137,7 +137,7 @@ def call_for_numbers(
     raise (WrongSize if numbers.size > 1 else Unusable)(
         Status.FAILED,
         "wrong-length" if flat and len(wanted) <= 1 else "wrong-shape",
-        f"With {wording.arguments(names, values)} your function returns {_count(numbers.shape)}, "
+        f"{_opening(names, values)} function returns {_count(numbers.shape)}, "
         f"where there should be {_count(wanted)}. "
         f"{question or 'Which line decides the size of the result?'}",
     )
@@ -227,6 +227,10 @@ def _summary(error: BaseException) -> str:
 def is_students(frame: FrameType) -> bool:
     package = str(frame.f_globals.get("__name__")).partition(".")[0]
     return package not in _LIBRARIES and "site-packages" not in frame.f_code.co_filename
+
+
+def _opening(names: Sequence[str], values: Sequence[Any]) -> str:
+    return f"With {wording.arguments(names, values)} your" if names else "Your"
 
 
 def _count(shape: tuple[int, ...]) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from labkit.checks.pictures import Picture
 from labkit.checks.verdict import Result, failed
+from labkit.checks.wording import NO_ARGUMENTS
 
 if TYPE_CHECKING:
     from labkit.checks.judges.base import Judge
@@ -28,7 +29,7 @@ class Mistake:
     diagnosis: str
 
     def told(self, at: str) -> str:
-        return self.diagnosis.replace("{at}", at)
+        return self.diagnosis.replace("{at}", at or NO_ARGUMENTS)
 
     def verdict(self, at: str, picture: Picture | None = None) -> Result:
         return failed(self.name, self.told(at), picture)

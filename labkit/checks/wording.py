@@ -1,7 +1,6 @@
 """Numbers and arguments as they appear in messages."""
 
 import re
-import textwrap
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from labkit.widgets.symbols import symbol
 
+NO_ARGUMENTS = "no arguments"
 _SIGNS = {"−": "-", "√": "sqrt ", "≤": "<=", "≥": ">=", "≈": "~", "⁻": "^-"}
 
 
@@ -54,9 +54,10 @@ def argument(value: Any) -> str:
     if isinstance(value, float | np.floating):
         return number(float(value))
     if isinstance(value, str):
-        return repr(textwrap.shorten(value, 60, placeholder="…") if len(value) > 60 else str(value))
-    if callable(value):
-        name = getattr(value, "__name__", "")
+        is_word = re.fullmatch(r"[^\W\d][\w.]*", value)
+        text = value if len(value) <= 60 else f"{value[:59]}…"
+        return text if is_word else repr(str(text))
+    if name := getattr(value, "__name__", ""):
         return name if name.isidentifier() else "a function"
     if isinstance(value, set | frozenset):
         return f"{{{argument(sorted(value, key=str))[1:-1]}}}"

@@ -107,7 +107,7 @@ TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
         (declared(", 100.0)]", ")]"), "lowpass.py, line 6", "each like (f, corner)"),
         (setting("bench =", "seat ="), "cell 3", "asks for name, seat"),
         (declared("[gain]", "[gain"), "lowpass.py, line 15", "SyntaxError"),
-        (declared('"A divider.", ', ""), "lowpass.py, line 6", "three different hints"),
+        (declared('"A divider.", ', '"a", "b", '), "lowpass.py, line 6", "up to three different"),
         (declared("    hints", "    long=True,\n    hints"), "lowpass.py, line 5", "'long'"),
         ({"more": {"checks/highpass.py": CHECKS}}, "highpass.py", "no notebook is called"),
         ({"more": {"solutions/draft.ipynb": CELLS}}, "draft.ipynb", "is not listed"),

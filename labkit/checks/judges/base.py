@@ -89,7 +89,9 @@ class Judge(ABC):
         return calls.call(function, self.parameters, arguments)
 
     def settings(self, case: Case) -> str:
-        """Write a case as messages show it: `a = −2, b = 1`."""
+        """Write a case as messages show it: `a = −2, b = 1`. It is never blank."""
+        if not case:
+            return f"any {self.parameters[0]}" if self.parameters else wording.NO_ARGUMENTS
         return wording.arguments(self.parameters[len(self.parameters) - len(case) :], case)
 
     def examples(self) -> list[Case]:

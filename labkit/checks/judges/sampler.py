@@ -129,7 +129,7 @@ class Sampler(SamplingJudge):
                 values := evidence.vector(str(k), LEAST, SIZES[0]),
                 self.cdf,
                 case,
-                self.settings(case) or f"n = {values.size}",
+                self.settings(case) if case else f"n = {values.size}",
             )
             for k, case in enumerate(self.cases)
         ]

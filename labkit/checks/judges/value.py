@@ -67,13 +67,13 @@ class Value(Judge):
         own, right = plain_data.loads(evidence.data), self._right
         if self._is(own, right):
             return passed("That is right.")
-        at = f"the value {wording.argument(own)}"
+        at = repr(own[:60]) if isinstance(own, str) else wording.argument(own)
         for mistake in self.mistakes:
             if self._is(own, _plain(mistake.model)):
                 return mistake.verdict(at)
         if not isinstance(right, frozenset) and _form(own) != _form(right):
             return failed("wrong-form", f"Yours is {form_of(own)}, but should be {_form(right)}.")
-        return failed("wrong-value", f"{at} is not right.")
+        return failed("wrong-value", f"Your answer, {at}, is not right.")
 
     @functools.cached_property
     def _right(self) -> Any:

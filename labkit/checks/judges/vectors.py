@@ -114,7 +114,7 @@ class Vectors(SamplingJudge):
         raise Unusable(
             Status.FAILED,
             diagnosis,
-            f"With n = {n}, {self.settings(case)}, your function returns an array of shape "
+            f"With {self.settings((n, *case))}, your function returns an array of shape "
             f"{points.shape}, where it should be {(n, d)}. {question}",
         )
 
