@@ -247,7 +247,7 @@ class Desk:
     def write(self) -> None:
         with locked(self.book.folder.path):
             stamp = self.book.folder.stamp()
-            published = publish(Folder(self.book.folder.path), marker=self.marker.name)
+            published = publish(self.book.folder.reopened(), marker=self.marker.name)
         self._take_up(published.book, stamp)
         unnamed = "Written. To see who needs attention and the steps in Moodle, show names first."
         self.message = published.as_text()
@@ -282,7 +282,7 @@ class Desk:
         if (stamp := self.book.folder.stamp()) == self._stamp:
             return False
         before = self.items, [row.student for row in self.rows]
-        self._take_up(open_gradebook(Folder(self.book.folder.path), self.book.journal), stamp)
+        self._take_up(open_gradebook(self.book.folder.reopened(), self.book.journal), stamp)
         return before != (self.items, [row.student for row in self.rows])
 
     def _take_up(self, book: Gradebook, stamp: list[tuple[int, int]]) -> None:

@@ -102,6 +102,11 @@ class Folder:
         keep_copy(course, self.records / "course")
         return Folder(self.path)
 
+    def reopened(self) -> "Folder":
+        """Notice if a later run has changed the course, which is slow to read for nothing."""
+        fresh = Folder(self.path)
+        return self if fresh.course.digest == self.course.digest else fresh
+
     def stamp(self) -> list[tuple[int, int]]:
         """Give something that changes whenever the cohort, the checks or the scheme do."""
         paths = (self.records / "cohort.json", self.records / "checks", self.path / "scheme.toml")
