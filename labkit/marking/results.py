@@ -49,7 +49,6 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
     book = open_gradebook(folder, journal)
     write_sheet(book, typed.separator)
     lists = {"Totals that have changed": changed_totals(book)} | summary.attention(book)
-    lists = typed.lists | lists
     # Excel urges its users to save a CSV file as a workbook.
     copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
@@ -60,6 +59,7 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
         lists["Changed in Moodle, and left as it is there"] = upload.left_alone
         lists["Drafts and late work, graded like the rest"] = upload.irregular
         lists["In the worksheet, but with no submission"] = upload.absent
+    lists |= typed.lists
     write_atomically(folder.path / "results.json", _results(book))
     write_atomically(
         folder.path / "feedback.zip", feedback_zip(book, upload.held if upload else ())

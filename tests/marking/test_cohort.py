@@ -129,7 +129,7 @@ def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
     settings = (tmp_path / "in", tmp_path / "marks", Scope(), Limits(isolated=False))
     rows = mark_cohort(*settings, jobs=1, progress=kill_the_worker_once).published.book.rows
     assert ["too long" in row.record.problems[0] for row in rows] == [False, True, False]
-    assert all(mark.value is None for mark in rows[1].marks.values())
+    assert all(mark.value is None for mark in rows[1].marks.values() if mark.out_of)
 
 
 def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):

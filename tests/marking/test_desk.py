@@ -313,6 +313,18 @@ def test_undo_goes_back_through_this_desks_changes_and_no_others(kim, folder):
     assert values(folder) == [None, None, namesake.desk.mark.value, None]
 
 
+def test_undo_leaves_the_same_mark_if_another_has_given_it_since(kim, folder):
+    kim.press(1)
+    Seat(folder, "Lee").do("student", "0").press(1, 1)
+    assert "nothing of yours" in kim.do("undo").view.message and values(folder)[0] == 2
+
+
+def test_an_item_that_the_course_has_reworded_is_not_called_unearned(kim, folder):
+    kim.press(1)
+    folder.save_cohort(replace(folder.cohort(), rubrics={"2.1": [(2, "Finds it."), *RUBRIC[1:]]}))
+    assert (values(folder)[0], marks(folder)[0].missed) == (2, [])
+
+
 def test_undo_leaves_what_another_has_changed_since_but_history_can_restore_it(kim, folder):
     kim.press(1)
     Seat(folder, "Lee").do("student", "0").do("zero")

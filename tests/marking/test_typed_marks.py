@@ -138,6 +138,12 @@ def test_an_edit_that_would_be_lost_or_misfiled_is_refused(folder, sheet, cells,
         publish(folder)
 
 
+def test_a_heading_may_come_back_with_other_brackets(folder, sheet):
+    type_in(sheet, 0, {FIRST: "2"})
+    sheet.write_bytes(sheet.read_bytes().replace(b"(out of 3)", "\uff08out of 3\uff09".encode()))
+    assert marks(folder)[0].value == 2
+
+
 def test_a_repeated_row_is_refused(folder, sheet):
     write_rows(sheet, [*read_rows(sheet), read_rows(sheet)[0]])
     with pytest.raises(InputError, match=r"Row 5.*also in row 2"):

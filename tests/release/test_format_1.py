@@ -14,9 +14,10 @@ from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
+from labkit.marking.results import publish
 from labkit.notebook.reading import notebooks_under, read_notebook
 from tests.courses import contents, edit
-from tests.marking.making import FLAGS, read_rows
+from tests.marking.making import FLAGS, read_rows, write_rows
 from tests.masters import COURSE
 from tests.report.making import report
 from tests.screen import notebook_screen
@@ -77,6 +78,15 @@ def test_a_marking_folder_opens_and_its_marks_stand_when_all_is_checked_afresh(c
         assert (old | {"Row code": new["Row code"]}).items() <= new.items()
     assert Path("marks/scheme.toml").read_bytes() == scheme
     assert main(["mark", "download", "-o", "marks", "--course", "3f3-stable", *FLAGS]) == 2
+
+
+def test_a_mark_typed_over_one_in_its_sheet_replaces_it():
+    leave_out_later_items(Path("marks/scheme.toml"))
+    folder, rows = Folder(Path("marks")), read_rows(sheet := Path("marks/marks.csv"))
+    mark = next(each for each in open_gradebook(folder).rows[0].marks.values() if each.versions)
+    rows[0][f"{mark.item.title} (out of {mark.out_of:g})"] = "0.25"
+    write_rows(sheet, rows)
+    assert publish(folder).book.rows[0].marks[mark.item.name].value == 0.25
 
 
 def test_a_declaration_from_the_lecturers_guide_still_judges():

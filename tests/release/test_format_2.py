@@ -124,10 +124,12 @@ def test_every_mark_stands_when_all_is_checked_afresh(capsys):
 def test_a_mark_typed_into_its_sheet_is_taken():
     rows = read_rows(sheet := Path("marks/marks.csv"))
     rows[4]["Answer 2.1 (out of 2)"] = "1.5"
+    rows[0] |= {"Answer 2.1 (out of 2)": "2", "Answer 2.1 comment": "Bien, α."}
     write_rows(sheet, rows)
     publish(MARKS)
     given = {key: mark.value for key, mark in every_mark().items() if mark.versions}
-    assert given == GIVEN | {("Eve", "2.1"): 1.5}
+    assert given == GIVEN | {("Eve", "2.1"): 1.5, ("Ada", "2.1"): 2}
+    assert every_mark()["Ada", "2.1"].comment == "Bien, α."
 
 
 def test_moodle_is_known_to_hold_what_was_offered():

@@ -94,6 +94,8 @@ class Mark:
         """The course's credits that were not earned, if it is the items that make the mark."""
         if self.is_overruled or self.by_items in (None, self.out_of):
             return []
+        if any(each.unscaled and not each.is_the_courses for each in self.applied):
+            return []  # the course has reworded an item, which would seem not to have been earned
         others = (each for key, each in self.rubric.items() if key not in self.given.ticked)
         return [each for each in others if each.is_the_courses and each.points > 0 and each.comment]
 
@@ -105,7 +107,9 @@ class Mark:
     @property
     def doubt(self) -> str:
         """Why it needs another look, if it does."""
-        if self.versions and (doubt := self.doubt_of_mark):
+        if not self.versions and not self.comments:
+            return ""
+        if doubt := self.doubt_of_mark:
             return doubt
         if any(each.basis != self.finding.basis for each in self.comments):
             return "The work has changed since the comment was written."

@@ -34,6 +34,7 @@ from labkit.marking.marks.spreadsheets import SAVE_AS, CsvTable, local_separator
 
 _WAY_OUT = "Or move the file out of the folder, to get a new one with the marks taken so far."
 _STUDENT, _TOTAL, _LOOK_AGAIN, _ROW_CODE = "student", "total", "look again", "row code"
+_OUT_OF = re.compile(r" ?\Wout of [\d.,]+\W$")
 
 
 @dataclass
@@ -85,7 +86,7 @@ class _Reader:
         self.typed = Typed(sheet.separator)
         self.changes: dict[str, list[Change]] = {}
         self._folder, self._journal, self._sheet = folder, journal, sheet
-        self._headings = [re.sub(r" ?\(out of .*\)$", "", plain(each)) for each in sheet.header]
+        self._headings = [_OUT_OF.sub("", plain(each)) for each in sheet.header]
         self._revision = functools.cache(self._load)
         column = self._headings.index(_ROW_CODE)
         codes = sorted({plain(row[column]).partition("-")[0] for row in sheet.rows.values()} - {""})
