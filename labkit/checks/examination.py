@@ -12,6 +12,7 @@ import numpy as np
 from labkit.checks.calls import Unusable, describe_error
 from labkit.checks.diagnosis.code_clues import clues_in_code
 from labkit.checks.diagnosis.consistency import inconsistencies
+from labkit.checks.diagnosis.nan_origin import nan_origin
 from labkit.checks.evidence import OBSTACLE, BadEvidence, Evidence
 from labkit.checks.exercise import Exercise, Function
 from labkit.checks.judges.base import require_judge
@@ -52,6 +53,8 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
     except BaseException as error:
         message = f"Your code stopped with {describe_error(error)}"
         evidence = Evidence(problem=Result(Status.ERROR, message, "exception"))
+    if callable(function):
+        remarks.update(nan_origin(exercise.judge, function, evidence))
     return replace(evidence, remarks=remarks)
 
 
@@ -84,6 +87,7 @@ def _remarked(result: Result, remarks: dict[str, str], known: list[str]) -> Resu
         return result
     wanted = _CLUES[:-1] if result.diagnosis in known else _CLUES
     lines = [*(remarks[name] for name in wanted if name in remarks), result.message]
+    lines += [remarks["origin"]] if "origin" in remarks else []
     name = "argument-order" if "argument-order" in remarks else result.diagnosis
     return replace(result, message="\n".join(lines), diagnosis=name)
 

@@ -31,13 +31,14 @@ class Rewriter:
             cells = zip(each.__code__.co_freevars, each.__closure__ or (), strict=True)
             self._namespace |= {name: cell.cell_contents for name, cell in cells}
 
-    def build(self) -> Callable[..., Any]:
+    def build(self, extra: dict[str, Any] | None = None) -> Callable[..., Any]:
+        """Make the altered function, which can also use the `extra` names."""
         # An altered function must not leave its results in the student's own lists or caches.
         mutable = (list, dict, set, np.ndarray)
         kept = {
             k: copy.copy(v) if isinstance(v, mutable) else v for k, v in self._namespace.items()
         }
-        scope, made = {"np": np} | self._base | kept, {}
+        scope, made = {"np": np} | self._base | kept | (extra or {}), {}
         for original, node in self.parts.items():
             if isinstance(node, ast.Lambda):
                 made[original] = eval(compile(ast.Expression(node), "<altered>", "eval"), scope)

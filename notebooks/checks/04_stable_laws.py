@@ -47,18 +47,24 @@ class _Recipe:
     v: Function = lambda rng, n: rng.exponential(1, n)
     b: Function = lambda alpha, skew: math.atan(skew) / alpha
     s: Function = lambda alpha, skew: (1 + skew**2) ** (1 / (2 * alpha))
+    root: Function = lambda cosine, alpha: cosine ** (1 / alpha)
     last: Function = lambda cosine, v, alpha: (cosine / v) ** ((1 - alpha) / alpha)
+    # What is added to U, and what is added to X.
+    inner_b: Function = lambda b: b
+    added: Function = lambda b: 0
     # Which draw of U goes to each of its four places in the formula.
     angles: tuple[int, int, int, int] = (0, 0, 0, 0)
 
     def __call__(self, rng: np.random.Generator, n: int, alpha: float, beta: float) -> Floats:
         skew = beta * math.tan(math.pi * alpha / 2)
         b, s = self.b(alpha, skew), self.s(alpha, skew)
+        b, added = self.inner_b(b), self.added(b)
         draws = [self.u(rng, n) for _ in range(max(self.angles) + 1)]
         u1, u2, u3, u4 = (draws[index] for index in self.angles)
         with np.errstate(all="ignore"):
             last = self.last(np.cos(u3 - alpha * (u4 + b)), self.v(rng, n), alpha)
-            return np.asarray(s * np.sin(alpha * (u1 + b)) / np.cos(u2) ** (1 / alpha) * last)
+            x = s * np.sin(alpha * (u1 + b)) / self.root(np.cos(u2), alpha) * last
+            return np.asarray(x + added)
 
 
 _RIGHT = _Recipe()
@@ -97,6 +103,13 @@ sample_stable = Exercise(
                 ],
             ),
             *_slips(
+                "angle-from-zero",
+                "With {at} your draws are those of an angle U between 0 and π. That range has the "
+                "right width, but cos U is negative over half of it, and its power is then NaN. "
+                "Where should the range be centred?",
+                u=[lambda rng, n: rng.uniform(0, np.pi, n)],
+            ),
+            *_slips(
                 "part-of-the-angles",
                 "With {at} your draws are those of an angle U that covers only part of its range. "
                 "What are the least and the greatest U that your code can draw?",
@@ -130,7 +143,20 @@ sample_stable = Exercise(
                     lambda c, v, a: (c / v) ** 1 - a / a,
                     lambda c, v, a: c / v ** ((1 - a) / a),
                     lambda c, v, a: c ** ((1 - a) / a) / v,
+                    lambda c, v, a: (c / v) ** (1 - a),
                 ],
+            ),
+            Mistake(
+                "last-exponent",
+                replace(_RIGHT, last=lambda c, v, a: c / v, added=lambda b: -1),
+                "With {at} your draws are those of a last exponent that has no brackets. Python "
+                "takes `**` before `/` and `-`. Is the fraction raised to the whole of (1 − α)/α?",
+            ),
+            *_slips(
+                "exponent-of-cosine",
+                "With {at} your draws are those of a cos U whose exponent has no brackets. Python "
+                "takes `**` before `/`. Is it raised to the whole of 1/α?",
+                root=[lambda c, a: c / a, lambda c, a: c * a],
             ),
             *_slips(
                 "last-factor-inverted",
@@ -143,6 +169,15 @@ sample_stable = Exercise(
                 "With {at} your draws lean by the wrong amount, as if b were the arctangent and "
                 "no more. What does the recipe do to the arctangent?",
                 b=[lambda alpha, skew: math.atan(skew)],
+            ),
+            *(
+                Mistake(
+                    "b-added",
+                    replace(_RIGHT, inner_b=inner, added=lambda b: b),
+                    "With {at} your draws are shifted by b, as if it were added to the result. "
+                    "But b is an angle. What does the recipe add it to?",
+                )
+                for inner in (lambda b: b, lambda b: 0)
             ),
             *_slips(
                 "sign-of-beta",
