@@ -5,6 +5,11 @@ from pathlib import Path
 
 from labkit.authoring.faults import faults_in
 from labkit.authoring.student_edition import student_edition
+from labkit.authoring.withholding import (
+    list_of_opened,
+    markers,
+    without_hidden_parts,
+)
 from labkit.checks.catalogue import Catalogue
 from labkit.course.finding import course_around, open_course
 from labkit.course.model import HISTORY, MASTERS, SETTINGS, Course
@@ -35,10 +40,13 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
         if path not in built and path.parent in {each.parent for each in built}:
             raise InputError(f"{path} has no master. Move or delete it.")
     masters = {name: read_notebook(top / path) for name, path in course.paths.items()}
-    if faults := list(dict.fromkeys(faults_in(course, masters))):
+    shown = {name: without_hidden_parts(master) for name, master in masters.items()}
+    # A marker may itself be a comment, so those are sought in the masters as they were written.
+    if faults := list(dict.fromkeys(faults_in(course, shown))) or list(markers(course, masters)):
         raise InputError(listing("Put this right first:", faults))
     wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
-    for name, master in masters.items():
+    wanted |= list_of_opened(course)
+    for name, master in shown.items():
         asked = Catalogue(course).asked(name)
         wanted[course.folder / course.paths[name]] = student_edition(master, course.name, asked)
     if history := _history(course, wanted):

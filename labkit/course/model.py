@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
+from labkit.course.needed_checks import needed_checks
 from labkit.files import InputError, files_under, shipped
 from labkit.files.digests import digest
 from labkit.files.text import read_toml
@@ -110,14 +111,20 @@ class Course:
             found |= inside if (top / name).is_dir() else {name: top / name}
         return found
 
-    def student_side(self) -> dict[str, bytes]:
-        """Read all that students may have. Whatever is not named here is never handed out."""
+    def student_files(self) -> dict[str, Path]:
+        """List all that students may have. Whatever is not named here is never handed out."""
         own = {SETTINGS: self.folder / SETTINGS} | self.extras()
         own |= {HISTORY: self.folder / HISTORY} if self.history else {}
         own |= {str(path): self._built(name) for name, path in self.paths.items()}
-        for top in (CHECKS, TEMPLATE):
-            own |= {f"{top}/{k}": path for k, path in files_under(self.folder / top).items()}
-        return {name: path.read_bytes() for name, path in own.items()}
+        checks = files_under(self.folder / CHECKS)
+        if (self.folder / MASTERS).is_dir():  # a copy for students has been sifted already
+            checks = needed_checks(self.folder / CHECKS, self.paths)
+        own |= {f"{CHECKS}/{name}": path for name, path in checks.items()}
+        look = files_under(self.folder / TEMPLATE)
+        return own | {f"{TEMPLATE}/{name}": path for name, path in look.items()}
+
+    def student_side(self) -> dict[str, bytes]:
+        return {name: path.read_bytes() for name, path in self.student_files().items()}
 
     @cached_property
     def digest(self) -> str:
