@@ -10,6 +10,7 @@ from labkit.introspection.stubs import GAP
 from labkit.notebook.code import Code
 
 _MARKER = re.compile(r"[ \t]*#+[ \t]*(BEGIN|END)[ _]SOLUTION[ \t#]*", re.IGNORECASE)
+_TELLING = 40
 _MARKERS = "### BEGIN SOLUTION and ### END SOLUTION"
 
 
@@ -32,8 +33,9 @@ def starter_code(code: Code, asked: Collection[str]) -> str:
 def solutions_in(code: Code) -> Iterator[str]:
     """Quote each part of a master's cell that students are not given."""
     regions, lines = marked_regions(code.source), code.source.split("\n")
-    for region in regions:
-        yield "\n".join(lines[region.start : region.stop - 2])
+    parts = ["\n".join(lines[region.start : region.stop - 2]) for region in regions]
+    # One short line of several, such as `self.seed = seed`, gives nothing away.
+    yield from (part for part in parts if len(parts) == 1 or len(part.strip()) >= _TELLING)
     for node in () if regions else code.statements:
         if isinstance(node, ast.Assign | ast.AnnAssign):
             yield ast.get_source_segment(code.source, node) or ""

@@ -133,6 +133,15 @@ def numbers_in(value: Any) -> "np.ndarray[Any, Any] | None":
     return array if array.dtype.kind in "biufc" else None
 
 
+def numbers_within(value: Any) -> "list[np.ndarray[Any, Any]]":
+    """List each number, or block of numbers, in some plain data."""
+    if (array := numbers_in(value)) is not None:
+        return [array]
+    items = value.values() if isinstance(value, dict) else value
+    is_collection = isinstance(value, list | tuple | dict | frozenset)
+    return [part for item in items for part in numbers_within(item)] if is_collection else []
+
+
 def form_of(value: Any, is_inside: bool = False) -> str:
     """Describe the type and shape of plain data, and none of its values."""
     match value:

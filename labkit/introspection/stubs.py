@@ -59,9 +59,10 @@ def waiting_for(
 ) -> list[str]:
     """Name the unwritten functions, classes and variables that `function` uses, itself included."""
     found = reachable(function)
-    # A finished class may well have a method that does nothing.
-    methods = {id(each) for item in found if isinstance(item, type) for each in methods_of(item)}
-    named = (item for item in found if item is not ... and id(item) not in methods)
+    # A finished class may well have a method, or an abstract base, that does nothing.
+    classes = [item for item in found if isinstance(item, type)]
+    parts = {id(part) for each in classes for part in (*methods_of(each), *each.__bases__)}
+    named = (item for item in found if item is not ... and id(item) not in parts)
     names = [item.__name__ for item in named if is_unwritten(item)]
     if any(item is ... for item in found) and (own := own_functions(function)):
         names += [k for k in sorted(globals_used(function)) if own[0].__globals__.get(k) is ...]

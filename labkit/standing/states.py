@@ -94,7 +94,10 @@ def _unless_in_doubt(state: State, name: str, script: Script) -> State:
 
 
 def _is_only_text(name: str, script: Script) -> bool:
-    definition = re.compile(rf"^[ \t]*((def|class)\s+{name}\s*[(:]|{name}\s*=)", re.MULTILINE)
+    given = (cell for each in script.notebook.originals for cell in each.defining(name))
+    is_code = any(cell.code.defines[name] for cell in given)
+    opening = rf"(def|class)\s+{name}\s*[(:]" if is_code else rf"{name}\s*="
+    definition = re.compile(rf"^[ \t]*{opening}", re.MULTILINE)
     return not script.notebook.has_written(name) and any(
         definition.search(cell.source)
         for cell in script.notebook.cells

@@ -8,7 +8,7 @@ import numpy as np
 from labkit.arrays import Floats
 from labkit.checks import Estimate, Exercise, Formula, Function, Mistake, Prediction, Sampler
 
-from .csv_files import Loading, Saving, from_table
+from .csv_files import from_table, loading, saving
 from .squared_error import squared_error_tests
 
 
@@ -460,7 +460,7 @@ exponential_quantiles = Exercise(
 
 save_pairs = Exercise(
     "save_pairs",
-    Saving(
+    saving(
         mistakes=[
             Mistake(
                 "no-file",
@@ -510,6 +510,12 @@ save_pairs = Exercise(
                 "Your numbers come back close to the originals, but not equal to them. Does your "
                 "format keep enough significant figures, even for a very small number?",
             ),
+            Mistake(
+                "wrong-values",
+                _saver(lambda columns: np.transpose(columns)[::-1]),
+                "Your file is laid out correctly, but its numbers are not the u and y that were "
+                "given, in their order. Does your function change them, or draw its own?",
+            ),
         ]
     ),
     hints=(
@@ -522,7 +528,7 @@ save_pairs = Exercise(
 
 load_samples = Exercise(
     "load_samples",
-    Loading(
+    loading(
         mistakes=[
             Mistake(
                 "whole-table",

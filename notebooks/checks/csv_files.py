@@ -1,27 +1,15 @@
 """Judges of functions that write and read CSV files. Every file is in a temporary folder."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 from labkit.arrays import Floats
-from labkit.checks import (
-    Evidence,
-    Exact,
-    Function,
-    Judge,
-    Mistake,
-    Result,
-    Status,
-    Unusable,
-    failed,
-    passed,
-)
+from labkit.checks import Exact, Function, Mistake, Property
 
 # The tiny draw loses digits to any fixed number of decimal places that looks generous.
 _U = np.array([1 / 3, 0.9, 1e-9 / 7, 2 / 7, 0.1 + 0.2])
@@ -32,88 +20,62 @@ _TABLES = {
 }
 
 
-@contextmanager
-def _in_a_folder(function: Function) -> Iterator[tuple[Path, Function]]:
-    """Let `function` be called with a bare file name, which reads better in a message."""
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        yield Path(folder), lambda name, *rest: function(str(Path(folder, name)), *rest)
-
-
-@dataclass(frozen=True)
-class Saving(Judge):
+def saving(mistakes: Sequence[Mistake]) -> Property:
     """Judge `function(path, u, y)` by its file, which is read as another program would read it.
 
     `mistakes` has the words for each fault that is sought, and a function that makes it.
     """
+    fault = {mistake.name: mistake for mistake in mistakes}
 
-    mistakes: Sequence[Mistake]
-    parameters = ("path", "u", "y")
-
-    def validate(self) -> None:
-        """It makes its own call, and so has no cases."""
-
-    def probe(self, function: Function) -> Evidence:
-        with _in_a_folder(function) as (folder, save):
-            path = folder / "pairs.csv"
-            self.call(save, (path.name, *_PAIRS.T))
-            if not path.is_file():
-                raise self._fault("no-file")
-            lines = path.read_text("utf-8-sig", "replace").splitlines()
-        header, *rows = list(csv.reader(filter(str.strip, lines))) or [[]]
-        if [name.strip() for name in header] != ["u", "y"]:
-            raise self._fault("commented-header" if "#" in "".join(header) else "header")
-        if rows and all(len(row) == 1 and len(row[0].split()) > 1 for row in rows):
-            raise self._fault("no-commas")
-        if [len(row) for row in rows] != [2] * len(_PAIRS):
-            raise self._fault("not-pairs")
+    def holds_the_pairs(text: str | None, path: str, u: Floats, y: Floats) -> None:
+        assert text is not None, fault["no-file"]
+        header, *rows = list(csv.reader(filter(str.strip, text.splitlines()))) or [[]]
+        assert "#" not in "".join(header), fault["commented-header"]
+        assert [name.strip() for name in header] == ["u", "y"], fault["header"]
+        is_spaced = all(len(row) == 1 and len(row[0].split()) > 1 for row in rows)
+        assert not (rows and is_spaced), fault["no-commas"]
+        assert [len(row) for row in rows] == [2] * len(u), fault["not-pairs"]
         try:
-            return Evidence({"pairs": np.array(rows, float).ravel()})
+            pairs = np.array(rows, float)
         except ValueError:
-            raise self._fault("not-numbers") from None
+            raise AssertionError(fault["not-numbers"]) from None
+        if not np.array_equal(pairs, _PAIRS):
+            assert not np.allclose(pairs, _PAIRS, rtol=0, atol=0.051), fault["rounded"]
+            assert np.allclose(pairs, _PAIRS[:, ::-1], rtol=0, atol=0.051), fault["wrong-values"]
+            raise AssertionError(fault["columns-swapped"])
 
-    def judge(self, evidence: Evidence) -> Result:
-        pairs = evidence.vector("pairs", _PAIRS.size).reshape(_PAIRS.shape)
-        if np.array_equal(pairs, _PAIRS):
-            return passed("Your file has its header, and every number came back unchanged.", {})
-        for name, model in [("rounded", _PAIRS), ("columns-swapped", _PAIRS[:, ::-1])]:
-            if np.allclose(pairs, model, rtol=0, atol=0.051):
-                return self._fault(name).result
-        return failed(
-            "wrong-values",
-            "Your file is laid out correctly, but its numbers are not the u and y that were "
-            "given, in their order. Does your function change them, or draw its own?",
-        )
+    return Property(
+        holds_the_pairs,
+        cases=[("pairs.csv", *_PAIRS.T)],
+        use=_saved_text,
+        mistakes=mistakes,
+        on_pass="Your file has its header, and every number came back unchanged.",
+    )
 
-    def _fault(self, name: str) -> Unusable:
-        [mistake] = (each for each in self.mistakes if each.name == name)
-        return Unusable(Status.FAILED, name, mistake.diagnosis)
+
+def _saved_text(save: Function, name: str, u: Floats, y: Floats) -> str | None:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, name)
+        save(str(path), u, y)
+        return path.read_text("utf-8-sig", "replace") if path.is_file() else None
 
 
 def from_table(choose: Callable[[Floats], Floats]) -> Function:
-    """Return a loader that gives `choose(table)`, for the table in one of `Loading`'s files."""
+    """Return a loader that gives `choose(table)`, for the table in one of `loading`'s files."""
     return lambda path: choose(_TABLES[Path(path).name])
 
 
-@dataclass(frozen=True)
-class Loading(Judge):
+def loading(mistakes: Sequence[Mistake]) -> Exact:
     """Judge `function(path)`, which returns the second column. Models come from `from_table`."""
+    return _FromFile(from_table(lambda table: table[:, 1]), [(name,) for name in _TABLES], mistakes)
 
-    mistakes: Sequence[Mistake]
-    parameters = ("path",)
 
-    def validate(self) -> None:
-        self._exact.validate()
+class _FromFile(Exact):
+    """A case is a bare file name, which reads better in a message than the path that is passed."""
 
-    def probe(self, function: Function) -> Evidence:
-        with _in_a_folder(function) as (folder, load):
-            for name, table in _TABLES.items():
-                (folder / name).write_text("u,y\n" + "".join(f"{u},{y}\n" for u, y in table))
-            return self._exact.probe(load)
-
-    def judge(self, evidence: Evidence) -> Result:
-        return self._exact.judge(evidence)
-
-    @property
-    def _exact(self) -> Exact:
-        cases = [(name,) for name in _TABLES]
-        return Exact(from_table(lambda table: table[:, 1]), cases, self.mistakes)
+    def call(self, function: Function, arguments: tuple[Any, ...]) -> Any:
+        [name] = arguments
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = Path(folder, name)
+            path.write_text("u,y\n" + "".join(f"{u},{y}\n" for u, y in _TABLES[name]))
+            return super().call(lambda _: function(str(path)), arguments)

@@ -12,7 +12,8 @@ import numpy as np
 
 from labkit.checks.calls import Unusable, quoted
 from labkit.checks.exercise import Exercise, Function
-from labkit.introspection.references import code_within, globals_used, own_functions
+from labkit.introspection.references import code_within, globals_used, methods_of, own_functions
+from labkit.introspection.stubs import is_empty
 from labkit.introspection.work import lines_run
 
 _LOOK_UPS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_GLOBAL", "IMPORT_FROM")
@@ -50,6 +51,8 @@ def clues_in_code(exercise: Exercise, function: Function) -> Iterator[tuple[str,
             break
     yield from _fixed_seeds(exercise, function, mentions)
     yield from (("misread", f"{_MISREAD[m.name]}{m}") for m in mentions if m.name in _MISREAD)
+    if isinstance(function, type) and (empty := [*filter(is_empty, methods_of(function))]):
+        yield "unused", f"The method `{empty[0].__name__}` does nothing yet."
     parameters = exercise.judge.parameters if exercise.judge.is_called else ()
     if names := unused_parameters(function, parameters):
         text = f"Your function does not use its argument `{'`, nor `'.join(names)}`."

@@ -40,7 +40,8 @@ _EXPLAINED = ("argument-order", "reseeded", "order", "integer-arguments", "bad-e
 def is_unexplained(exercise: Exercise, result: Result) -> bool:
     known = (*_EXPLAINED, *(mistake.name for mistake in exercise.judge.mistakes))
     is_wrong = result.status is Status.FAILED or result.diagnosis == "exception"
-    return is_wrong and exercise.judge.is_numeric and result.diagnosis not in known
+    has_code = exercise.judge.is_called or bool(exercise.judge.cases)  # a Value has none to alter
+    return is_wrong and has_code and result.diagnosis not in known
 
 
 def with_findings(result: Result, findings: str) -> Result:

@@ -4,6 +4,8 @@ import copy
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from numbers import Number
 from typing import Any, Self
 
 import numpy as np
@@ -133,6 +135,18 @@ def first_mistake(mistakes: Sequence[Mistake], fits: Callable[[Function], bool])
 def sole_mistake(matches: Sequence[Mistake]) -> Mistake | None:
     """Random values may fit several mistakes, and then it would be a guess to name one."""
     return matches[0] if len({mistake.name for mistake in matches}) == 1 else None
+
+
+def as_reference(returned: Any) -> NDArray[Any]:
+    """Make one array of what a reference returns, or say why its judge cannot compare it."""
+    with suppress(ValueError):
+        array = np.asarray(returned)
+        if array.dtype.kind in "biufc" or all(isinstance(x, Number) for x in array.flat):
+            return array
+    raise ValueError(
+        "the reference must return a number, an array, or several arrays of one shape. "
+        "For anything else, such as text or a number with a vector, use Property"
+    )
 
 
 def argument_names(function: Function) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from labkit.checks.calls import Unusable, WrongSize, call_for_numbers, flattened
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import tolerance
-from labkit.checks.judges.base import Judge, argument_names, first_mistake
+from labkit.checks.judges.base import Judge, argument_names, as_reference, first_mistake
 from labkit.checks.judges.comparison import Comparison, describe
 from labkit.checks.verdict import Result, failed, passed
 
@@ -84,7 +84,7 @@ class Formula(Judge):
 
     def right_value(self, case: Case) -> NDArray[Any]:
         with np.errstate(all="ignore"):
-            return np.asarray(self.reference(*case))
+            return as_reference(self.reference(*case))
 
     def with_cases(self, cases: Sequence[Case], counts: Sequence[int]) -> Self:
         return replace(self, cases=cases, mistakes=())

@@ -3,7 +3,6 @@
 import copy
 import functools
 import inspect
-import re
 import traceback
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -13,24 +12,16 @@ import numpy as np
 
 from labkit.checks import calls, plain_data
 from labkit.checks.calls import Unusable
+from labkit.checks.diagnosis.wrong_form import is_about_the_answer, is_about_the_result
 from labkit.checks.evidence import BadEvidence, Evidence
 from labkit.checks.exercise import Case, Function, Mistake
-from labkit.checks.judges.base import Judge
+from labkit.checks.judges.base import Judge, first_mistake
 from labkit.checks.plain_data import form_of, numbers_in
 from labkit.checks.silence import quietly
 from labkit.checks.verdict import Result, Status, failed, passed
 from labkit.introspection.seeding import seeded
 
-# What Python and NumPy say of a value with the wrong type or shape. Any other error is no verdict.
-_WRONG_FORM = re.compile(
-    r"unpack|not (subscriptable|iterable|callable|an iterator)|has no len|unsized|0-d"
-    r"|object has no attribute|unsupported operand|bad operand|not supported (between|for the)"
-    r"|can't multiply sequence|can only concatenate|did not contain a loop|could not convert"
-    r"|broadcast|dimension|not aligned|inhomogeneous|cannot reshape|zero-size|must be square"
-    r"|out of (range|bounds)|too many indices|invalid index|indices must be|only integers, slices"
-    r"|truth value of an|converted to (Python scalars|a scalar)"
-)
-_WRONG_CALL = re.compile(r"positional argument|keyword argument|takes no arguments")
+_RETURNS = "a Property's test must use assert, and return nothing"
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,8 @@ class Property(Judge):
     The card gives the message of the assert that fails. `use(answer, *case)` runs beside the
     student's code and returns the `result`: numbers, text, arrays, and tuples, lists, sets and
     dicts of them. By default it calls the answer with the case. A mistake's model is a wrong
-    answer, and is recognised by giving the same results as the student's.
+    answer, and is recognised by giving the same results as the student's, or by being an assert's
+    message. `on_pass` is what the card says of a right answer.
     """
 
     test: Function
@@ -48,6 +40,7 @@ class Property(Judge):
     use: Function | None = None
     _: KW_ONLY
     mistakes: Sequence[Mistake] = ()
+    on_pass: str = ""
 
     is_numeric = False
 
@@ -71,6 +64,15 @@ class Property(Judge):
         self._require_arguments("test", self.test, "result")
         if self.use is not None:
             self._require_arguments("use", self.use, "answer")
+        try:
+            with quietly():
+                is_vacuous = all(self._tested(None, case) for case in self.cases)
+        except Exception as error:
+            if error.args == (_RETURNS,):
+                raise
+            is_vacuous = False
+        if is_vacuous:
+            raise ValueError("the test passes a result of None. It needs an assert that can fail")
 
     def examples(self) -> list[Case]:
         return []  # what a case means is the lecturer's affair, so it must not be varied
@@ -81,6 +83,8 @@ class Property(Judge):
         return Evidence(data=f"[{','.join(texts)}]")
 
     def judge(self, evidence: Evidence) -> Result:
+        if not __debug__:
+            raise RuntimeError("Python is skipping every assert, because of -O or PYTHONOPTIMIZE")
         results = plain_data.loads(evidence.data)
         if not isinstance(results, list) or len(results) != len(self.cases):
             raise BadEvidence("it does not have one result for each case")
@@ -88,11 +92,13 @@ class Property(Judge):
         with quietly(), seeded(0, self.test):
             for result, case in zip(results, self.cases, strict=True):
                 if not (verdict := self._tested(result, case)):
-                    known = (each for each in self.mistakes if self._gives(each.model, results))
-                    mistake = next(known, None)
+                    if verdict.diagnosis in (mistake.name for mistake in self.mistakes):
+                        return verdict
+                    mistake = first_mistake(self.mistakes, lambda each: self._gives(each, results))
                     return mistake.verdict(self.settings(case)) if mistake else verdict
         count = len(self.cases)
-        return passed(f"It is right in all {count} cases tried." if count > 1 else "That is right.")
+        usual = f"It is right in all {count} cases tried." if count > 1 else "That is right."
+        return passed(self.on_pass or usual)
 
     def _require_arguments(self, role: str, function: Function, first: str) -> None:
         count = len(self.cases[0])
@@ -115,10 +121,11 @@ class Property(Judge):
             home = getattr(self.use, "__globals__", None)
             theirs = [f for f in frames if calls.is_students(f) and f.f_globals is not home]
             if isinstance(error, AssertionError) and frames[-1].f_globals is home:
-                raise Unusable(Status.FAILED, "property", self._said(error, case)) from None
+                said = self._failure(error, case)
+                raise Unusable(said.status, said.diagnosis, said.message) from None
             if theirs or isinstance(error, NotImplementedError):
                 raise calls.stopped(error, self.parameters, case) from error
-            if _WRONG_FORM.search(str(error)) or _WRONG_CALL.search(str(error)):
+            if is_about_the_answer(error):
                 message = (
                     f"Your answer could not be used as the task describes: {error}. "
                     "Are its names, its arguments and what it returns those that were asked for?"
@@ -133,37 +140,48 @@ class Property(Judge):
             try:
                 returned = self.test(convert(copy.deepcopy(result)), *copy.deepcopy(case))
             except AssertionError as error:
-                return failed("property", self._said(error, case))
+                return self._failure(error, case)
             except Exception as error:
                 errors.append(error)
                 continue
             if returned is not None:
-                raise TypeError("a Property's test must use assert, and return nothing")
+                raise TypeError(_RETURNS)
             return passed("")
-        is_missing = isinstance(errors[0], KeyError) and isinstance(result, dict)
-        if not (is_missing or _WRONG_FORM.search(str(errors[0]))):
+        if not is_about_the_result(errors[0], result):
             raise errors[0]
         if result is None:
             question = "Does every path through it end in a `return`?"
-        elif is_missing:
+        elif isinstance(errors[0], KeyError):
             question = f"Should it have the key {errors[0]}?"
         else:
-            question = "The check cannot use that. What type and shape does the task ask for?"
+            question = f"What type and shape does the task ask for?\nThe test said: {errors[0]}"
         seen = f"your answer gives {form_of(result)}. {question}"
         return failed("wrong-form", f"With {self.settings(case)} {seen}" if case else seen)
 
-    def _said(self, error: AssertionError, case: Case) -> str:
+    def _failure(self, error: AssertionError, case: Case) -> Result:
+        if error.args and isinstance(mistake := error.args[0], Mistake):
+            return mistake.verdict(self.settings(case))
         # NumPy's own asserts print the right values, which a lecturer may not mean to show.
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)
         is_numpys = str(frame.f_globals.get("__name__")).startswith("numpy")
         message = "" if is_numpys else str(error).strip()
         message = message or "Your answer does not do what the task asks."
-        return f"{message}\nIt was tried with {self.settings(case)}." if case else message
+        tried = f"\nIt was tried with {self.settings(case)}." if case else ""
+        return Result(Status.FAILED, message + tried, "property")
 
     def _gives(self, model: Any, results: list[Any]) -> bool:
-        modelled = plain_data.loads(self.probe(model).data)
-        pairs = zip(results, modelled, strict=True)
-        return all(plain_data.agree(own, theirs, 1e-6, 1e-12) for own, theirs in pairs)
+        try:
+            modelled = plain_data.loads(self.probe(model).data)
+        except Unusable:  # then it is not this student's mistake, since theirs gave results
+            return False
+        return all(map(_is_the_same, results, modelled))
+
+
+def _is_the_same(own: Any, modelled: Any) -> bool:
+    """Allow for round-off, in proportion to the largest number."""
+    parts = (part[np.isfinite(part)] for part in plain_data.numbers_within(modelled))
+    largest = max((float(np.abs(part * 1.0).max(initial=0)) for part in parts), default=0)
+    return plain_data.agree(own, modelled, 1e-6, 1e-12 * largest)
 
 
 def _with_arrays(value: Any) -> Any:

@@ -15,7 +15,7 @@ from labkit.checks.calls import as_numbers
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Case, Function, Mistake
 from labkit.checks.judges import tolerance
-from labkit.checks.judges.base import Judge, argument_names, first_mistake
+from labkit.checks.judges.base import Judge, argument_names, as_reference, first_mistake
 from labkit.checks.verdict import Result, failed, passed
 
 # Evidence is read as floats, which tell every whole number from its neighbours only below this.
@@ -60,7 +60,7 @@ class Exact(Judge):
                 return
 
     def right_value(self, case: Case) -> NDArray[Any]:
-        return np.asarray(self.reference(*case))
+        return as_reference(self.reference(*case))
 
     def probe(self, function: Function) -> Evidence:
         arrays = {}

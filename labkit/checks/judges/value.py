@@ -13,7 +13,7 @@ from labkit.checks.calls import Unusable
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Mistake
 from labkit.checks.judges.base import Judge
-from labkit.checks.plain_data import agree, form_of, numbers_in
+from labkit.checks.plain_data import agree, form_of, numbers_in, numbers_within
 from labkit.checks.verdict import Result, failed, passed
 
 # Enough for an answer that is typed to four figures, and for round-off where 0 is right.
@@ -51,7 +51,7 @@ class Value(Judge):
                 plain = _plain(value)
             except Unusable:
                 plain = None
-            if plain is None or any(np.isnan(part).any() for part in _numbers(plain)):
+            if plain is None or any(np.isnan(part).any() for part in numbers_within(plain)):
                 raise ValueError(
                     "a Value and the models of its mistakes must be numbers, text or collections "
                     f"of those, and not {wording.argument(value)}"
@@ -71,19 +71,16 @@ class Value(Judge):
         for mistake in self.mistakes:
             if self._is(own, _plain(mistake.model)):
                 return mistake.verdict(at)
-        if not isinstance(right, frozenset) and _form(own) != _form(right):
+        if isinstance(right, frozenset):
+            advice = " Give each that you choose, in a list." if isinstance(own, str) else ""
+            return failed("wrong-value", f"Your answer, {at}, is not right.{advice}")
+        if _form(own) != _form(right):
             return failed("wrong-form", f"Yours is {form_of(own)}, but should be {_form(right)}.")
         return failed("wrong-value", f"Your answer, {at}, is not right.")
 
     @functools.cached_property
     def _right(self) -> Any:
         return _plain(self.right)
-
-    @functools.cached_property
-    def _size(self) -> float:
-        """The smallest right number, other than 0."""
-        sizes = [np.abs(part[part != 0].astype(complex)) for part in _numbers(self._right)]
-        return min((float(each.min()) for each in sizes if each.size), default=0)
 
     def _is(self, own: Any, wanted: Any) -> bool:
         if isinstance(wanted, frozenset):
@@ -92,15 +89,23 @@ class Value(Judge):
             return all(any(self._is(x, y) for y in wanted) for x in items) and all(
                 any(self._is(x, y) for x in items) for y in wanted
             )
-        is_whole = all(part.dtype.kind in "biu" for part in _numbers(self._right))
-        rtol, atol = self.rtol, self.atol
+        return agree(_folded(own), _folded(wanted), *self._tolerances)
+
+    @functools.cached_property
+    def _tolerances(self) -> tuple[float, float]:
+        parts = numbers_within(self._right)
+        is_whole = all(part.dtype.kind in "biu" for part in parts)
+        if self.atol is not None:
+            return self.rtol or 0, self.atol
+        rtol = self.rtol
         if rtol is None:
-            rtol = 0 if is_whole or atol is not None else _RELATIVE
-        if atol is None and is_whole and self._size > _LARGE:
-            atol = 0
-        elif atol is None:
-            atol = _ROUND_OFF * (self._size or 1)
-        return agree(_folded(own), _folded(wanted), rtol, atol)
+            rtol = _ROUND_OFF if is_whole else _RELATIVE
+        sizes = np.abs(np.concatenate([[], *(part.ravel() for part in parts)]))
+        if is_whole and self.rtol is None and sizes.max(initial=0) > _LARGE:
+            return 0, 0
+        # Only a 0 needs an absolute allowance, which must not swamp the smallest other number.
+        smallest = sizes[sizes > 0].min(initial=1)
+        return rtol, 0 if sizes.all() else _ROUND_OFF * float(smallest)
 
 
 def _plain(value: Any) -> Any:
@@ -111,14 +116,6 @@ def _folded(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_folded(item) for item in value]
     return value.strip().casefold() if isinstance(value, str) else value
-
-
-def _numbers(value: Any) -> "list[np.ndarray[Any, Any]]":
-    if (array := numbers_in(value)) is not None:
-        return [array]
-    items = value.values() if isinstance(value, dict) else value
-    is_collection = isinstance(value, list | tuple | dict | frozenset)
-    return [part for item in items for part in _numbers(item)] if is_collection else []
 
 
 def _form(value: Any) -> str:

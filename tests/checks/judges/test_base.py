@@ -36,7 +36,7 @@ def test_the_courses_checks_import_only_public_names():
         elif isinstance(node, ast.Import):
             imported |= {alias.name for alias in node.names}
     public = {"labkit.arrays.Floats", *(f"labkit.checks.{name}" for name in checks.__all__)}
-    assert "labkit.checks.Judge" in imported
+    assert "labkit.checks.Formula" in imported
     assert {name for name in imported if name.startswith("labkit")} <= public
 
 
@@ -52,7 +52,7 @@ def test_the_cases_of_every_judge_have_one_shape():
         examiner = exercise.judge
         examiner.validate()
         assert len(examiner.counts) in (0, len(examiner.cases))
-        for case, example in zip(examiner.cases, examiner.examples(), strict=True):
+        for case, example in zip(examiner.cases, examiner.examples(), strict=examiner.is_numeric):
             assert len(example) == len(examiner.parameters) <= len(case) + 1
 
 

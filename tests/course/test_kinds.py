@@ -1,0 +1,151 @@
+"""One exercise of each kind, from the build to marks."""
+
+import json
+
+import pytest
+
+from labkit.authoring.trial import try_notebook
+from labkit.commands.cli import main
+from labkit.course.lab import start_lab
+from labkit.course.recognition import recognise
+from labkit.marking.marks.gradebook import open_gradebook
+from labkit.marking.marks.records import Folder
+from labkit.notebook.staleness import Staleness
+from labkit.standing.progress import progress_in
+from labkit.standing.verdicts import by_saved_cards
+from labkit.standing.work import script_of, work_on
+from tests.editor import editor
+from tests.kinds import SOLUTIONS, WRONG, course_of_each_kind
+from tests.marking.making import FLAGS
+from tests.report.making import report
+
+IDS = {name: (f"c{3 * k + 4}", f"c{3 * k + 5}") for k, name in enumerate(SOLUTIONS)}
+MISTAKEN = {name: SOLUTIONS[name].replace(old, new) for name, (old, new, _) in WRONG.items()}
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    return course_of_each_kind(tmp_path_factory.mktemp("kinds"))
+
+
+def lab(folder, course):
+    return start_lab(folder, course).folder / "lowpass.ipynb"
+
+
+def work(nb, answers):
+    nb.run("import numpy as")
+    nb.run("cover(name", 'cover("Ada", 1)')
+    for name, (exercise, check) in IDS.items():
+        nb.run(exercise, answers.get(name))
+        nb.run(check)
+    return {name: nb.words(check) for name, (_, check) in IDS.items()}
+
+
+def saved_states(nb, course):
+    states = by_saved_cards(script := script_of(recognise(nb.save(), course), course), tuple(IDS)).results
+    stages = [
+        each.state for each in progress_in(script.notebook, states)
+    ]
+    return {state.status for state in states.values()}, set(stages)
+
+
+def test_students_get_the_starter_code_and_no_solution(course):
+    given = course.handed_out["lowpass"]
+    assert [item.name for item in given.items] == list(SOLUTIONS)
+    text = "\n".join(source for _, source in given.code)
+    for kept in ("A = np.array", "def unit", "import math", "unit(np.ones", "Put an item on top"):
+        assert kept in text
+    for hidden in ("products", "ellipse", "self.items", "while", "ldexp", "set_xlabel", "SOLUTION"):
+        assert hidden not in text
+
+
+def test_cards_and_the_saved_notebook_agree(course, tmp_path):
+    with editor(lab(tmp_path / "lab", course)) as nb:
+        assert all(card.startswith("○ Unanswered") for card in work(nb, {}).values())
+        assert saved_states(nb, course) == ({"unanswered"}, {"not started"})
+        for name, card in work(nb, MISTAKEN).items():
+            assert card.startswith("✗ Not yet") and WRONG[name][2] in card, card
+        assert saved_states(nb, course) == ({"failed"}, {"wrong"})
+        assert all(card.startswith("✓ Passed") for card in work(nb, SOLUTIONS).values())
+        assert saved_states(nb, course) == ({"passed"}, {"done"})
+
+        # A helper, a variable that the answer was made from, and a new value in another cell.
+        for name, cell, source in [
+            ("determinant", "c4", SOLUTIONS["determinant"].replace("3.0", "4.0")),
+            ("shape", "added", 'shape = "line"'),
+            ("Stack", "c10", MISTAKEN["Stack"]),
+            ("power_iteration", "c13", SOLUTIONS["power_iteration"].replace("r / n", "r * n")),
+        ]:
+            nb.run(cell, source)
+            assert "Out of date" in nb.words(IDS[name][1])
+            assert Staleness(nb.save()).verdict(name).stale
+        assert "Passed" in nb.words(IDS["slope"][1])
+
+
+def test_hints_are_optional_and_a_variable_needs_its_name(course, tmp_path):
+    with editor(lab(tmp_path / "lab", course)) as nb:
+        work(nb, {})
+        for call, words in [
+            ('hint("shape")', "has no hints"),
+            ('hint("determinant")', "1 of 1"),
+            ('hint("determinant", 2)', "Ask for level 1."),
+            ("check(shape)", 'name="'),
+        ]:
+            nb.run("added", f"from labkit import hint\n{call}")
+            assert words in nb.words("added")
+
+
+def test_a_figure_waits_for_a_variable_a_class_and_starter_code(course, tmp_path):
+    uses = "determinant, Stack, power_iteration"
+    with editor(lab(tmp_path / "lab", course)) as nb:
+        work(nb, {})
+        nb.run("added", f"def draw(ax):\n    {uses}\n    ax.plot([1, 2])\nfigure(draw, 'All.')")
+        said = str(nb.outputs("added"))
+        assert "waiting for Stack and power_iteration and determinant" in said
+        work(nb, SOLUTIONS)
+        assert nb.png("added")
+
+
+def test_the_whole_routine_for_each_kind(course, tmp_path, capsys):
+    assert try_notebook(course, "lowpass") == []
+    expected = {"right": "passed", "wrong": "failed", "idle": "unanswered"}
+    for student, answers in {"right": SOLUTIONS, "wrong": MISTAKEN, "idle": {}}.items():
+        with editor(path := lab(tmp_path / "labs" / student, course)) as nb:
+            work(nb, answers)
+            # Blank copies below the answers take nothing away, and a deleted cell comes back.
+            given = json.loads(course.handed_out["lowpass"].content)["cells"]
+            cells = nb.notebook["cells"]
+            if answers:
+                cells += [each | {"id": f"copy{k}"} for k, each in enumerate(given[4::3])]
+            else:
+                del cells[4::3]
+            nb.save()
+        assert main(["restore", str(path)]) == 0
+        (tmp_path / "in" / student).mkdir(parents=True)
+        pdf = report(path, output=tmp_path / "in" / student / "report.pdf")
+        word = {"right": "Passed", "wrong": "Not yet", "idle": "Unanswered"}[student]
+        assert [name for name in IDS if f"{name} {word}" not in pdf.text] == [], pdf.text
+        assert ("items.pop" in pdf.text) == ("products[0]" in pdf.text) == bool(answers)
+    capsys.readouterr()
+    main(["check", str(tmp_path / "labs"), "--json", "--course", str(course.folder)])
+    bench = json.loads(capsys.readouterr().out)
+    marks = tmp_path / "marks"
+    options = ["-o", str(marks), "--course", str(course.folder), "-j", "1", *FLAGS]
+    assert main(["mark", str(tmp_path / "in"), *options]) == 0
+    rows = {row.student.name: row for row in open_gradebook(Folder(marks)).rows}
+    for student, status in expected.items():
+        assert {each["status"] for each in bench[student].values()} == {status}
+        for name in IDS:
+            mark = rows[student].marks[name]
+            assert (mark.finding.status, mark.value) == (status, status == "passed")
+            assert student != "wrong" or WRONG[name][2] in mark.finding.message
+
+
+def test_the_desk_is_given_the_cell_of_each_answer(course, tmp_path):
+    with editor(lab(tmp_path / "lab", course)) as nb:
+        answers = SOLUTIONS | {"shape": "size, shape = 2, 'ellipse'"}
+        work(nb, answers)
+        script = script_of(recognise(nb.save(), course), course)
+    for item in course.handed_out["lowpass"].items:
+        [found] = work_on(item, [script])
+        assert [cell.source for cell in found.answer] == [answers[item.name]]
