@@ -1,6 +1,7 @@
 """One exercise of each kind, from the build to marks."""
 
 import json
+import re
 
 import pytest
 
@@ -14,9 +15,11 @@ from labkit.notebook.staleness import Staleness
 from labkit.standing.progress import progress_in
 from labkit.standing.verdicts import by_saved_cards
 from labkit.standing.work import script_of, work_on
+from tests.courses import built_course, cell
 from tests.editor import editor
-from tests.kinds import SOLUTIONS, WRONG, course_of_each_kind
+from tests.kinds import CELLS, SOLUTIONS, WRONG, course_of_each_kind
 from tests.marking.making import FLAGS
+from tests.masters import ROOT
 from tests.report.making import report
 
 IDS = {name: (f"c{3 * k + 4}", f"c{3 * k + 5}") for k, name in enumerate(SOLUTIONS)}
@@ -42,10 +45,10 @@ def work(nb, answers):
 
 
 def saved_states(nb, course):
-    states = by_saved_cards(script := script_of(recognise(nb.save(), course), course), tuple(IDS)).results
-    stages = [
-        each.state for each in progress_in(script.notebook, states)
-    ]
+    states = by_saved_cards(
+        script := script_of(recognise(nb.save(), course), course), tuple(IDS)
+    ).results
+    stages = [each.state for each in progress_in(script.notebook, states)]
     return {state.status for state in states.values()}, set(stages)
 
 
@@ -70,13 +73,13 @@ def test_cards_and_the_saved_notebook_agree(course, tmp_path):
         assert saved_states(nb, course) == ({"passed"}, {"done"})
 
         # A helper, a variable that the answer was made from, and a new value in another cell.
-        for name, cell, source in [
+        for name, place, source in [
             ("determinant", "c4", SOLUTIONS["determinant"].replace("3.0", "4.0")),
             ("shape", "added", 'shape = "line"'),
             ("Stack", "c10", MISTAKEN["Stack"]),
             ("power_iteration", "c13", SOLUTIONS["power_iteration"].replace("r / n", "r * n")),
         ]:
-            nb.run(cell, source)
+            nb.run(place, source)
             assert "Out of date" in nb.words(IDS[name][1])
             assert Staleness(nb.save()).verdict(name).stale
         assert "Passed" in nb.words(IDS["slope"][1])
@@ -108,24 +111,27 @@ def test_a_figure_waits_for_a_variable_a_class_and_starter_code(course, tmp_path
 
 def test_the_whole_routine_for_each_kind(course, tmp_path, capsys):
     assert try_notebook(course, "lowpass") == []
-    expected = {"right": "passed", "wrong": "failed", "idle": "unanswered"}
-    for student, answers in {"right": SOLUTIONS, "wrong": MISTAKEN, "idle": {}}.items():
+    usual = {"right": "passed", "wrong": "failed", "idle": "unanswered"}
+    expected = {student: dict.fromkeys(IDS, status) for student, status in usual.items()}
+    expected["idle"]["shape"] = "passed"
+    # A submission with no work at all goes to a marker, so the idle student makes one choice.
+    students = {"right": SOLUTIONS, "wrong": MISTAKEN, "idle": {"shape": SOLUTIONS["shape"]}}
+    for student, answers in students.items():
         with editor(path := lab(tmp_path / "labs" / student, course)) as nb:
             work(nb, answers)
             # Blank copies below the answers take nothing away, and a deleted cell comes back.
             given = json.loads(course.handed_out["lowpass"].content)["cells"]
             cells = nb.notebook["cells"]
-            if answers:
+            if student != "idle":
                 cells += [each | {"id": f"copy{k}"} for k, each in enumerate(given[4::3])]
             else:
-                del cells[4::3]
+                del cells[10::3], cells[4]
             nb.save()
         assert main(["restore", str(path)]) == 0
         (tmp_path / "in" / student).mkdir(parents=True)
         pdf = report(path, output=tmp_path / "in" / student / "report.pdf")
-        word = {"right": "Passed", "wrong": "Not yet", "idle": "Unanswered"}[student]
-        assert [name for name in IDS if f"{name} {word}" not in pdf.text] == [], pdf.text
-        assert ("items.pop" in pdf.text) == ("products[0]" in pdf.text) == bool(answers)
+        assert " ".join(f"{k} {v.title()}" for k, v in expected[student].items()) in pdf.text
+        assert ("items.pop" in pdf.text) == ("products[0]" in pdf.text) == (student != "idle")
     capsys.readouterr()
     main(["check", str(tmp_path / "labs"), "--json", "--course", str(course.folder)])
     bench = json.loads(capsys.readouterr().out)
@@ -133,9 +139,9 @@ def test_the_whole_routine_for_each_kind(course, tmp_path, capsys):
     options = ["-o", str(marks), "--course", str(course.folder), "-j", "1", *FLAGS]
     assert main(["mark", str(tmp_path / "in"), *options]) == 0
     rows = {row.student.name: row for row in open_gradebook(Folder(marks)).rows}
-    for student, status in expected.items():
-        assert {each["status"] for each in bench[student].values()} == {status}
-        for name in IDS:
+    for student, statuses in expected.items():
+        assert {name: each["status"] for name, each in bench[student].items()} == statuses
+        for name, status in statuses.items():
             mark = rows[student].marks[name]
             assert (mark.finding.status, mark.value) == (status, status == "passed")
             assert student != "wrong" or WRONG[name][2] in mark.finding.message
@@ -149,3 +155,18 @@ def test_the_desk_is_given_the_cell_of_each_answer(course, tmp_path):
     for item in course.handed_out["lowpass"].items:
         [found] = work_on(item, [script])
         assert [cell.source for cell in found.answer] == [answers[item.name]]
+
+
+def test_the_guide_alone_makes_a_sound_course(tmp_path):
+    guide = (ROOT / "docs/lecturers.md").read_text(encoding="utf-8")
+    section = guide.partition("## Any kind of answer")[2].partition("\n## ")[0]
+    blocks = re.findall(r"(?ms)^```python\n(.*?)^```", section)
+    checks = "\n".join(["import numpy as np", *blocks[1::2]])
+    declared = re.findall(r'(\w+) = Exercise\(\s*"(\w+)"', checks)
+    assert len(declared) == 6
+    cells = CELLS[:3]
+    for k, (source, (_, name)) in enumerate(zip(blocks[::2], declared, strict=True), 1):
+        cells += [cell(f"**Task 1.{k} (short).** Write it.", "task"), cell(source, "exercise")]
+        cells.append(cell(f'check({name}, name="{name}")', "lesson"))
+    checks += f"EXERCISES = [{', '.join(variable for variable, _ in declared)}]"
+    assert try_notebook(built_course(tmp_path, cells=cells, checks=checks), "lowpass") == []
