@@ -119,7 +119,7 @@ class Controls:
         within = min(max(wanted, stops[0]), stops[-1])
         control.value = min(stops, key=lambda stop: abs(stop - within))
         is_exact = _text(control.value) == _text(wanted)
-        nearest = f"The nearest that {control.description} goes to {text} is {control.label}."
+        nearest = f"This slider does not stop at {text}. Its nearest stop is {control.label}."
         self._say(self.error or ("" if is_exact else nearest))
 
 

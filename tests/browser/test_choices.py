@@ -224,7 +224,10 @@ def test_any_sequence_of_actions_keeps_every_choice(jupyterlab, expect, path, se
         print(action)
         getattr(student, action)()
         student.look()
-    student.clear() if seed % 2 else student.wake()
+    if seed % 2:
+        student.clear()
+    else:
+        student.wake()
     student.save()
     assert in_pdf(path) == (student.pictures[1:] or student.pictures)
 

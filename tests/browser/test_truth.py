@@ -1,5 +1,6 @@
 """In the browser, nothing is wrong in silence and nothing is lost."""
 
+import re
 import shutil
 
 import pytest
@@ -44,7 +45,11 @@ def test_a_mended_function_and_unsaved_answers_reach_the_report(jupyterlab, expe
     other.retype("Answer 3.1.", "**Answer 3.1.** Solve for y.", run=False)
     other.press("Show my progress")
     status = other.cell("report_button()")
-    expect(status.get_by_role("row").filter(has_text="Task 2.4")).to_contain_text("stale")
+    expect(status.get_by_role("row").filter(has_text="Task 2.4")).to_have_text(
+        re.compile(
+            "ipynbthe answer is not written$"
+        )  # so its functions pass, and its figure stands
+    )
     expect(status.get_by_role("row").filter(has_text="Task 2.3")).to_contain_text("done")
     other.press("Make short report")
     expect(status).to_contain_text("Wrote")

@@ -130,6 +130,23 @@ def test_with_no_file_the_student_is_told_first_and_defaults_displace_nothing_he
         assert pictures(nb.save()) == before and not nb.outputs("set-up")
 
 
+def test_a_kernel_gives_way_to_a_file_that_has_been_worked_on_elsewhere(path):
+    with editor(path, extension=True) as nb:
+        run(nb)
+        keep(nb, 2)
+        nb.save()
+        cell = nb.cell("figure")
+        there = cell["metadata"]["labkit"]["choices"]["caption: Line."]
+        there.update(settings="a = 3", time=there["time"] + 1)
+        sent, nb.screen.publish = [], lambda data, **_: sent.append(data)
+        nb.shell.get_parent = lambda: {"metadata": {"cells": {"figure": cell}}}
+        nb.shell.meta["labkit"].catch_up()
+        assert not sent
+        del nb.screen.publish
+        nb.run("figure")
+        assert settings(nb.save()) == ["a = 3", "a = 2"]
+
+
 def test_each_sample_can_be_kept_but_only_once(path):
     with editor(path) as nb:
         run(nb)
