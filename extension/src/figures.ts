@@ -4,9 +4,8 @@ import type { Cell, CodeCell, MarkdownCell } from '@jupyterlab/cells';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 
 import { figureNumbers, type ICellFacts } from './numbering';
-import { roleOf, stampOf } from './stamps';
+import { roleOf, stampOf, WIDGET } from './stamps';
 
-const WIDGET = 'application/vnd.jupyter.widget-view+json';
 const PICTURE = /!\[|<img/i;
 const ANIMATION = /<div class="animation">|<video\b/;
 // The report accepts this, though JupyterLab shows only its text.

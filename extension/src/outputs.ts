@@ -3,9 +3,8 @@
 import type { CodeCell } from '@jupyterlab/cells';
 
 import { preview, textOf } from './previews';
-import { slotOf, stampOf } from './stamps';
+import { slotOf, stampOf, WIDGET } from './stamps';
 
-const WIDGET = 'application/vnd.jupyter.widget-view+json';
 const ASLEEP = 'To use these controls, run the cells above and then this one.';
 // Long enough for a live widget to load.
 const MILLISECONDS_TO_LOAD = 500;

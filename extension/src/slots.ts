@@ -11,7 +11,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { JSONExt, type JSONObject } from '@lumino/coreutils';
 
 import { hold } from './choices';
-import { slotOf, stampOf } from './stamps';
+import { slotOf, stampOf, WIDGET } from './stamps';
 
 const CATCH_UP = "'labkit' in get_ipython().meta and get_ipython().meta['labkit'].catch_up()";
 const MILLISECONDS_TO_SETTLE = 50;
@@ -89,6 +89,10 @@ function update(cell: ICodeCellModel, output: IDisplayData): void {
       const isSame =
         JSONExt.deepEqual(old.metadata, output.metadata) && JSONExt.deepEqual(old.data, output.data);
       if (!isSame) {
+        if (WIDGET in output.data) {
+          // Change renderers, or the old one's search for the old widget would undo the new.
+          cell.outputs.set(index, { ...output, data: { 'text/plain': '' } });
+        }
         cell.outputs.set(index, output);
       }
     }

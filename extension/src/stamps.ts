@@ -2,6 +2,7 @@
 
 import type { ICellModel } from '@jupyterlab/cells';
 
+export const WIDGET = 'application/vnd.jupyter.widget-view+json';
 const ROLES = ['lesson', 'task', 'exercise', 'figure', 'answer'];
 
 export type Stamp = Record<string, unknown>;

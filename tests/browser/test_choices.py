@@ -276,6 +276,7 @@ def test_buttons_keep_the_focus_and_work_after_a_reload(jupyterlab, expect, tmp_
     student.figure.get_by_role("button", name="Remove (a)").press("Enter")
     expect(student.figure.get_by_role("button", name="Keep this picture")).to_be_focused()
     lab.save()
+    lab.run_all()  # so that the file names controls that have gone
     lab.reload()
     button = lab.page.get_by_role("button", name="Make short report")
     button.press("Enter")
