@@ -276,7 +276,11 @@ function render({ model, el }) {
   paint();
   const remembered = new RegExp(`${state.cookie}=([^;]+)`).exec(document.cookie)?.[1];
   if (remembered && decodeURIComponent(remembered) !== shown.seat) {
-    send('resume', ...JSON.parse(decodeURIComponent(remembered)));
+    /** @type {unknown} */
+    const seat = JSON.parse(decodeURIComponent(remembered));
+    if (Array.isArray(seat)) {
+      send('resume', String(seat[0]), String(seat[1]));
+    }
   }
   const watcher = new ResizeObserver(() => {
     if (el.offsetWidth) {
