@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from labkit.authoring.starter_code import marked_regions, solutions_in, starter_code
 from labkit.checks.catalogue import Catalogue
+from labkit.checks.judges.value import Value
 from labkit.course.model import CHECKS, MASTERS, SETTINGS, Course
 from labkit.files import files_under
 from labkit.notebook.cell import ROLES, Cell, Task
@@ -151,6 +152,9 @@ def _declaration_faults(notebook: str, master: Notebook, exercises: Catalogue) -
             where = exercises.place(notebook, name)
             yield f"{where}: the hints of {name} must be a list of up to three different texts."
         is_code = cell.code.defines[name]
+        if is_code and isinstance(exercise.judge, Value):
+            where = exercises.place(notebook, name)
+            yield f"{where}: Value is for a variable, and {name} is not one. Use Property."
         call = f"check({name})" if is_code else f'check({name}, name="{name}")'
         named = re.compile(rf"""\bcheck\(\s*{name}\s*,\s*(name\s*=\s*)?["']{name}["']""")
         is_named = any(named.search(source) for _, source in master.code)

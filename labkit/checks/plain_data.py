@@ -3,10 +3,9 @@
 import base64
 import json
 import math
-import numbers
 from collections import deque
 from collections.abc import Mapping
-from decimal import Decimal
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -53,8 +52,6 @@ def _packed(value: Any) -> Any:
         case int():
             # Python limits the digits of a decimal integer.
             return value if value.bit_length() <= 64 else {"int": hex(value)}
-        case numbers.Real() | Decimal():
-            return float(value)
         case complex():
             return {"complex": [value.real, value.imag]}
         case list() | range() | deque():
@@ -69,15 +66,21 @@ def _packed(value: Any) -> Any:
     if value is ...:
         raise Unusable(Status.UNANSWERED, "unwritten", "Part of it is still to be written.")
     if isinstance(value, type | np.generic) or not hasattr(value, "__array__"):
-        message = f"Your answer gives {kind_of(value)}, where there should be numbers or text."
-        raise Unusable(Status.FAILED, "not-data", message)
+        return _packed(_as_number(value))
     array = np.asarray(value)
     require_room(array.nbytes)
-    if array.dtype.kind == "O" and array.ndim == 0 and array.item() is value:
-        return float(value)
     if array.dtype.kind not in _ARRAY_KINDS:
         return _packed(array.tolist())
     return {"array": [array.dtype.str, array.shape, base64.b64encode(array.tobytes()).decode()]}
+
+
+def _as_number(value: Any) -> complex:
+    """A fraction or a SymPy value will do for a number."""
+    with suppress(Exception):  # such an object may raise anything
+        number = complex(value)
+        return number if number.imag else number.real
+    message = f"Your answer gives {kind_of(value)}, where there should be numbers or text."
+    raise Unusable(Status.FAILED, "not-data", message)
 
 
 def _item(value: np.generic) -> Any:

@@ -39,6 +39,7 @@ def declared(old, new):
     return {"checks": CHECKS.replace(old, new)}
 
 
+VALUE = 'from labkit.checks import Value\nEXERCISES = [Exercise("gain", Value(1))]'
 PHASE = 'def phase(f):\n    """The phase."""\n    return -np.arctan(f)'
 TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
 
@@ -106,6 +107,12 @@ TASK = cell("**Task 1.2 (long).** Why?", "task", "long")
         (declared('over="f"', 'over="freq"'), "lowpass.py, line 6", "not one of f, corner"),
         (declared(", 100.0)]", ")]"), "lowpass.py, line 6", "each like (f, corner)"),
         (setting("bench =", "seat ="), "cell 3", "asks for name, seat"),
+        (declared("mistakes=[", "mistakes=[3, "), "lowpass.py, line 6", "a list of Mistake"),
+        (
+            declared("EXERCISES = [gain]", VALUE),
+            "lowpass.py",
+            "Value is for a variable",
+        ),
         (declared("[gain]", "[gain"), "lowpass.py, line 15", "SyntaxError"),
         (declared('"A divider.", ', '"a", "b", '), "lowpass.py, line 6", "up to three different"),
         (declared("    hints", "    long=True,\n    hints"), "lowpass.py, line 5", "'long'"),

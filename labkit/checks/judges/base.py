@@ -126,6 +126,9 @@ def require_judge(exercise: Exercise) -> None:
     if not isinstance(exercise.judge, Judge):
         kinds = "such as Formula(...), or one whose class extends labkit.checks.Judge"
         raise TypeError(f"{exercise.name} needs a judge, {kinds}")
+    mistakes = exercise.judge.mistakes
+    if not isinstance(mistakes, Sequence) or not all(isinstance(x, Mistake) for x in mistakes):
+        raise TypeError(f"the mistakes of {exercise.name} must be a list of Mistake(...)")
 
 
 def first_mistake(mistakes: Sequence[Mistake], fits: Callable[[Function], bool]) -> Mistake | None:
@@ -150,4 +153,6 @@ def as_reference(returned: Any) -> NDArray[Any]:
 
 
 def argument_names(function: Function) -> tuple[str, ...]:
+    if not callable(function):
+        raise TypeError("this judge needs a function first. For a variable, use Value")
     return tuple(inspect.signature(function).parameters)

@@ -2,6 +2,8 @@
 
 import random
 import re
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -127,6 +129,7 @@ def test_neither_side_can_alter_a_case_and_numpy_shows_no_right_value():
     ("declared", "right", "wrong"),
     [
         (Value(0.35, rtol=0.01), [0.353, np.float32(0.35), [0.35]], [0.354, "0.35", None, np.nan]),
+        (Value(1 / 3), [Fraction(1, 3), Decimal("0.3333")], [Fraction(1, 2), len]),
         (Value(1e-20), [1.0001e-20], [0, 5e-21]),
         (Value(1.5, rtol=1e-12), [1.5 + 1e-13], [1.5 + 1e-10]),
         (Value(7.5, atol=0.1), [7.59], [7.61]),
@@ -188,6 +191,7 @@ def test_plain_data_comes_back_as_it_was_and_damage_is_refused():
         (Value(0.1, rtol=-1), "rtol must be"),
         (Value(0.1, atol=0.2), "0 would pass"),
         (Formula(lambda n: (1.0, np.ones(n)), [(2,)]), "use Property"),
+        (Formula(0.35, [()]), "use Value"),
         (Exact(lambda n: "text", [(2,)]), "use Property"),
     ],
 )
