@@ -6,7 +6,7 @@ from scipy import stats
 
 from tests.claims.stated import Master, passages
 from tests.masters import COURSE, EXERCISES
-from tests.notebooks.test_times import minutes
+from tests.notebooks.test_times import bench_minutes_by_section, minutes
 
 says = Master("00_start").says
 
@@ -47,12 +47,15 @@ def test_the_areas_that_the_diagnoses_quote():
 
 
 @pytest.mark.parametrize("edition", COURSE.editions)
-def test_the_plan_gives_each_notebook_its_time(edition):
-    clock = re.findall(r"\| (\d):(\d\d) \|", " ".join(passages("00_start")))
-    ends = [60 * int(hours) + int(rest) for hours, rest in clock]
-    needs = [minutes(name) for name in COURSE.in_edition(edition).notebooks]
+def test_the_plan_gives_each_section_its_time(edition):
+    course = COURSE.in_edition(edition)
+    text = course.reworded(" ".join(passages("00_start")))
+    ends = [60 * int(hours) + int(rest) for hours, rest in re.findall(r"\| (\d):(\d\d) \|", text)]
+    names = [name for name in course.notebooks if "writing" in minutes(name)]
+    needs = [need for name in names for need in bench_minutes_by_section(name)]
     for slot, need in zip(np.diff([0, *ends]), needs, strict=True):
-        assert need["bench"] <= slot
+        assert need <= slot
     says("That leaves ten minutes", 120 - ends[-1] == 10)
-    writing = sum(need["writing"] for need in needs)
-    says("in full, which takes about as long again", 0.7 < writing / ends[-1] < 1.3)
+    writing = sum(minutes(name)["writing"] for name in names)
+    stated = re.search("in full, which takes about (as long again|an hour)", text)[1]
+    assert 0.7 < writing / {"as long again": ends[-1], "an hour": 60}[stated] < 1.3

@@ -1,5 +1,6 @@
 """`labkit start`: what a lab folder gets, and what it remembers."""
 
+import re
 import shutil
 
 import pytest
@@ -50,6 +51,20 @@ def test_the_stable_edition_has_its_own_section_and_links_and_is_remembered(tmp_
     assert not any(b"04_scale_mixtures" in notebook.content for notebook in notebooks)
     assert all(notebook.is_untouched for notebook in notebooks)
     assert course_around(tmp_path / "3f3-lab/extensions").edition == "3f3-stable"
+
+
+def test_each_edition_says_which_it_is_and_how_to_get_the_others(tmp_path, capsys):
+    for edition in COURSE.editions:
+        assert start(edition, "--course", edition) == 0
+        said, opening = (
+            capsys.readouterr().out,
+            read_notebook(tmp_path / edition / "00_start.ipynb"),
+        )
+        subject = re.search(r"These notebooks have the one on (\S+)", opening.cells[0].source)[1]
+        assert re.search(rf"It is .*: {edition} \(.*{subject}", said)
+        for other in COURSE.editions:
+            assert f"`--course {other}`" in opening.cells[0].source
+            assert (f"start again with: --course {other}\n" in said) == (other != edition)
 
 
 def test_changing_edition_rewords_the_notebooks_and_keeps_the_work(tmp_path, capsys):

@@ -23,7 +23,7 @@ def plain_python(function, examiner):
             float(point := given[examiner.parameters.index(over)])
             if np.ndim(point) or (examiner.outside and is_outside(examiner, point)):
                 raise ValueError("math domain error")
-        return np.asarray(function(*given), float).tolist()
+        return np.asarray(function(*given), complex if examiner.is_complex else float).tolist()
 
     return styled
 
@@ -66,11 +66,12 @@ def test_every_figure_takes_every_style_that_passes(name):
     notebook, checked, figures = {"__name__": "__main__"}, {}, []
 
     def check(function, name=None):
-        if name:  # a worked example of a wrong answer
+        if name and callable(function):  # a worked example of a wrong answer
             return
-        exercise = EXERCISES[function.__name__]
+        exercise = EXERCISES[name or function.__name__]
         checked[exercise.name] = function, exercise.judge
-        if not isinstance(exercise.judge, Sampler | Discrete | Chain | Vectors | Estimate):
+        is_random = isinstance(exercise.judge, Sampler | Discrete | Chain | Vectors | Estimate)
+        if exercise.judge.is_numeric and not is_random:
             for style in (plain_python, careless_arrays):
                 assert judge(exercise, probe(exercise, style(function, exercise.judge), 1))
 
@@ -84,7 +85,7 @@ def test_every_figure_takes_every_style_that_passes(name):
             finally:
                 notebook.update(before)
 
-        return stand_in(examiner, style(inside, examiner))
+        return stand_in(examiner, style(inside, examiner)) if examiner.is_numeric else function
 
     def explore(draw, caption, panels=1, **sliders):
         used = {each.__name__ for each in own_functions(draw)}

@@ -1,5 +1,7 @@
 """Each notebook's stated time follows from its words and tasks. No student has been timed."""
 
+import ast
+import itertools
 import math
 import re
 from collections import Counter
@@ -15,14 +17,23 @@ FUNCTION, LINE, FIGURE, PREDICTION, ANSWER = 1.5, 0.75, 1, 0.5, 1  # minutes for
 PARTS = ("bench", "writing", "long", "optional")
 
 
+def minutes_to_write(statement):
+    """A method counts as a function does, and a variable as a function of no lines."""
+    if isinstance(statement, ast.ClassDef):
+        return sum(map(minutes_to_write, statement.body[1:]))
+    if isinstance(statement, ast.Assign):
+        return FUNCTION
+    last_given = statement.body[0].end_lineno if ast.get_docstring(statement) else statement.lineno
+    return FUNCTION + LINE * (statement.end_lineno - last_given)
+
+
 def minutes_for(cell):
     if cell.role == "answer":
         return ANSWER + len(without_rubric(cell.source).split()) / WORDS_WRITTEN
     if cell.kind == "markdown":
         return len(cell.source.split()) / WORDS_READ
     if cell.role == "exercise":
-        lines = (each.end_lineno - each.body[0].end_lineno for each in cell.code.statements)
-        return sum(FUNCTION + LINE * count for count in lines)
+        return sum(map(minutes_to_write, cell.code.statements))
     return FIGURE * bool(cell.code.draws) + PREDICTION * cell.source.count("predict(")
 
 
@@ -43,6 +54,16 @@ def minutes(name):
             waiting += minutes_for(cell)
     totals["bench"] += waiting
     return {part: 5 * math.ceil(totals[part] / 5) for part in PARTS if totals[part]}
+
+
+def bench_minutes_by_section(name):
+    """A notebook is one section, unless it has headings like "## 2." and only short tasks."""
+    cells = read_notebook(MASTERS[name]).cells
+    starts = [k for k, cell in enumerate(cells) if re.match(r"## \d\.", cell.source)]
+    if not starts:
+        return [minutes(name)["bench"]]
+    sections = (cells[a:b] for a, b in itertools.pairwise([0, *starts[1:], len(cells)]))
+    return [sum(minutes_for(c) for c in section if c.role != "answer") for section in sections]
 
 
 @pytest.mark.parametrize("name", MASTERS)
