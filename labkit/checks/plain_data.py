@@ -160,6 +160,8 @@ def form_of(value: Any, is_inside: bool = False) -> str:
             return f"a dict of length {len(value)}"
         case frozenset():
             return f"a set of length {len(value)}"
+        case tuple() if len(value) > 1 and all(type(x) in (int, float, complex) for x in value):
+            return f"a tuple of {len(value)} numbers"
         case tuple() if 1 < len(value) <= 4 and not is_inside:
             *first, last = (form_of(item, is_inside=True) for item in value)
             return f"a tuple of {', '.join(first)} and {last}"

@@ -154,7 +154,7 @@ class Property(Judge):
         elif isinstance(errors[0], KeyError):
             question = f"Should it have the key {errors[0]}?"
         else:
-            question = f"What type and shape does the task ask for?\nThe test said: {errors[0]}"
+            question = "What type and shape does the task ask for?"
         seen = f"your answer gives {form_of(result)}. {question}"
         return failed("wrong-form", f"With {self.settings(case)} {seen}" if case else seen)
 

@@ -47,7 +47,7 @@ def state(declared, answer):
         (3.6, "failed", "gives one number. What type and shape"),
         (None, "failed", "end in a `return`"),
         ((3.6, np.ones(4) / 2), "failed", "a tuple of one number and an array of shape (4,)"),
-        ((1, 2, 3), "failed", "What type and shape"),
+        ((1, 2, 3), "failed", "a tuple of 3 numbers. What type and shape"),
         ((3.6, iter([1])), "failed", "`list(…)`"),
         ((..., ...), "unanswered", "still to be written"),
         (np.zeros(4_000_000), "by hand", "24 MB"),
