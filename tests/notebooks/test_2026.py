@@ -1,6 +1,7 @@
 """The edition of 2026: answers in other styles than the masters', and the student's own data."""
 
 import functools
+import json
 import math
 import re
 import textwrap
@@ -10,7 +11,8 @@ import pytest
 from scipy import linalg, stats
 
 from labkit import check
-from tests.masters import definitions
+from tests.masters import MASTERS, definitions, saved
+from tests.notebooks.test_masters import run_cells
 
 LCG = """
 class LCG:
@@ -40,7 +42,41 @@ def selection(step, first="[start]", last="x"):
 
 STEP = "x.append(binomial(g, size, x[-1] / size))"
 TERM = "math.comb(n, j) * p**j * (1 - p) ** (n - j)"
+LOOPS = f"""
+def {{name}}(*given):
+    def tail(x, n, p):
+        return sum({TERM} for j in range(x, n + 1))
+    def pair_test(c, length=0):
+        k, n = len(c), length or sum(map(sum, c))
+        cells = [(i, j) for i in range(k) for j in range(k)]
+        chance = lambda i, j: sum(c[i]) * sum(row[j] for row in c) / n**2
+        return min(1, k * k * min(tail(c[i][j], n, chance(i, j)) for i, j in cells))
+    def triple_test(s, k):
+        c = [[[0] * k for _ in range(k)] for _ in range(k)]
+        for before, middle, after in zip(s, s[1:], s[2:]):
+            c[{{fixed}}][{{row}}][after] += 1
+        return min(1, k * min(pair_test(table, {{length}}) for table in c))
+    return {{name}}(*given)
+"""
+
+
+def loops(name, fixed="middle", row="before", length=0):
+    return LOOPS.format(name=name, fixed=fixed, row=row, length=length)
+
+
 RIGHT = [
+    ("pair_test", loops("pair_test")),
+    ("triple_test", loops("triple_test")),
+    (
+        "predicted_autocorrelation",
+        """
+        def predicted_autocorrelation(q, lag):
+            k, steps = len(q), np.linalg.matrix_power(q, lag)
+            pi = np.linalg.matrix_power(q, 99)[0]
+            turns = np.subtract.outer(range(k), range(k))
+            return np.sum(pi[:, None] * steps * np.exp(2j * np.pi * turns / k))
+        """,
+    ),
     ("LCG", lcg(step="(1664525 * self.x + 1013904223) & 0xFFFFFFFF", uniform="self() * 2.0**-32")),
     ("LCG", lcg(seed="float(seed)")),
     ("LCG", lcg("np.uint32(seed)", "np.uint32(1664525) * self.x + np.uint32(1013904223)")),
@@ -84,6 +120,8 @@ RIGHT = [
 ]
 
 WRONG = [
+    ("triple_test", loops("triple_test", length="len(s)"), "whole sequence"),
+    ("triple_test", loops("triple_test", "before", "middle"), "first or the last"),
     ("LCG", lcg(step="(1664525 * self.x + 1013904223) % 2^32"), "not a power"),
     ("LCG", lcg(step="1664525 * self.x + 1013904223 % 2**32"), "keeps them below m"),
     ("LCG", lcg(step="(1664525 * self.x + 1013904223) % 2**31"), "Compare your a, c and m"),
@@ -211,6 +249,21 @@ def test_a_file_is_read_however_it_was_saved(read, saved):
 def test_a_file_that_cannot_be_trusted_is_refused_with_the_cause(read, content, cause):
     with pytest.raises(ValueError, match=cause):
         read(content)
+
+
+def test_every_figure_draws_a_students_own_file(tmp_path):
+    """It has three symbols, where the controls have four."""
+    symbols = np.random.default_rng(0).integers(1, 4, 60)
+    (data := tmp_path / "data.txt").write_text(
+        "\n".join(["1:up;2:down;3:flat*", *map(str, symbols)])
+    )
+    notebook = saved(MASTERS["05_markov"])
+    [cell] = (cell for cell in notebook["cells"] if 'read_sequence("")' in cell["source"])
+    cell["source"] = cell["source"].replace('""', repr(str(data)))
+    (tmp_path / "own.ipynb").write_text(json.dumps(notebook))
+    stamps = [stamp for screen in run_cells(tmp_path / "own.ipynb") for _, stamp in screen.figures]
+    assert stamps
+    assert not [stamp["problem"] for stamp in stamps if "problem" in stamp]
 
 
 def test_a_missing_file_is_named_and_is_not_replaced_by_the_built_in_data(tmp_path):
