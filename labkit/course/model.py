@@ -92,6 +92,10 @@ class Course:
                 raise InputError(f"{path} is damaged. Restore it, or delete it.")
         return tables
 
+    def notebooks_due(self, long: bool) -> list[str]:
+        """The main notebooks, less any that is all long-report work unless that is wanted."""
+        return [name for name in self.notebooks if long or not self.handed_out[name].is_all_long]
+
     def is_practice(self, notebook: Notebook) -> bool:
         return bool(notebook.names) and set(notebook.names) <= set(self.practice)
 

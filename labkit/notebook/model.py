@@ -124,6 +124,10 @@ class Notebook:
     def items(self) -> list[Item]:
         return [item for item in self.offered if not item.optional]
 
+    @property
+    def is_all_long(self) -> bool:
+        return bool(self.items) and all(item.long for item in self.items)
+
     def defining(self, name: str) -> list[Cell]:
         return [cell for cell in self.cells if name in cell.source and name in cell.code.defines]
 

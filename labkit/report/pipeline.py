@@ -34,7 +34,7 @@ def write_file(
     chosen: str | None,
     given: Course | None,
 ) -> tuple[Path, tuple[str, ...]]:
-    course, sources, warnings = gather(paths, given)
+    course, sources, warnings = gather(paths, given, long=long)
     target = _target(output, sources[0].path.parent, long, chosen)
     if target.suffix.lower() == ".pdf":
         if target.exists() and not _is_replaceable_pdf(target):

@@ -11,8 +11,11 @@ import pytest
 from scipy import linalg, stats
 
 from labkit import check
+from labkit.course.finding import open_course
+from labkit.course.lab import start_lab
 from tests.masters import MASTERS, definitions, saved
 from tests.notebooks.test_masters import run_cells
+from tests.report.making import report
 
 LCG = """
 class LCG:
@@ -269,3 +272,12 @@ def test_every_figure_draws_a_students_own_file(tmp_path):
 def test_a_missing_file_is_named_and_is_not_replaced_by_the_built_in_data(tmp_path):
     with pytest.raises(ValueError, match=r"Cannot open .*absent\.txt"):
         definitions("05_markov").read_sequence(tmp_path / "absent.txt")
+
+
+def test_a_notebook_that_is_all_long_work_is_not_missed_in_the_short_report(tmp_path):
+    lab = start_lab(tmp_path, open_course("3f3-2026")).folder
+    for _ in ("untouched", "absent"):
+        short, long = (report(lab, long=each, execute=False) for each in (False, True))
+        assert "Markov" not in short.text and "05_markov" not in " ".join(short.warnings)
+        assert "05_markov" in " ".join(long.warnings)
+        (lab / "05_markov.ipynb").unlink(missing_ok=True)

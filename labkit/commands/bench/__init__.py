@@ -100,7 +100,7 @@ def _check(
             skipped += map(printable, out_of_date(each))
     if not files:
         raise InputError(" ".join(faults + skipped))
-    absent = [name for name in course.notebooks if name not in held]
+    absent = [name for name in course.notebooks_due(long) if name not in held]
     if absent and held - set(course.extensions) and any(path.is_dir() for path in paths):
         skipped.append(f"Not found, so not counted: {', '.join(absent)}.")
     names = [name for name in course.names if name in held]

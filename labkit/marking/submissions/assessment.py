@@ -59,7 +59,7 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
         folder.save_record(student, replace(earlier, fingerprint=""))
         unpacked = contents.unpack(submission, files)
         scripts = _scripts(unpacked, course)
-    flags = [*unpacked.flags, *version_flags(scripts, scope.notebooks(course))]
+    flags = [*unpacked.flags, *version_flags(scripts, [*dict.fromkeys(i.notebook for i in items)])]
     is_replaced = earlier.content not in ("", content) and Journal(folder).mentions(student.key)
     if is_replaced or RESUBMITTED in earlier.flags:
         flags.append(RESUBMITTED)

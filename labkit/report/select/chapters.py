@@ -47,11 +47,13 @@ def chapter(
     long_labels = {task.label for task in tasks if task.long}
     setting = _Setting(notebook, root, long, long_labels, is_practice, Staleness(notebook))
     spare = _spare_copies(notebook)
-    untouched = notebook.is_untouched and not is_practice
+    is_all_long = is_course and all(each.is_all_long for each in notebook.originals)
+    is_due = not is_practice and (long or not is_all_long)
+    untouched = notebook.is_untouched and is_due
     if untouched:
         warning = "the notebook has not been started, so all its questions are unanswered."
         yield "", Part(file, (notice("[Not started]", warning),))
-    elif notebook.was_never_run and not is_practice:
+    elif notebook.was_never_run and is_due:
         warning = "the notebook has not been run, so it has no figures or results."
         yield "", Part(file, (notice("[This notebook has not been run]", warning),))
     cells = [cell for cell in notebook.cells if cell.number not in spare]

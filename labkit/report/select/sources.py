@@ -11,7 +11,9 @@ from labkit.notebook.model import Notebook
 from labkit.notebook.reading import read_notebooks
 
 
-def gather(paths: list[Path], given: Course | None) -> tuple[Course, list[Notebook], list[str]]:
+def gather(
+    paths: list[Path], given: Course | None, *, long: bool = True
+) -> tuple[Course, list[Notebook], list[str]]:
     """Read the notebooks that `paths` mean, with a warning for each that is passed over."""
     notebooks, damaged = read_notebooks(paths)
     course, notebooks = course_for(notebooks, given)
@@ -29,7 +31,7 @@ def gather(paths: list[Path], given: Course | None) -> tuple[Course, list[Notebo
             if each not in chosen and each.path.resolve() not in named:
                 warnings += _why_left_out(each, chosen, course)
         held = {name for each in chosen for name in each.names}
-        if chosen and (missing := [name for name in course.notebooks if name not in held]):
+        if chosen and (missing := [n for n in course.notebooks_due(long) if n not in held]):
             # A report that lacked a whole section, which is there but damaged, is worse than none.
             if damaged:
                 raise damaged[0]
