@@ -108,22 +108,28 @@ def _unpacked(tagged: dict[str, Any]) -> Any:
     raise ValueError("unknown kind of value")
 
 
-def agree(own: Any, right: Any, rtol: float, atol: float) -> bool:
-    """Compare numbers as NumPy does, and collections item by item, whatever holds the items."""
+def agree(own: Any, right: Any, rtol: float, atol: float, near_zero: float = 0) -> bool:
+    """Compare numbers as NumPy does, and collections item by item, whatever holds the items.
+
+    Where 0 is right, and only there, any number up to `near_zero` in size will do too.
+    """
+    tolerances = (rtol, atol, near_zero)
     if isinstance(right, dict):
         is_alike = isinstance(own, dict) and own.keys() == right.keys()
-        return is_alike and all(agree(own[key], right[key], rtol, atol) for key in right)
+        return is_alike and all(agree(own[key], right[key], *tolerances) for key in right)
     if (mine := numbers_in(own)) is not None and (theirs := numbers_in(right)) is not None:
         mine, theirs = mine.squeeze(), theirs.squeeze()
         if mine.shape != theirs.shape:
             return False
+        if near_zero:
+            mine = np.where((theirs == 0) & (np.abs(mine) <= near_zero), 0, mine)
         if not (rtol or atol):  # floats would lose the last digits of a large integer
             return bool(mine.tolist() == theirs.tolist())
         return bool(np.allclose(mine, theirs, rtol, atol, equal_nan=True))
     own, right = (x.tolist() if isinstance(x, np.ndarray) else x for x in (own, right))
     if isinstance(right, list | tuple):
         is_alike = isinstance(own, list | tuple) and len(own) == len(right)
-        return is_alike and all(agree(a, b, rtol, atol) for a, b in zip(own, right, strict=True))
+        return is_alike and all(agree(a, b, *tolerances) for a, b in zip(own, right, strict=True))
     return not isinstance(own, list | tuple | dict) and bool(own == right)
 
 

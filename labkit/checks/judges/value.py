@@ -20,6 +20,8 @@ from labkit.checks.verdict import Result, failed, passed
 _RELATIVE, _ROUND_OFF = 6e-4, 1e-9
 # Beyond this, an allowance for round-off would let a neighbouring integer pass.
 _LARGE = 1e6
+# What a right method may leave of a 0, as a share of the largest number beside it.
+_LOST = 1e-12
 
 
 @dataclass(frozen=True)
@@ -92,20 +94,23 @@ class Value(Judge):
         return agree(_folded(own), _folded(wanted), *self._tolerances)
 
     @functools.cached_property
-    def _tolerances(self) -> tuple[float, float]:
+    def _tolerances(self) -> tuple[float, float, float]:
+        """Give `rtol`, `atol`, and the allowance where 0 is right."""
         parts = numbers_within(self._right)
         is_whole = all(part.dtype.kind in "biu" for part in parts)
         if self.atol is not None:
-            return self.rtol or 0, self.atol
+            return self.rtol or 0, self.atol, 0
         rtol = self.rtol
         if rtol is None:
             rtol = _ROUND_OFF if is_whole else _RELATIVE
         sizes = np.abs(np.concatenate([[], *(part.ravel() for part in parts)]))
         if is_whole and self.rtol is None and sizes.max(initial=0) > _LARGE:
-            return 0, 0
-        # Only a 0 needs an absolute allowance, which must not swamp the smallest other number.
-        smallest = sizes[sizes > 0].min(initial=1)
-        return rtol, 0 if sizes.all() else _ROUND_OFF * float(smallest)
+            return 0, 0, 0
+        sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
+        smallest, largest = (sizes.min(), sizes.max()) if sizes.size else (1, 1)
+        # Round-off grows with the largest number, but a 0 must still be told from the smallest.
+        lost = min(_LOST * largest, _RELATIVE * smallest)
+        return rtol, 0, float(max(lost, _ROUND_OFF * min(smallest, 1)))
 
 
 def _plain(value: Any) -> Any:
