@@ -45,7 +45,8 @@ def _is_wrong_form(error: BaseException) -> bool:
 
 
 def _is_students(value: object) -> bool:
-    return (value if isinstance(value, type) else type(value)).__module__ == "__main__"
+    """Say whether it is a class or function of theirs, or an instance or method of such a class."""
+    return getattr(value, "__module__", None) == "__main__"
 
 
 def _involves_first_argument(error: BaseException, *, lends: bool) -> bool:

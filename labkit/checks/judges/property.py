@@ -6,6 +6,7 @@ import inspect
 import traceback
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -162,12 +163,13 @@ class Property(Judge):
         if error.args and isinstance(mistake := error.args[0], Mistake):
             return mistake.verdict(self.settings(case))
         # NumPy's own asserts print the right values, which a lecturer may not mean to show.
-        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-        is_numpys = str(frame.f_globals.get("__name__")).startswith("numpy")
-        message = "" if is_numpys else str(error).strip()
+        steps = list(traceback.walk_tb(error.__traceback__))
+        message = "" if _is_numpys(steps[-1][0]) else str(error).strip()
         message = message or "Your answer does not do what the task asks."
         tried = f"\nIt was tried with {self.settings(case)}." if case else ""
-        return Result(Status.FAILED, message + tried, "property")
+        # Students are counted together by this name, so each assert has its own.
+        line = [line for frame, line in steps if not _is_numpys(frame)][-1]
+        return Result(Status.FAILED, message + tried, f"assert-on-line-{line}")
 
     def _gives(self, model: Any, results: list[Any]) -> bool:
         try:
@@ -175,6 +177,10 @@ class Property(Judge):
         except Unusable:  # then it is not this student's mistake, since theirs gave results
             return False
         return all(map(_is_the_same, results, modelled))
+
+
+def _is_numpys(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith("numpy")
 
 
 def _is_the_same(own: Any, modelled: Any) -> bool:

@@ -11,7 +11,7 @@ import pytest
 from labkit.checks import Exact, Exercise, Formula, Mistake, Property, Sampler, Value, plain_data
 from labkit.checks.evidence import BadEvidence, Evidence, decode, encode
 from labkit.checks.examination import judge, probe
-from labkit.standing.states import state_from
+from labkit.standing.states import commonest, state_from
 from tests.kinds import CHECKS
 
 # Run from text, so that pytest does not rewrite the asserts.
@@ -107,6 +107,22 @@ def test_a_class(methods, status, words):
     assert (seen.status, words in seen.message) == (status, True), seen.message
 
 
+def test_a_method_where_a_property_was_asked_for_fails():
+    use = lecturers("return Stack().top.real", "Stack")
+    declared = Property(lecturers("assert result == 1", "result"), use=use)
+    method = "def top(self): return 1"
+    assert state(declared, students(f"class Stack:\n @property\n {method}")).status == "passed"
+    assert state(declared, students(f"class Stack:\n {method}")).status == "failed"
+
+
+def test_students_are_counted_together_only_if_one_assert_stopped_them():
+    body = "assert result > 0\nnp.testing.assert_equal(result % 2, 0)\n"
+    test = lecturers(body + "np.testing.assert_equal(result, 2)", "result")
+    declared = Property(test, use=lambda answer: answer)
+    states = [("answer", state(declared, each)) for each in (-1, -2, -3, 1, 3, 4)]
+    assert [count for count, *_ in commonest(states)] == [3, 2, 1]
+
+
 def test_an_abstract_base_is_not_waited_for():
     source = "class Base:\n def peek(self): ...\nclass Stack(list, Base):\n push = list.append"
     assert state(DECLARED["Stack"], students(source)).status == "passed"
@@ -131,6 +147,11 @@ def test_neither_side_can_alter_a_case_and_numpy_shows_no_right_value():
         (Value(0.35, rtol=0.01), [0.353, np.float32(0.35), [0.35]], [0.354, "0.35", None, np.nan]),
         (Value(1 / 3), [Fraction(1, 3), Decimal("0.3333")], [Fraction(1, 2), len]),
         (Value(1e-20), [1.0001e-20], [0, 5e-21]),
+        (Value([1e6, 1e-4]), [[1e6, 1.0001e-4]], [[1e6, 5e-4], [1e6, 0]]),
+        (Value([1e6, 1e-4, 0]), [[1e6, 1e-4, 2e-10]], [[1e6, 5e-5, 0], [1e6, 1e-4, 1e-6]]),
+        (Value([2.1e11, 0]), [[2.1e11, -3e-5]], [[2.1e11, 1]]),
+        (Value([1.5, 0], rtol=1e-12), [[1.5, 1e-15]], [[1.5 + 1e-10, 0]]),
+        (Value(0.0), [np.sin(np.pi)], [1e-6]),
         (Value(1.5, rtol=1e-12), [1.5 + 1e-13], [1.5 + 1e-10]),
         (Value(7.5, atol=0.1), [7.59], [7.61]),
         (Value(20000), [2e4, 20000.000000001], [20001, 20000.4]),
