@@ -238,7 +238,9 @@ class _Draft:
         if given.role == "exercise" and any(map(self._notebook.defining, given.code.stubs)):
             # An empty copy of a function that is still there would replace the work.
             lost = (s for s in given.code.steps if not any(map(self._notebook.defining, s.binds)))
-            stubs = (ast.get_source_segment(given.source, step.node) or "" for step in lost)
+            # An import of several names is a step for each, all at one place.
+            nodes = {(step.node.lineno, step.node.col_offset): step.node for step in lost}
+            stubs = (_with_decorators(given.source, node) for node in nodes.values())
             fresh["source"] = "\n\n\n".join(stubs).splitlines(keepends=True)
         if self._figures.intersection(given.figures):
             del _stamp(fresh)["figures"]
@@ -271,6 +273,13 @@ class _Draft:
             what = what or " and ".join(given.code.stubs)
         what = what or ("the question" if given.task else f"the {given.role}")
         self.changes.append(f"{verb}: {place}, {what}" if is_in_task else f"{verb}: {place}")
+
+
+def _with_decorators(source: str, node: ast.stmt) -> str:
+    """Quote a statement. Python counts a definition as beginning below its decorators."""
+    above = node.decorator_list if isinstance(node, ast.FunctionDef | ast.ClassDef) else []
+    decorators = "".join(f"@{ast.unparse(each)}\n" for each in above)
+    return decorators + (ast.get_source_segment(source, node) or "")
 
 
 def _stamp(saved: Json) -> Json:
