@@ -44,7 +44,7 @@ def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evid
             remarks.update(inconsistencies(exercise.judge, answer))
     except Unusable as unusable:
         evidence = Evidence(problem=unusable.result)
-        if _depends_on_the_computer(unusable):
+        if depends_on_the_computer(unusable):
             remarks[OBSTACLE] = unusable.result.message
     except (KeyboardInterrupt, TimeUp):
         raise
@@ -96,7 +96,7 @@ def unreadable(error: BadEvidence) -> Result:
     return Result(Status.ERROR, f"The values sent back cannot be read: {error}.", "bad-evidence")
 
 
-def _depends_on_the_computer(error: BaseException | None) -> bool:
+def depends_on_the_computer(error: BaseException | None) -> bool:
     """Say whether a file, a library, its version or a limit is among the causes of an error."""
     causes: list[BaseException] = []
     while error and error not in causes:

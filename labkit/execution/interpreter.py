@@ -12,11 +12,11 @@ from dataclasses import replace
 from typing import Any
 
 import labkit
-from labkit.checks.calls import describe_error
+from labkit.checks.calls import describe_error, stopped
 from labkit.checks.catalogue import Catalogue, nearest
 from labkit.checks.diagnosis.repair import findings
 from labkit.checks.evidence import OBSTACLE, Evidence, encode
-from labkit.checks.examination import probe
+from labkit.checks.examination import depends_on_the_computer, probe
 from labkit.checks.exercise import Exercise
 from labkit.checks.silence import do_nothing, refuse_input
 from labkit.checks.verdict import Result, Status
@@ -84,6 +84,8 @@ class _Notebook:
         self.names: dict[str, Any] = self._shell.user_ns
         self._statements: list[Statement] = []
         self._unfinished: dict[Statement, str] = {}
+        # For each assignment that raised an error of its own: the verdict, and any name it lacked.
+        self._wrong: dict[Statement, tuple[Result, str | None]] = {}
         # For each name in a cell that is not Python: the error, and what the name meant before.
         self._unreadable: dict[str, tuple[str, object]] = {}
         # As in a kernel, the student's modules come after Python's own and before other packages.
@@ -118,6 +120,7 @@ class _Notebook:
                     self._note_unreadable(ast.unparse(node), text)
                 else:
                     self._unfinished[statement] = text
+                    self._note_wrong(statement, error)
             # If this fails the process ends, and the next attempt leaves the statement out.
             mmap.mmap(-1, self._spare).close()
         if pyplot := sys.modules.get("matplotlib.pyplot"):
@@ -126,12 +129,26 @@ class _Notebook:
     def evidence(self, exercise: Exercise) -> Evidence:
         """Probe an answer, and remark on any statement that it needs and that did not finish."""
         evidence = self._probe(exercise)
-        if self._unfinished:
-            for statement in affecting([exercise.name], self._statements, self._job.names):
-                if why := self._unfinished.get(statement):
-                    remark = f"It may need a line that did not run here. {why}"
-                    return replace(evidence, remarks=evidence.remarks | {OBSTACLE: remark})
-        return evidence
+        if not self._unfinished:
+            return evidence
+        needed = affecting([exercise.name], self._statements, self._job.names)
+        if not (unfinished := [each for each in needed if each in self._unfinished]):
+            return evidence
+        if len(unfinished) == 1 and (verdict := self._own_error(exercise.name, unfinished[0])):
+            return verdict
+        remark = f"It may need a line that did not run here. {self._unfinished[unfinished[0]]}"
+        return replace(evidence, remarks=evidence.remarks | {OBSTACLE: remark})
+
+    def _own_error(self, name: str, statement: Statement) -> Evidence | None:
+        """Judge a variable that has no value because its own line is wrong."""
+        has_value = self.names.get(name, ...) is not ...
+        if has_value or name not in statement.binds or statement not in self._wrong:
+            return None
+        result, lacked = self._wrong[statement]
+        # They may have run the cells in another order, or before they broke one.
+        if lacked in self.names or lacked in self._unreadable:
+            return None
+        return Evidence(problem=result)
 
     def _probe(self, exercise: Exercise) -> Evidence:
         name, answer = exercise.name, self.names.get(exercise.name)
@@ -156,6 +173,12 @@ class _Notebook:
         text = describe_error(error)
         self._emit(Event("raised", number, line, body=text.encode(errors="replace")))
         return text
+
+    def _note_wrong(self, statement: Statement, error: BaseException) -> None:
+        is_assignment = isinstance(statement.node, ast.Assign | ast.AnnAssign)
+        if is_assignment and not depends_on_the_computer(error):
+            lacked = error.name if isinstance(error, NameError) else None
+            self._wrong[statement] = (stopped(error, (), ()).result, lacked)
 
     def _note_unreadable(self, source: str, error: str) -> None:
         self._unreadable |= {name: (error, self.names.get(name)) for name in Code(source).defines}

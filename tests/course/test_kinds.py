@@ -11,13 +11,14 @@ from labkit.course.lab import start_lab
 from labkit.course.recognition import recognise
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
+from labkit.notebook.reading import read_notebook
 from labkit.notebook.staleness import Staleness
 from labkit.standing.progress import progress_in
-from labkit.standing.verdicts import by_saved_cards
+from labkit.standing.verdicts import by_running, by_saved_cards, runner_for
 from labkit.standing.work import script_of, work_on
 from tests.courses import built_course, cell
 from tests.editor import editor
-from tests.kinds import CELLS, SOLUTIONS, WRONG, course_of_each_kind
+from tests.kinds import CELLS, CHECKS, SOLUTIONS, WRONG, course_of_each_kind
 from tests.marking.making import FLAGS
 from tests.masters import ROOT
 from tests.report.making import report
@@ -145,6 +146,43 @@ def test_the_whole_routine_for_each_kind(course, tmp_path, capsys):
             mark = rows[student].marks[name]
             assert (mark.finding.status, mark.value) == (status, status == "passed")
             assert student != "wrong" or WRONG[name][2] in mark.finding.message
+
+
+def test_a_variable_whose_line_raises_earns_its_zero_or_goes_to_a_marker(course, tmp_path):
+    expected = {
+        "determinant = 1 / 0": "error",
+        "determinant = ...\ndeterminant = five": "error",
+        "determinant = np.loadtxt('mine.csv')": "by hand",
+        "determinant = float(input())": "by hand",
+        "import absent\ndeterminant = absent.det()": "by hand",
+        "determinant = five\nfive = 5": "by hand",
+        "determinant = 0\ndeterminant = 1 / 0": "by hand",
+    }
+    found = {}
+    with runner_for(course, []) as runner:
+        for source in expected:
+            notebook = json.loads(course.handed_out["lowpass"].content)
+            notebook["cells"][4]["source"] = source
+            (path := tmp_path / "lowpass.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+            script = script_of(recognise(read_notebook(path), course), course)
+            [state] = by_running(script, ("determinant",), {}, runner).results.values()
+            found[source] = state.status
+    assert found == expected
+
+
+def test_a_class_that_is_restored_alone_keeps_its_decorator(tmp_path):
+    imports = "from dataclasses import dataclass, field"
+    master = f"{imports}\n{SOLUTIONS['shape']}\n@dataclass(eq=False)\n{SOLUTIONS['Stack']}"
+    cells = [*CELLS[:7], cell(master, "exercise"), CELLS[8], *CELLS[11:]]
+    path = lab(tmp_path / "lab", built_course(tmp_path / "course", cells=cells, checks=CHECKS))
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    notebook["cells"][7]["source"] = "shape = 'line'"
+    path.write_text(json.dumps(notebook), encoding="utf-8")
+    assert main(["restore", str(path)]) == 0
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    text = "\n".join("".join(each["source"]) for each in cells)
+    assert "@dataclass(eq=False)\nclass Stack:" in text
+    assert (text.count(imports), text.count("shape = ")) == (1, 1)
 
 
 def test_the_desk_is_given_the_cell_of_each_answer(course, tmp_path):
