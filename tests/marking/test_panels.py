@@ -10,6 +10,7 @@ from labkit.marking.marks.gradebook import open_gradebook
 from tests.marking.making import (
     figure_after,
     parsed,
+    with_code,
     worked,
 )
 from tests.masters import COURSE, MASTERS
@@ -71,3 +72,9 @@ def test_the_model_answer_is_shown_only_when_the_masters_are_at_hand():
     assert "Derive the density" in question and "cannot be negative" in model
     assert "Rubric" not in model
     assert "--solutions" in question_and_model("", COURSE, replace(item, question=""))[1]
+
+
+def test_the_cause_for_marking_by_hand_is_only_on_its_own_panel(hand_in, folder):
+    hand_in({"a.ipynb": with_code("def square_pdf(y):\n    import no_such_library")})
+    shown = [panel(folder, name).count("No module named") for name in ("square_pdf", "linear_pdf")]
+    assert shown == [1, 0]

@@ -35,7 +35,10 @@ def student_panel(book: Gradebook, row: Row, item: Item, alias: str = "") -> str
     if not item.notebook:
         return _paper(alias or str(row.student), "<p>No notebook answers this.</p>")
     root, finding = book.folder.files_of(row.student), row.marks[item.name].finding
-    notes = list(row.record.problems)
+    # The cause for one exercise begins with its name, and belongs only on its own panel.
+    notes = [
+        each for each in row.record.problems if each.partition(": ")[0] not in row.record.findings
+    ]
     if finding.status not in (WRITTEN, BY_HAND):
         notes.insert(0, f"{finding.status.capitalize()}: {finding.message}")
     elif finding.message and finding.message not in " ".join(notes):

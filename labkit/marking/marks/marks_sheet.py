@@ -100,7 +100,7 @@ def write_sheet(book: Gradebook, separator: str) -> None:
 
 def _notes(row: Row) -> str:
     doubts = [f"{mark.item.title}: {mark.doubt}" for mark in row.left if mark.doubt]
-    return " ".join([*doubts, *row.record.problems, *row.record.flags])[:2000]
+    return " | ".join([*doubts, *row.record.problems, *row.record.flags])[:2000]
 
 
 def _state(mark: Mark) -> tuple[float | None, str, str, bool]:

@@ -32,7 +32,7 @@ def attention(book: Gradebook) -> dict[str, list[str]]:
         )
         for lines, found in zip(lists.values(), notes, strict=True):
             more = f" And {len(found) - 8} more." if len(found) > 8 else ""
-            lines += [f"{row.student}: {' '.join(found[:8])}{more}"] if found else []
+            lines += [f"{row.student}: {' | '.join(found[:8])}{more}"] if found else []
     pairs = (pair for item in book.points for pair in similar_pairs(book, item))
     lists["Nearly the same answers, for you to compare"] = [
         f"{p.item.title}: {p.rows[0].student} and {p.rows[1].student}, {p.share:.0%}" for p in pairs
