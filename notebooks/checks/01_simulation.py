@@ -20,7 +20,15 @@ from labkit.checks import (
     number,
 )
 
-from .own_generator import Generator, calls, is_plausible, require_counts, results_of, single_draws
+from .own_generator import (
+    Generator,
+    calls,
+    is_plausible,
+    require_counts,
+    require_uniforms,
+    results_of,
+    single_draws,
+)
 
 _A, _C, _M = 1664525, 1013904223, 2**32
 _STEPS = 6
@@ -93,6 +101,10 @@ def _is_the_lcg(seen: dict[str, list[Any]], seed: int) -> None:
             f"`{method}` returns None. Does it end in a `return`?"
         )
     states, right = list(seen["states"]), _drive(_Right, seed)["states"]
+    # Python reads `2^32` as 34, and `x % 2^32` as 32 or 33.
+    assert not all(state in range(34) for state in states) or not any(states), (
+        "Your states are tiny. In Python `^` is not a power: how is 2³² written?"
+    )
     assert states[0] != seed, "The first call returns the seed. Which comes first: step or return?"
     assert len(set(states)) > 1, (
         "Every call gives the same number. Is the new state kept on `self`?"
@@ -110,9 +122,15 @@ def _is_the_lcg(seen: dict[str, list[Any]], seed: int) -> None:
         )
         assert yours == wanted, f"Call {k} returns {yours}, and not {wanted}. {question}"
     for k, (yours, wanted) in enumerate(zip(seen["uniforms"], right, strict=True), 1):
+        question = (
+            "Does it take exactly one step, and then divide by m itself?"
+            if k == 1
+            else "The call before was right. Does it leave the new whole-number state on `self`, "
+            "or the fraction, or the old state?"
+        )
         assert abs(yours * _M - wanted) < 1e-3, (
             f"The states are right, but call {k} of `uniform()` on a new generator gives {yours}, "
-            f"and not {wanted / _M}. Does it take exactly one step, and then divide by m itself?"
+            f"and not {wanted / _M}. {question}"
         )
     assert list(seen["mixed"]) == right[1::2], (
         "Each method is right alone, but not when they take turns. Do they step the same state?"
@@ -158,17 +176,6 @@ lcg = Exercise(
                 "no-modulus",
                 _but(after=lambda self, x: _A * x + _C),
                 "Your states grow without limit. What keeps them below m?",
-            ),
-            *(
-                Mistake(
-                    "caret",
-                    _but(after=after),
-                    "Your states are tiny. In Python `^` is not a power: how is 2³² written?",
-                )
-                for after in (
-                    lambda self, x: (_A * x + _C) % 2 ^ 32,
-                    lambda self, x: (_A * x + _C) % (2 ^ 32),
-                )
             ),
             Mistake(
                 "no-step-in-uniform",
@@ -299,6 +306,13 @@ lag_covariance = Exercise(
                 "sum-not-mean",
                 lambda x: _covariance(x) * (x.size - 1),
                 "You return the total of the products. Should the estimate grow with the sample?",
+            ),
+            Mistake(
+                "one-pair",
+                lambda x: 0.0,  # the first and last values of each case are at its mean
+                "Your covariance is 0, as it is here if only the first or the last pair counts. "
+                "Does your loop add with `+=`, and return only after its end? If you have no "
+                "loop, do you multiply before you average?",
             ),
             Mistake(
                 "lag-two",
@@ -453,11 +467,13 @@ def _is_exponential(made: dict[str, Any], mean: float) -> None:
     def has_mean(scale: float) -> bool:
         return is_plausible(law_tests(draws, lambda y: -np.expm1(-np.maximum(y, 0) / scale)))
 
-    assert np.all(np.isfinite(draws) & (draws >= 0)), (
-        f"One of your waits is {number(draws.min())}. What is the sign of the logarithm of a "
-        "number below 1, and does `waiting_inverse_cdf` pass its check?"
-    )
-    if not has_mean(mean):
+    is_possible = np.all(np.isfinite(draws) & (draws >= 0))
+    if not is_possible or not has_mean(mean):
+        require_uniforms(made)
+        assert is_possible, (
+            f"One of your waits is {number(draws.min())}. What is the sign of the logarithm of a "
+            "number below 1, and does `waiting_inverse_cdf` pass its check?"
+        )
         assert not has_mean(1 / mean), _RATE
         assert not has_mean(1), _MEAN_IGNORED
         raise AssertionError(
@@ -512,6 +528,8 @@ def _is_bernoulli(made: dict[str, Any], p: float) -> None:
 def _is_binomial(made: dict[str, Any], n: int, p: float) -> None:
     draws = single_draws(made, is_random=0 < p < 1)
     require_counts(draws, n, "Do you return the number of ones in n trials?")
+    if not _fits(draws, n, p):
+        require_uniforms(made)
     assert not 0 < p < 1 or n == 1 or not np.isin(draws, [0, n]).all(), (
         "Every draw is 0 or n, as if all the trials came out alike. Does each trial get a "
         "uniform number of its own?"
@@ -628,7 +646,11 @@ def _is_neutral(made: dict[str, Any], size: int, start: int, generations: int) -
 def _require_step(counts: Floats, size: int, last: int, start: int) -> None:
     if not _fits(counts, size, last / size):
         assert not _fits(counts, size, 1 - last / size), _OTHER_GENE
-        assert not _fits(counts, size, start / size), _NO_MEMORY
+        assert not _fits(counts, size, start / size), (
+            f"After a count of {last}, your next count is drawn as if from {start}, an earlier "
+            "one. Is the probability worked out inside your loop, and from the latest count? If "
+            "you find that by an index such as `t - 1`, where does `t` start?"
+        )
         raise AssertionError(
             f"After a count of {last}, your next count has mean {number(counts.mean(), 3)} and "
             f"variance {number(counts.var(), 3)}, where the model gives {last} and "
@@ -654,10 +676,6 @@ _OTHER_GENE = (
     "A common gene becomes rare in one generation, and a rare one common. Is a child's chance of "
     "A the share of parents with A, or with B? Does `binomial` pass its own check?"
 )
-_NO_MEMORY = (
-    "Every generation is drawn from the starting share, so the count never drifts away. Is the "
-    "probability worked out again, from the latest count, inside your loop?"
-)
 
 neutral_selection = Exercise(
     "neutral_selection",
@@ -675,7 +693,8 @@ neutral_selection = Exercise(
             Mistake(
                 "share-not-updated",
                 _breeding(lambda g, size, start, last: _ones(g, size, start / size)),
-                _NO_MEMORY,
+                "Every generation is drawn from the starting share, so the count never drifts "
+                "away. Is the probability worked out again, from the latest count, in your loop?",
             ),
             Mistake(
                 "start-left-out",

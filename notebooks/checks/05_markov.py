@@ -138,8 +138,8 @@ def _test(
         Mistake(
             "largest-tail",
             lambda *case: model(*case, pick=np.max),
-            "You take the largest tail, or else the larger of your result and 1. Which tail "
-            "belongs to the most surprising count, and can a p-value exceed 1?",
+            "You take the largest tail, or else the larger of your result and 1. Is it a large "
+            "count or a small one that has a small tail, and can a p-value exceed 1?",
         ),
     ]
     return Formula(
@@ -439,7 +439,8 @@ triple_test = Exercise(
                     "middle-ignored",
                     lambda s, k, power=power: k**power * _pair(_counts(s[:-2], s[2:], k)),
                     "You put all the triples in one table. Even in a Markov chain, before and "
-                    "after are related through the middle. How do you hold that fixed?",
+                    "after are related through the middle. Does each middle symbol get a new, "
+                    "empty table of its own?",
                 )
                 for power in (0, 1)
             ),
@@ -537,6 +538,12 @@ def _unit(matrix: Floats) -> Floats:
     return np.asarray(_stationary(matrix) / np.linalg.norm(_stationary(matrix)))
 
 
+def _row_of_eigenvectors(matrix: Floats) -> Floats:
+    values, vectors = np.linalg.eig(matrix.T)
+    row = vectors[np.argmin(abs(values - 1))].real
+    return np.asarray(row / row.sum())
+
+
 # NumPy does not list the eigenvalue 1 first for the last of these, or last for the first.
 _MATRICES = [_fit(table) for table in (*_TABLES[1:], np.array([[0, 4, 1], [1, 1, 8], [2, 1, 7]]))]
 _MATRICES.append(np.array([[0.1, 0.9], [0.3, 0.7]]))
@@ -581,6 +588,12 @@ stationary_distribution = Exercise(
         mistakes=[
             Mistake("right-eigenvector", lambda q: np.full(len(q), 1 / len(q)), _RIGHT_VECTOR),
             Mistake("unit-length", _unit, _NOT_SCALED),
+            Mistake(
+                "row-of-eigenvectors",
+                _row_of_eigenvectors,
+                "You take a row of the array from `np.linalg.eig`, which holds one entry of each "
+                "eigenvector. Are the eigenvectors its rows, or its columns?",
+            ),
             Mistake(
                 "column-means",
                 lambda q: q.mean(0),

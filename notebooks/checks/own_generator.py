@@ -1,6 +1,7 @@
 """Judge draws that are made from a generator's uniforms by their law, however they are made."""
 
 import random
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,10 +18,11 @@ class Generator:
     """A sound generator, with the methods of a student's, that counts what is drawn from it."""
 
     def __init__(self, seed: str) -> None:
-        self._source, self.used = random.Random(seed), 0
+        self._source, self.used, self.states_used = random.Random(seed), 0, 0
 
     def __call__(self) -> int:
         self.used += 1
+        self.states_used += 1
         return self._source.getrandbits(32)
 
     def uniform(self) -> float:
@@ -31,9 +33,28 @@ class Generator:
 def calls(answer: Function, times: int, *arguments: Any) -> dict[str, Any]:
     """Call an answer many times with one generator, and a few times more with its twin."""
     generator, twin = Generator(repr(arguments)), Generator(repr(arguments))
-    results = [answer(generator, *arguments) for _ in range(times)]
+    try:
+        results = [answer(generator, *arguments) for _ in range(times)]
+    except TypeError as error:
+        # The error is added to, and not replaced, so that the card still quotes the line.
+        if re.search(r"'method'|(type|not) method", str(error)):
+            error.args = (f"{error}. Is `generator.uniform()` called, with its brackets?",)
+        raise
     again = [answer(twin, *arguments) for _ in range(min(times, 50))]
-    return {"results": results, "again": again, "used": generator.used}
+    return {
+        "results": results,
+        "again": again,
+        "used": generator.used,
+        "states_used": generator.states_used,
+    }
+
+
+def require_uniforms(made: dict[str, Any]) -> None:
+    """Ask this only of draws that are wrong, since a right answer may scale the state itself."""
+    assert not made["states_used"], (
+        "You call the generator itself, which gives its state, a huge whole number. Which method "
+        "gives a number between 0 and 1?"
+    )
 
 
 def results_of(made: dict[str, Any], *, is_random: bool = True) -> Floats:
