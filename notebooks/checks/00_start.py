@@ -49,7 +49,7 @@ PREDICTIONS = [
         "The number of samples needed is",
         "With 30 bins, the worst bar is typically out by an eighth of the peak's height at 1000 "
         "samples, by 4% of it at 10,000, and by 1.4% at 100,000. A smooth histogram takes a "
-        "great many samples, and notebook 1 shows why.",
+        "great many samples, and the lab shows why.",
         choices=("a few hundred", "about a thousand", "ten thousand or more"),
         answer="ten thousand or more",
     ),
