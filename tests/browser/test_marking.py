@@ -97,7 +97,6 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     expect(chosen("Share")).to_have_text("Questions: share 2 of 2")
     expect(page.get_by_label("Share")).not_to_be_focused()
     keys.type("cTyped before a reload.")
-    lab.page.on("dialog", lambda dialog: dialog.accept())
     lab.page.reload()
     lab.page.wait_for_selector(".jp-Notebook .jp-Cell")
     lab.wait_until_idle()
