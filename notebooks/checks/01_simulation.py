@@ -175,7 +175,8 @@ lcg = Exercise(
             Mistake(
                 "no-modulus",
                 _but(after=lambda self, x: _A * x + _C),
-                "Your states grow without limit. What keeps them below m?",
+                "Your states grow without limit. Is the whole of ax + c reduced mod m? Without "
+                "brackets, Python applies `% m` to c alone.",
             ),
             Mistake(
                 "no-step-in-uniform",
@@ -267,6 +268,8 @@ lag_covariance = Exercise(
         cases=[(_echoing(2, 0.8),), (_echoing(-1.5, -0.6),)],
         noun="covariance",
         rtol=0.003,
+        on_length="If you use `np.cov`, it gives a whole matrix: which entry is the covariance? "
+        "If you multiply neighbours, do you then average the products?",
         mistakes=[
             Mistake(
                 "mean-left-in",

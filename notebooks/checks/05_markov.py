@@ -124,8 +124,18 @@ def _capped(model: Function) -> Function:
     return lambda *case: min(1.0, model(*case))
 
 
+_LARGEST = (
+    "You take the largest tail, or else the larger of your result and 1. Is it a large count or "
+    "a small one that has a small tail, and can a p-value exceed 1?"
+)
+
+
 def _test(
-    model: Function, reference: Function, cases: list[Any], mistakes: list[Mistake]
+    model: Function,
+    reference: Function,
+    cases: list[Any],
+    mistakes: list[Mistake],
+    largest: str = _LARGEST,
 ) -> Formula:
     """Judge a test. Its `model` does not stop at 1, and also takes `tail=` and `pick=`."""
     shared = [
@@ -135,12 +145,7 @@ def _test(
             "Your tails leave out the count that was seen. Does `binomial_tail` pass its check, "
             "and is it given the count itself?",
         ),
-        Mistake(
-            "largest-tail",
-            lambda *case: model(*case, pick=np.max),
-            "You take the largest tail, or else the larger of your result and 1. Is it a large "
-            "count or a small one that has a small tail, and can a p-value exceed 1?",
-        ),
+        Mistake("largest-tail", lambda *case: model(*case, pick=np.max), largest),
     ]
     return Formula(
         reference,
@@ -357,6 +362,10 @@ pair_test = Exercise(
                 "You test only the largest count. Is that always the most surprising one?",
             ),
         ],
+        # A p above 1 makes a tail nan, and min(1, nan) is 1, so the results cannot tell which.
+        largest="Your p-value is never below 1, even for a strong pattern. Print the p that you "
+        "give to `binomial_tail`: is it a probability, with each of the two margins divided by "
+        "T? If so, do you keep the smallest tail, and then the smaller of your result and 1?",
     ),
     hints=(
         "Every cell has a tail. Its x is the count, and its n and p come from the table's sums.",

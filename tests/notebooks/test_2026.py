@@ -127,7 +127,17 @@ WRONG = [
     ("triple_test", loops("triple_test", length="len(s)"), "whole sequence"),
     ("triple_test", loops("triple_test", "before", "middle"), "first or the last"),
     ("LCG", lcg(step="(1664525 * self.x + 1013904223) % 2^32"), "not a power"),
-    ("LCG", lcg(step="1664525 * self.x + 1013904223 % 2**32"), "keeps them below m"),
+    ("LCG", lcg(step="1664525 * self.x + 1013904223 % 2**32"), "to c alone"),
+    ("lag_covariance", "lambda x: np.cov(x[:-1], x[1:])", "whole matrix: which entry"),
+    (
+        "pair_test",
+        """
+        def pair_test(c):
+            p = np.outer(c.sum(1), c.sum(0)) / c.sum()
+            return min(1, c.size * stats.binom.sf(c - 1, c.sum(), p).min())
+        """,
+        "each of the two margins divided by T",
+    ),
     ("LCG", lcg(step="(1664525 * self.x + 1013904223) % 2**31"), "Compare your a, c and m"),
     ("LCG", lcg(uniform="self() / (2**32 - 1)"), "divide by m itself"),
     (
@@ -232,6 +242,13 @@ def test_a_wrong_answer_is_led_to_its_cause(name, source, cause):
     result = verdict(name, source)
     assert not result
     assert re.search(cause, result.message), result.message
+
+
+def test_dividing_by_the_whole_length_passes_with_a_note():
+    source = "lambda s, k, lag: measured_autocorrelation(s, k, lag) * (len(s) - lag) / len(s)"
+    result = verdict("measured_autocorrelation", source)
+    assert result
+    assert "not by the number of pairs" in result.message
 
 
 @pytest.fixture
