@@ -97,12 +97,16 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     expect(chosen("Share")).to_have_text("Questions: share 2 of 2")
     expect(page.get_by_label("Share")).not_to_be_focused()
     keys.type("cTyped before a reload.")
+    lab.page.wait_for_function("document.cookie.includes('questions')")  # the kernel has answered
+    # As happens now and then, whatever the page sends as it goes is lost.
+    lab.page.evaluate("() => { WebSocket.prototype.send = () => {} }")
     lab.page.reload()
     lab.page.wait_for_selector(".jp-Notebook .jp-Cell")
     lab.wait_until_idle()
     lab.run_all()
     expect(page.get_by_label("Marker")).to_have_value("Lee")
     expect(chosen("Share")).to_have_text("Questions: share 2 of 2")
+    expect(page.get_by_label("Comment", exact=True)).to_have_value("Typed before a reload.")
     actions = open_gradebook(Folder(marks)).journal.actions.values()
     values = [change.value for action in actions if action.by for change in action.changes]
     assert values[-1].text == "Typed before a reload."

@@ -70,6 +70,9 @@ function render({ model, el }) {
   let [commentWas, editing, saveTimer, waitTimer] = [state.comment, '', 0, 0];
   // What the box that has the focus held when it was entered, for Esc to put back.
   let entered = '';
+  // A message that is sent as the page goes may be lost, so the tab keeps what is being typed.
+  const draftKey = `${state.cookie}-draft`;
+  const draft = sessionStorage.getItem(draftKey);
 
   const isMoving = () => [...pending.values()].includes(true);
 
@@ -156,10 +159,20 @@ function render({ model, el }) {
     shown.seat = JSON.stringify(state.seat);
     const isTyping = document.activeElement === comment || comment.value.trim() !== commentWas;
     if (hasMoved || !(isTyping || pending.size)) {
-      comment.value = commentWas = state.comment;
+      // A move saves the comment first, so whatever was typed since is for the new answer.
+      const isEarly = hasMoved && isTyping && comment.value.startsWith(commentWas);
+      const early = isEarly ? comment.value.slice(commentWas.length).trimStart() : '';
+      commentWas = state.comment;
+      comment.value = commentWas + early;
+      if (early) {
+        comment.dispatchEvent(new Event('input'));
+      }
     }
     if (hasMoved || document.activeElement !== mark) {
       mark.value = state.mark;
+    }
+    if (!pending.size && comment.value.trim() === commentWas) {
+      sessionStorage.removeItem(draftKey);
     }
     if (hasMoved && editing) {
       edit();
@@ -187,6 +200,7 @@ function render({ model, el }) {
           edit();
         } else if (key === 'Escape' && !target.matches('select')) {
           /** @type {HTMLInputElement} */ (target).value = entered;
+          sessionStorage.removeItem(draftKey);
         }
         dialog.focus();
       }
@@ -258,6 +272,7 @@ function render({ model, el }) {
   comment.addEventListener('blur', saveComment);
   addEventListener('beforeunload', () => el.isConnected && saveComment());
   comment.addEventListener('input', () => {
+    sessionStorage.setItem(draftKey, JSON.stringify([state.answer, comment.value, commentWas]));
     clearTimeout(saveTimer);
     saveTimer = setTimeout(saveComment, MILLISECONDS_TO_SAVE);
   });
@@ -281,6 +296,9 @@ function render({ model, el }) {
     if (Array.isArray(seat)) {
       send('resume', String(seat[0]), String(seat[1]));
     }
+  }
+  if (draft) {
+    model.send({ do: 'recover', with: JSON.parse(draft), serial: '' });
   }
   const watcher = new ResizeObserver(() => {
     if (el.offsetWidth) {

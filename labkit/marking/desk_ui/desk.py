@@ -1,6 +1,7 @@
 """The desk: where a marker is, and what each of their commands does. It draws nothing."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 
 from labkit.files import InputError
@@ -171,6 +172,22 @@ class Desk:
 
     def comment(self, text: str) -> None:
         self.marker.comment(self.group(), self.item, text)
+
+    @staticmethod
+    def name_of(item: Item, row: Row) -> str:
+        return f"{item.name} {row.student.key}"
+
+    def recover(self, answer: str, text: str, was: str) -> None:
+        """Go back to a comment that was being typed over `was` at a reload, and save it."""
+        items, rows = enumerate(self.items), enumerate(self.rows)
+        for (question, item), (student, row) in itertools.product(items, rows):
+            if self.name_of(item, row) == answer:
+                self.question(str(question))
+                self.student(str(student))
+                if (now := self.mark.comment) != text.strip():
+                    self.comment(text if now == was else f"{now}\n{text}")
+                return
+        raise InputError(f"a comment was not saved before the reload. It read: {text}")
 
     def recount(self) -> None:
         """Take what the items come to now."""

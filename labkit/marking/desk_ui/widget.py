@@ -23,7 +23,7 @@ from labkit.notebook.model import Item
 _MOVES = ("next", "back", "forward", "question", "student", "compare", "undo", "set_share")
 _MARKS = ("tick", "zero", "full", "type_mark", "restore", "recount", "set_criterion")
 _EDITS = (*_MARKS, "comment", "remove_criterion")
-_OTHERS = ("set_marker", "resume", "hide_names", "move_on", "together", "write")
+_OTHERS = ("set_marker", "resume", "recover", "hide_names", "move_on", "together", "write")
 _REGIONS = ("places", "settings", "asked", "work", "beside", "marks", "history", "message")
 _MOST_PANELS = 12
 
@@ -87,7 +87,7 @@ class DeskWidget(anywidget.AnyWidget):
         self._show(command["serial"])
 
     def _answer(self) -> str:
-        return f"{self.desk.item.name} {self.desk.row.student.key}"
+        return self.desk.name_of(self.desk.item, self.desk.row)
 
     def _show(self, serial: str) -> None:
         desk, book = self.desk, self.desk.book
