@@ -298,7 +298,9 @@ function render({ model, el }) {
     }
   }
   if (draft) {
-    model.send({ do: 'recover', with: JSON.parse(draft), serial: '' });
+    /** @type {unknown} */
+    const values = JSON.parse(draft);
+    model.send({ do: 'recover', with: values, serial: '' });
   }
   const watcher = new ResizeObserver(() => {
     if (el.offsetWidth) {
