@@ -157,7 +157,7 @@ class _Notebook:
             return Evidence(problem=Result(Status.ERROR, message, "syntax"))
         if name not in self.names or is_empty(answer):
             written = (k for k, own in self.names.items() if self._is_own(own) and not is_stub(own))
-            if similar := nearest(name, set(written) - set(self._job.names), cutoff=0.85):
+            if similar := nearest(name, set(written) - set(self._job.given), cutoff=0.85):
                 message = f"You have written `{similar}`. Did you mean to call it `{name}`?"
                 return Evidence(problem=Result(Status.UNANSWERED, message, "misspelt"))
         if name not in self.names:

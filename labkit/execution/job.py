@@ -20,7 +20,8 @@ _KINDS = ("running", "raised", "probing", "probed", "list", "reply")
 class Job:
     """Run `cells` (source by cell number), then probe `exercises`, of the course's `notebooks`.
 
-    `names` are all the functions that those ask for, so that none is taken for a misspelling.
+    `names` are all the functions that those ask for. What they define as handed out is `given`,
+    and is no misspelling of an exercise.
     `skip` holds the cell and line of statements that stopped an earlier attempt. A `cautious`
     run also leaves out loops, and calls of the notebook's own functions. If it is `explaining`,
     it seeks the causes of failures, and sends those in place of evidence.
@@ -30,6 +31,7 @@ class Job:
     exercises: tuple[str, ...]
     notebooks: tuple[str, ...]
     names: tuple[str, ...] = ()
+    given: tuple[str, ...] = ()
     seed: int = SEED
     skip: tuple[tuple[int, int], ...] = ()
     cautious: bool = False

@@ -26,11 +26,18 @@ def affecting(
 
 
 def unfollowed(
-    found: Sequence[Statement], statements: Sequence[Statement], exercises: Collection[str]
+    found: Sequence[Statement],
+    statements: Sequence[Statement],
+    exercises: Collection[str],
+    unchanged: Collection[str],
 ) -> list[str]:
-    """Name what those `found` change in ways that an output's `basis` does not record."""
+    """Name what those `found` change in ways that an output's `basis` does not record.
+
+    Statements whose digests are among the `unchanged` are known not to have been edited.
+    """
     altered = _alterations(statements, exercises)
     needed = set[str]().union(*(each.uses for each in found))
+    found = [each for each in found if each.digest not in unchanged]
     names = {name for each in found for name in (altered[each] & needed) - each.alters}
     return sorted(names) or ["its code" for each in found if _may_define_anything(each)]
 

@@ -19,7 +19,8 @@ def job_for(notebook: Notebook, exercises: tuple[str, ...]) -> Job:
     cells = (cell for cell in _without_late_stubs(notebook) if cell[0] not in idle)
     asked = (c for each in notebook.originals for c in each.cells if c.role == "exercise")
     names = tuple(name for cell in asked for name in cell.code.stubs)
-    return Job(((SET_UP, set_up), *cells), exercises, tuple(notebook.names), names)
+    given = tuple(n for each in notebook.originals for c in each.cells for n in c.code.defines)
+    return Job(((SET_UP, set_up), *cells), exercises, tuple(notebook.names), names, given)
 
 
 @functools.lru_cache(maxsize=256)

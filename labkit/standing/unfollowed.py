@@ -13,6 +13,7 @@ def with_unfollowed(notebook: Notebook, course: Course) -> Notebook:
     """Mark each that rests on a file of the student's, or on a change that cannot be followed."""
     exercises = [i.name for each in notebook.originals for i in each.offered if not i.written]
     statements = statements_of(notebook)
+    handed_out = {step.digest for each in notebook.originals for step in statements_of(each)}
 
     def marked(cell: Cell) -> Cell:
         names = {output.exercise for output in cell.outputs} - {""}
@@ -25,7 +26,7 @@ def with_unfollowed(notebook: Notebook, course: Course) -> Notebook:
         names.difference_update(*(each.binds for each in own))
         found = affecting(names, statements, exercises)
         files = own_files([*own, *found], notebook, course).found
-        causes = [*files, *unfollowed(found, statements, exercises)]
+        causes = [*files, *unfollowed(found, statements, exercises, handed_out)]
         return replace(cell, unfollowed=causes[0]) if causes else cell
 
     return replace(notebook, cells=tuple(map(marked, notebook.cells)))
