@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from labkit.checks import check, hint, predict
+    from labkit.checks import check, hint, predict, provided
     from labkit.density import ksdensity
     from labkit.figures import figure
     from labkit.report.buttons import report_button
@@ -20,6 +20,7 @@ __all__ = [
     "ksdensity",
     "log_slider",
     "predict",
+    "provided",
     "report_button",
     "sample_size",
     "slider",
@@ -35,6 +36,7 @@ _HOMES = {
     "ksdensity": "density",
     "log_slider": "sliders",
     "predict": "checks",
+    "provided": "checks",
     "report_button": "report.buttons",
     "sample_size": "sliders",
     "slider": "sliders",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from labkit.checks.calls import Unusable
 from labkit.checks.evidence import Evidence
 from labkit.checks.exercise import Exercise, Function, Mistake
-from labkit.checks.feedback import Hint, check, hint
+from labkit.checks.feedback import Hint, check, hint, provided
 from labkit.checks.judges.base import Judge
 from labkit.checks.prediction import Prediction
 from labkit.checks.prompts import predict
@@ -62,6 +62,7 @@ __all__ = [
     "number",
     "passed",
     "predict",
+    "provided",
 ]
 
 # A judge loads on first use, so that a notebook's set-up cell does not wait for it.

@@ -64,6 +64,15 @@ class Catalogue(Mapping[str, Exercise]):
                     return prediction
         raise InputError(f"This course has no prediction called {name}.")
 
+    def provided(self, name: str) -> Any:
+        for notebook in self._likeliest_first(name):
+            offered = self._declared(notebook, "PROVIDED", {})
+            if not isinstance(offered, dict):
+                raise InputError(f"{self.place(notebook)}: PROVIDED must be a dict.")
+            if name in offered:
+                return offered[name]
+        raise InputError(f"This course provides nothing called {name}.")
+
     def required(self, original: Notebook) -> list[Item]:
         """List what counts in a handed-out notebook: all but its practice exercises."""
         counted = {item.name for item in self.of(original.name) if not item.practice}
@@ -111,22 +120,25 @@ class Catalogue(Mapping[str, Exercise]):
         )
 
     def _listed(self, notebook: str, name: str, kind: type) -> list[Any]:
+        listed = self._declared(notebook, name, [])
+        if not isinstance(listed, list | tuple) or not all(isinstance(x, kind) for x in listed):
+            raise InputError(f"{self.place(notebook)}: {name} must be a list of {kind.__name__}.")
+        return list(listed)
+
+    def _declared(self, notebook: str, name: str, default: object) -> Any:
         if f"{notebook}.py" not in self._sources:
-            return []
+            return default
         # Python's cache would litter the course, and can miss an edit made within a second.
         was_off, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         module = f"{self._package}.{notebook}"
         try:
             # So that the name of a data file means the same to every command, wherever it is run.
             with nullcontext() if module in sys.modules else chdir(self._data):
-                listed = getattr(importlib.import_module(module), name, [])
+                return getattr(importlib.import_module(module), name, default)
         except (Exception, SystemExit) as error:
             raise InputError(self.explain(error, notebook)) from error
         finally:
             sys.dont_write_bytecode = was_off
-        if not isinstance(listed, list | tuple) or not all(isinstance(x, kind) for x in listed):
-            raise InputError(f"{self.place(notebook)}: {name} must be a list of {kind.__name__}.")
-        return list(listed)
 
 
 def nearest(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -111,6 +111,11 @@ def hint(name: str | Callable[..., Any], level: int = 1) -> Hint:
     return found
 
 
+def provided(name: str) -> Any:
+    """Fetch something that the course keeps beside its checks, such as a practice problem."""
+    return Catalogue(current_course()).provided(name)
+
+
 def _examined(exercise: Exercise, function: Callable[..., Any]) -> Result:
     try:
         with cards.progress(exercise.name) as tell, time_limit(SECONDS_A_CHECK) as allow:

@@ -39,6 +39,8 @@ def run_job(job: Job, exercises: Catalogue, emit: Emit, spare: int = 1) -> None:
     A statement that leaves less than `spare` bytes of memory ends the process.
     """
     declared = {each.name: each for name in job.notebooks for each in exercises.of(name)}
+    # The sandbox cannot read the course's folder, so use the declarations that are loaded.
+    vars(labkit)["provided"] = exercises.provided
     notebook = _Notebook(job, emit, spare)
     with seeded(job.seed, do_nothing):
         for number, source in job.cells:

@@ -11,7 +11,7 @@ from labkit.standing.files import statements_of_file, statements_of_source
 
 # The ways there: through the engine, the wheel's files, or a copy of the course.
 _ENGINE = r"labkit[./\\]+(authoring|checks|commands|course|data|execution|marking|standing)\b"
-_STUDENTS_OWN = re.compile(r"labkit\.checks\.(check|hint|predict|Hint|Result|Status)\b")
+_STUDENTS_OWN = re.compile(r"labkit\.checks\.(check|hint|predict|provided|Hint|Result|Status)\b")
 
 
 def reaches_the_references(job: Job, files: Mapping[str, Path], course: Course) -> str:
