@@ -16,7 +16,7 @@ _BEST_FIRST = (Status.PASSED, BY_HAND, Status.FAILED, Status.ERROR, Status.UNANS
 # Short of failing its check, only these show that a student's own code is wrong or absent.
 _EARNED = ("exception", "syntax", "signature", "unwritten", "undefined", "waiting")
 _NOT_BEGUN = ("unwritten", "undefined", "missing")
-_CHANGED = "The task has changed since this notebook was handed out."
+CHANGED = "The task has changed since this notebook was handed out."
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,7 @@ def state_of(
         has_label = any(item.name in script.answers for script in scripts)
         message = "" if has_label else f"No cell is labelled {item.title}. Look in the notebook."
         if has_label and any(item.name in script.changed_items for script in holding):
-            message = _CHANGED
+            message = CHANGED
         # With no words of its own, it is read only for the figures and cells beside it.
         return State(WRITTEN, message, "" if any(work.answer for work in works) else "unwritten")
     if not holding:
@@ -84,7 +84,7 @@ def _unless_in_doubt(state: State, name: str, script: Script) -> State:
         return State(BY_HAND, message, "not-run")
     # A function that they were asked for, and left unwritten, is absent whatever the wording.
     if name in script.changed_items and (state.is_begun or not script.notebook.defining(name)):
-        return State(BY_HAND, f"{_CHANGED} {state.message}", state.diagnosis)
+        return State(BY_HAND, f"{CHANGED} {state.message}", state.diagnosis)
     # Their kernel may have had something that this run lacks. A card earns nothing by itself.
     card = Staleness(script.notebook).verdict(name) if name in script.saved_passes else None
     if card and card.status == Status.PASSED and (card.is_same or state.status != Status.FAILED):

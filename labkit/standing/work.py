@@ -13,6 +13,7 @@ from labkit.files.digests import digest
 from labkit.files.text import printable
 from labkit.notebook.cell import Cell, without_placeholder
 from labkit.notebook.model import Item, Notebook
+from labkit.notebook.numbering import stem_of
 from labkit.notebook.reading import read_notebook
 
 
@@ -103,23 +104,18 @@ def shown_by(cell: Cell) -> list[object]:
 def _beside(notebook: Notebook) -> dict[str, list[Cell]]:
     """Share out the code, figures and unlabelled text among the tasks.
 
-    A cell of the course's belongs to the task it was handed out under, wherever it is now.
-    A cell that the student added belongs with the cell above it.
+    A figure belongs to the task that it is numbered after, and any other cell of the course's to
+    the task that it stands under. A cell that the student added belongs with the cell above it.
+    Marks are filed under these cells, so the course's present order must play no part.
     """
-    owners = {
-        clue: original.under[cell.number]
-        for original in notebook.originals
-        for cell in original.cells
-        for clue in (*cell.earlier, cell.digest)
-    }
     in_answers = {part.source for parts in notebook.answers.values() for part in parts}
     found = defaultdict(list)
     label = ""
     for cell in notebook.cells:
         if cell.task or cell.answers:
             label = cell.task.label if cell.task else cell.answers[-1][0]
-        else:
-            label = owners.get(cell.digest, label)
+        elif cell.digest:
+            label = _numbered_after(cell) or notebook.under[cell.number]
         is_students = cell.is_edited or not cell.role
         if cell.kind == "code":
             is_wanted = is_students or cell.role in ("exercise", "figure")
@@ -129,3 +125,8 @@ def _beside(notebook: Notebook) -> dict[str, list[Cell]]:
         if label and is_wanted and cell.source.strip():
             found[label].append(cell)
     return dict(found)
+
+
+def _numbered_after(cell: Cell) -> str:
+    stem = stem_of(cell.figures[0]) if cell.figures else ""
+    return "" if stem.endswith(".0") else stem  # such as 2.0, which is no task

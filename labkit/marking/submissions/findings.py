@@ -6,7 +6,7 @@ from labkit.checks.verdict import Status
 from labkit.files.digests import digest
 from labkit.marking.marks.records import Finding, Record
 from labkit.notebook.model import Item
-from labkit.standing.states import BY_HAND, WRITTEN, State
+from labkit.standing.states import BY_HAND, CHANGED, WRITTEN, State
 from labkit.standing.work import Script, Work
 
 
@@ -20,9 +20,10 @@ def finding_for(
     if problems and state.status == Status.UNANSWERED:
         return Finding(BY_HAND, " ".join(problems[:3]), "", whole)
     basis = digest(sorted(work.seen for work in works))
+    is_unlabelled = state.message not in ("", CHANGED)
     if not item.written and state.diagnosis != "missing":
         basis = digest([basis, state.status])
-    elif state.status == WRITTEN and (state.message or (problems and not state.is_begun)):
+    elif state.status == WRITTEN and (is_unlabelled or (problems and not state.is_begun)):
         basis = whole  # the marker had to look elsewhere, so a change anywhere may be to this
     return Finding(state.status, state.message, state.diagnosis, basis)
 
