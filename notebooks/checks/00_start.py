@@ -47,9 +47,9 @@ PREDICTIONS = [
     Prediction(
         "samples_to_match_curve",
         "The number of samples needed is",
-        "With 30 bins, the worst bar is typically out by an eighth of the peak's height at 1000 "
-        "samples, by 4% of it at 10,000, and by 1.4% at 100,000. A smooth histogram takes a "
-        "great many samples, and the lab shows why.",
+        "With 30 bins, the middle of the worst bar is typically out by an eighth of the peak's "
+        "height at 1000 samples, by 4% of it at 10,000, and by 1.4% at 100,000. Even then you "
+        "can see the steps. Only narrower bins shrink those, and they need more samples still.",
         choices=("a few hundred", "about a thousand", "ten thousand or more"),
         answer="ten thousand or more",
     ),

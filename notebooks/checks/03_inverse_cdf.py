@@ -454,7 +454,7 @@ exponential_quantiles = Exercise(
     hints=(
         "Nothing here is random: the quantiles depend only on the model and on n.",
         "Make an array of the n values of u, and put it through your inverse cdf.",
-        "`np.arange(1, n + 1)` gives every k at once. For n = 5, do you get the example's u?",
+        "`np.arange(1, n + 1)` gives every k at once. For n = 5, u should run from 0.1 to 0.9.",
     ),
 )
 

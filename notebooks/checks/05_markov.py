@@ -786,6 +786,9 @@ EXERCISES = [
     measured_autocorrelation,
 ]
 
+# The figure's own code would show how to do Task 5.4.
+PROVIDED = {"tables_of_triples": _triples}
+
 PREDICTIONS = [
     Prediction(
         "pair_test_of_echo",

@@ -1,11 +1,13 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from labkit.notebook.reading import read_notebook
 from tests.claims.stated import Master, passages
-from tests.masters import COURSE, EXERCISES
+from tests.masters import COURSE, EXERCISES, student_path
 from tests.notebooks.test_times import bench_minutes_by_section, minutes
 
 says = Master("00_start").says
@@ -20,12 +22,32 @@ def test_the_worst_bar_of_a_normal_histogram():
         return np.median(abs(heights - curve).max(axis=1)) / stats.norm.pdf(0)
 
     says(
-        "With 30 bins, the worst bar is typically out by an eighth of the peak's height at 1000 "
-        "samples, by «4»% of it at 10,000, and by «1.4»% at 100,000",
+        "With 30 bins, the middle of the worst bar is typically out by an eighth of the peak's "
+        "height at 1000 samples, by «4»% of it at 10,000, and by «1.4»% at 100,000",
         round(1 / worst(1000)) == 8,
         100 * worst(10_000),
         100 * worst(100_000),
     )
+    step = abs(np.diff(curve)).max() / stats.norm.pdf(0)
+    says("Even then you can see the steps", step > 10 * worst(100_000))
+
+
+def test_the_table_of_generators():
+    rows = re.findall(r"`(np\.random\.\S+)` \| `(rng\.\S+)`", " ".join(passages("00_start")))
+    names = {
+        "np": SimpleNamespace(random=np.random.RandomState(0)),
+        "rng": np.random.default_rng(0),
+    }
+    for calls, law in zip(rows, (stats.uniform, stats.norm), strict=True):
+        for call in calls:
+            draws = eval(call, names)
+            assert draws.shape == (1000,)
+            assert stats.kstest(draws, law.cdf).pvalue > 0.01
+
+
+def test_the_figure_is_numbered_after_its_task():
+    cells = read_notebook(student_path("00_start")).cells
+    assert [number for cell in cells for number in cell.figures] == ["0.1"]
 
 
 def test_the_moments_of_the_uniform():

@@ -1,7 +1,9 @@
 import numpy as np
+from matplotlib.figure import Figure
 from scipy import integrate, signal, stats
 
 from tests.claims.stated import Master
+from tests.masters import definitions
 
 says = Master("01_histograms").says
 SIZES = (100, 1000, 10_000)
@@ -88,9 +90,12 @@ def test_normal_counts():
         round(1 / outside.any(axis=1).mean()) == 5,
         outside[:, tails].sum() > 0.75 * outside.sum(),
     )
+    normal, uniform = ([strays(n, p).any(axis=1).mean() for n in SIZES] for p in (NORMAL, UNIFORM))
+    says("Stray bars are commoner than for the uniform", np.greater(normal, uniform).all())
+    says("the tails fill, and stray bars become rarer", (np.diff(normal) < 0).all())
     upper = 100 * NORMAL + 3 * stats.binom.std(100, NORMAL)
     says(
-        "the two outermost bins on each side expect much less than one sample, and their upper "
+        "The two outermost bins on each side expect much less than one sample, and their upper "
         "lines are below 1",
         100 * NORMAL[1] < 0.1,
         np.flatnonzero(upper < 1).tolist() == [0, 1, 18, 19],
@@ -98,3 +103,17 @@ def test_normal_counts():
     says("every $p_j < 0.16$", NORMAL.max() < 0.16)
     variances = stats.binom.var(100, np.linspace(0, 1, 101))
     says("has its maximum, $N/«4»$", 100 / variances.max(), variances.argmax() == 50)
+
+
+def test_the_figure_rings_the_stray_bars_and_no_others():
+    def sample(n):
+        x = stats.norm.ppf((np.arange(n) + 0.5) / n)
+        x[abs(x - 0.2) < 0.1] = 9  # leaves the bin from 0 to 0.4 half empty
+        x[0] = 3.7
+        return x
+
+    axes, edges = Figure().subplots(3), np.linspace(-4, 4, 21)
+    definitions("01_histograms").draw_counts(axes, sample, lambda _: NORMAL, edges)
+    rings = [line for ax in axes for line in ax.lines if line.get_label() == "stray bar"]
+    # Only at N = 100 is one sample at 3.7 above its line, and a half-empty bin within its own.
+    assert [line.get_xdata().round(1).tolist() for line in rings] == [[3.8], [0.2], [0.2]]

@@ -10,10 +10,6 @@ RAMP = stats.beta(2, 1)  # the worked examples' density, 2y
 
 def test_the_worked_examples():
     says(r"\int_0^1 2y^4\,\mathrm{d}y = «0.4»$", RAMP.moment(3))
-    edges = np.linspace(0, 1, 6)
-    middles = (edges[:-1] + edges[1:]) / 2
-    says("at $u$ = «0.1», «0.3», «0.5», «0.7» and «0.9»", *middles)
-    says("to be near «0.32», «0.55», «0.71», «0.84» and «0.95»", *RAMP.ppf(middles))
 
 
 def test_the_inverse_cdf():
@@ -53,6 +49,11 @@ def test_the_errors_of_the_estimates():
     squared = [np.mean((runs[:, :n].mean(axis=1) - 1) ** 2) for n in sizes]
     slope = np.polyfit(np.log(sizes), np.log(squared), 1)[0]
     says("a line of slope $«-1»$ on logarithmic axes", slope, abs(slope + 1) < 0.05)
+    n = np.array(sizes)
+    total = stats.gamma(n)
+    below = total.cdf(n + np.sqrt(n)) - total.cdf(n - np.sqrt(n))
+    says("follows the trend raggedly, and mostly from below", (below > 2 / 3).all())
+    says("More repeats line them up, but do not lower them", np.allclose(n * squared, 1, atol=0.15))
 
 
 def test_the_faulty_samplers(monkeypatch):
@@ -67,6 +68,7 @@ def test_the_faulty_samplers(monkeypatch):
     says("follows the diagonal and then goes flat at «4»", b.max(), abs(slopes[1][2] - 1) < 0.02)
     says("Only «1.8»% of them are affected", 100 * stats.expon.sf(b.max()))
     says("along the diagonal and then bends upwards", slopes[2][1] < 1.04, slopes[2][3] > 1.5)
+    says("are four times too large", set(np.round(c / (a / 1.5), 6)) == {1, 4})
     says("only about two samples in a hundred", round(100 * np.mean(~np.isclose(a / 1.5, c))) == 2)
     says("usually shows by $N = 100$", np.mean(a.reshape(-1, 100).mean(axis=1) > 1.3) > 0.8)
 

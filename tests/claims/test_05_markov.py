@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from tests.claims.stated import Master
-from tests.masters import definitions
+from tests.masters import EXERCISES, definitions
 
 says = Master("05_markov").says
 MASTER = definitions("05_markov")
@@ -36,6 +36,15 @@ def fitted(s):
     return counts / counts.sum(axis=1)[:, None]
 
 
+def simulated(matrix, runs):
+    """Make sequences like the data, one to a row, from a chain with this transition matrix."""
+    rng = np.random.default_rng(0)
+    s = rng.integers(4, size=(runs, 230))
+    for t in range(1, 230):
+        s[:, t] = np.sum(rng.random((runs, 1)) > matrix.cumsum(axis=1)[s[:, t - 1], :3], axis=1)
+    return s
+
+
 def test_the_tails():
     says("sequences of «230» directions", DATA.size, DATA.size == DICE.size == ECHO.size)
     says("the tail is $«11»/1024 = «0.011»$", 1024 * tail(9, 10, 0.5), tail(9, 10, 0.5))
@@ -46,6 +55,8 @@ def test_the_frequencies():
     p = [4 * tail(np.bincount(s).max(), 230, 0.25) for s in (DATA, DICE, ECHO)]
     says("are «57», «56», «53» and «64», and the p-value is «0.72»", *np.bincount(DATA), p[0])
     says("Both controls pass too", min(p) > 0.05)
+    spreads = np.std([np.bincount(s) for s in simulated(fitted(DATA), 400)], axis=0)
+    says("goes round has more even counts", spreads.max() < 0.9 * stats.binom.std(230, 0.25))
 
 
 def test_the_pairs():
@@ -55,6 +66,8 @@ def test_the_pairs():
     says("Dice passes, as it should. So does Echo", min(p[1:]) > 0.05)
     parts = [pair_test(itertools.pairwise(DATA[: 23 * k])) < 0.05 for k in range(1, 11)]
     says("needs about a third of the sequence", parts == [False] * 2 + [True] * 8)
+    parts = [pair_test(itertools.pairwise(ECHO[: 23 * k])) for k in range(1, 11)]
+    says("so neighbours tell us next to nothing", min(parts) > 0.5)
 
 
 def test_the_false_alarms_of_the_pair_test():
@@ -71,6 +84,31 @@ def test_the_triples():
     says("Echo is rejected, with a p-value of «0.01»", triple_test(ECHO))
     says("Dice passes, since", triple_test(DICE) > 0.05)
     says("The «228» triples are shared among «64» cells", DATA[2:].size, 4**3)
+    tables = np.histogramdd((DATA[1:-1], DATA[:-2], DATA[2:]), 4)[0]
+    assert np.array_equal(EXERCISES.provided("tables_of_triples")(DATA, 4), tables)
+    for table in tables:
+        independent = stats.contingency.expected_freq(table)
+        says(
+            "largest count is where its largest row meets its largest column, as independence",
+            table.argmax() == independent.argmax(),
+            abs(table.max() - independent.max()) < 2,
+        )
+
+
+def test_the_memory_that_the_triple_test_finds():
+    def power(share):
+        others = (1 - share) / 3
+        turns = np.random.default_rng(0).choice(4, (40, 115, 2), p=[others, share, others, others])
+        return np.mean([triple_test(s.ravel().tolist()) < 0.05 for s in turns.cumsum(axis=1) % 4])
+
+    share = np.mean((ECHO[2:] - ECHO[:-2]) % 4 == 1)
+    says(
+        "it finds only a strong memory. Echo follows its rule «73»% of the time, and a sequence "
+        "that did so half the time would usually be missed",
+        100 * share,
+        power(share) > 0.9,
+        power(0.5) < 0.25,
+    )
 
 
 def test_the_fitted_chain():
@@ -89,6 +127,12 @@ def test_the_fitted_chain():
     )
     gaps = [abs(np.linalg.matrix_power(matrix, n)[0] - pi).max() for n in range(20)]
     says("After «7» steps every probability is within 0.01", np.argmax(np.array(gaps) < 0.01))
+    rows = np.array([np.linalg.matrix_power(matrix, n)[0] for n in range(6)])
+    says(
+        "the peak goes round clockwise, but flattens as it goes",
+        rows.argmax(axis=1).tolist() == [0, 1, 2, 3, 0, 1],
+        (np.diff(rows.max(axis=1)) < 0).all(),
+    )
     machine = np.linalg.matrix_power([[0.9, 0.1], [0.5, 0.5]], 100)[0]
     says(r"$\pi = («5»/6,\; «1»/6)$", *6 * machine)
 
@@ -111,6 +155,12 @@ def test_the_autocorrelation():
     gap = max(abs(model[lag] - measured(DATA, lag)) for lag in range(6))
     says("between prediction and measurement is «0.09»", gap)
     says(r"$1/\sqrt{230} = «0.07»$", DATA.size**-0.5)
+    chance = [
+        max(abs(predicted(s, lag) - measured(s, lag)) for lag in range(6))
+        for s in simulated(fitted(DATA), 40)
+    ]
+    says("so they agree", 0.25 < np.mean(np.greater(chance, gap)) < 0.75)
+    says("Lags 0 and 1 are bound to agree", abs(model[1] - measured(DATA, 1)) < 0.005)
     says(
         "predicts almost nothing at lag 2, where the measured size is «0.64»",
         abs(predicted(ECHO, 2)) < 0.02,
