@@ -593,8 +593,9 @@ PREDICTIONS = [
     Prediction(
         "spotting_a_small_generator",
         "You can tell the two streams apart",
-        "With 100 numbers there is little to choose between them. With 2000, yours shows the same "
-        "pattern again and again, every 256 numbers, while NumPy's never repeats.",
+        "With 100 numbers there is little to choose between them, though a sharp eye may find a "
+        "few short, sloping rows in yours. With 2000, yours shows the same pattern again and "
+        "again, every 256 numbers, while NumPy's never repeats.",
         choices=("at 100 already", "at 2000, but not at 100", "at neither"),
         answer="at 2000, but not at 100",
     ),

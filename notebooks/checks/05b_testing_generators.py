@@ -579,7 +579,8 @@ PREDICTIONS = [
         "p_values_of_a_good_generator",
         "The p-values of a good generator",
         "NumPy's histogram is flat, apart from noise, and about 5% of its p-values are below "
-        "0.05. Those of suspect 2 lean towards 0, and those of suspect 3 pile up at 1.",
+        "0.05. Those of suspect 2 lean towards 0, and from N = 200 those of suspect 3 pile up "
+        "at 1.",
         choices=("gather near 1", "gather near ½", "gather near 0", "spread evenly"),
         answer="spread evenly",
     ),

@@ -523,6 +523,53 @@ grid_inverse_cdf = Exercise(
     ),
 )
 
+wait_inverse_cdf = Exercise(
+    "wait_inverse_cdf",
+    Formula(
+        lambda u, busy: np.maximum(0, np.log(busy / (1 - u))),
+        cases=[(np.linspace(0.01, 0.99, 50), busy) for busy in (0.6, 0.25, 1.0)],
+        over="u",
+        noun="generalised inverse",
+        mistakes=[
+            Mistake(
+                "jump-ignored",
+                lambda u, busy: np.log(busy / (1 - u)),
+                "With {at} some of your waits are negative. For a small u, where does the cdf "
+                "first reach u?",
+            ),
+            Mistake(
+                "always-busy",
+                lambda u, busy: -np.log(1 - u),
+                "With {at} every packet has to wait. What share of them should not?",
+            ),
+            Mistake(
+                "not-rescaled",
+                lambda u, busy: np.where(u <= 1 - busy, 0, -np.log(1 - u)),
+                "With {at} your inverse leaps up from 0, so short waits never occur. Just after "
+                "its jump, how high is the cdf?",
+            ),
+            Mistake(
+                "free-for-busy",
+                lambda u, busy: np.log(np.maximum(1, (1 - busy) / (1 - u))),
+                "With {at} the wrong share of packets waits for no time. Is that the chance that "
+                "the link is busy, or free?",
+            ),
+            Mistake(
+                "decreasing",
+                lambda u, busy: np.maximum(0, np.log(busy / u)),
+                "With {at} your draws would be right, but your function falls as u rises. Have "
+                "you inverted F, or 1 − F?",
+            ),
+        ],
+    ),
+    hints=(
+        "How high is the cdf just below x = 0, and how high is it at 0?",
+        "There are two cases: u is within the jump, or above it.",
+        "Above the jump, solve 1 − u = Pr(X > x). That is the chance that the link is busy, "
+        "times the chance that an exponential exceeds x.",
+    ),
+)
+
 EXERCISES = [
     sample_between,
     sample_bernoulli,
@@ -531,6 +578,7 @@ EXERCISES = [
     sample_binomial,
     is_distribution,
     grid_inverse_cdf,
+    wait_inverse_cdf,
 ]
 
 PREDICTIONS = [
@@ -572,5 +620,13 @@ PREDICTIONS = [
         "takes in more of the tails, but the spike is then badly drawn.",
         choices=("a smooth curve", "a row of flat steps", "a row of sloping lines", "eight spikes"),
         answer="a row of flat steps",
+    ),
+    Prediction(
+        "median_wait",
+        "The median wait is about",
+        "It is 0.18, far below the mean of 0.6. The inverse lies flat up to u = 0.4, and has only "
+        "just begun to climb at ½. If the link is busy half the time or less, the median is 0.",
+        choices=("0", "0.2", "0.4", "0.6"),
+        answer="0.2",
     ),
 ]

@@ -616,7 +616,8 @@ PREDICTIONS = [
         "where_the_envelope_touches",
         "The envelope first touches",
         "It touches on both shoulders, while there is still room above the peak. Lower it "
-        "further, and the histogram becomes too low at the shoulders and too high at the peak.",
+        "further, and the histogram becomes too low at the shoulders. The peak hardly "
+        "rises, and the tails become too high.",
         choices=("at the peak", "on the shoulders", "far out in the tails"),
         answer="on the shoulders",
     ),

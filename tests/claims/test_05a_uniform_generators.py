@@ -1,5 +1,6 @@
 import itertools
 import math
+import random
 from collections import Counter
 
 import numpy as np
@@ -176,6 +177,43 @@ def test_the_middle_square():
         set(periods) == {1, 4} and periods[4] > periods[1] and stuck[0] > periods[1] / 2,
     )
     says("It is about «44», although", np.mean(lengths))
-    seeds = np.random.default_rng(5).integers(10**6, size=100).tolist()
+    seeds = np.random.default_rng(5).integers(10**6, size=600).tolist()
     longer = np.mean([own.states_visited(seed, 6) for seed in seeds]) / np.mean(lengths)
-    says("only about ten times as long", bool(6 < longer < 14))
+    says("only seven or eight times as long, a little short of the ten", round(longer) in (7, 8))
+
+
+def test_rows_show_among_the_first_hundred():
+    x = np.array(states(100, 256, 137, 187))
+    falls = Counter((x[8:] - x[:-8]).tolist())
+    says("may find a few short, sloping rows in yours", falls[-8] > 20)
+
+
+def test_the_mersenne_twister():
+    def unscrambled(y):
+        for shift, mask in ((-18, 2**32 - 1), (15, 0xEFC60000), (7, 0x9D2C5680), (-11, 2**32 - 1)):
+            x = y
+            for _ in range(5):
+                x = y ^ ((x << shift if shift > 0 else x >> -shift) & mask)
+            y = x
+        return y
+
+    source, spy = random.Random(5), random.Random()
+    words = source.getstate()[1][:-1]
+    says("keeps a list of «624» numbers, each of «32» bits", len(words), max(words).bit_length())
+    bits = 32 * (len(words) - 1) + 1  # only the top bit of the oldest number is used
+    says(
+        "period is $2^{«19937»} - 1$, a number of «6002» digits",
+        bits,
+        1 + bits * math.log10(2) // 1,
+    )
+    says("in as many as «623» dimensions", bits // 32)
+    x = [unscrambled(source.getrandbits(32)) for _ in range(700)]
+    joined = [x[i] & 2**31 | x[i + 1] & 2**31 - 1 for i in range(76)]
+    made = [x[i + 397] ^ y >> 1 ^ 0x9908B0DF * (y & 1) for i, y in enumerate(joined)]
+    says("mixing the bits of three on the list", made == x[624:])
+    spy.setstate((3, (*x[-624:], 624), None))
+    says(
+        "sees 624 successive 32-bit outputs knows the whole state, and can foretell all the rest",
+        all(spy.random() == source.random() for _ in range(1000)),
+    )
+    says("NumPy's older `np.random.rand`", np.random.rand.__self__.get_state()[0] == "MT19937")

@@ -152,7 +152,11 @@ def test_p_values():
         "lean towards 0, even at a size where most single tests pass",
         0.05 < np.median(lopsided) < 0.3,
     )
-    says("Those of suspect 3 pile up at 1.", short.min() > 0.95)
+    fewest, few = (own.repeated_p_values(3, n, 100) for n in (100, 200))
+    piled = min(short.min(), few.min()) > 0.95
+    says("Those of suspect 3 pile up at 1, once $N$ is 200 or more.", piled)
+    says("from N = 200 those of suspect 3 pile up at 1", piled)
+    says("less than half of its cycle, and finds nothing wrong", all(abs(fewest - 0.5) < 0.45))
     tests = len(own.NAMES) * len(own.battery(own.stream(1, 2000)))
     says(
         "With thirty p-values on show, one or two would fall below 0.05",
@@ -182,3 +186,17 @@ def test_von_neumanns_method():
     says("still gives as many ones as zeros", abs(lopsided.mean() - 0.5) < 0.01)
     changes = 100 * np.mean(np.diff(sticky) != 0)
     says("With $p = 0.5$ and **stick** at 0.8, about «64»% of", changes, within=0.01)
+
+
+def test_the_battery_shades_the_cells_that_the_answer_says():
+    def shaded(suspect):
+        runs = [own.battery(own.stream(suspect, 30_000)) for _ in range(3)]
+        return {test for test in runs[0] if not any(0.001 < run[test] < 0.999 for run in runs)}
+
+    lopsided, short, small, randu = map(shaded, (2, 3, 4, 5))
+    says("which equidistribution and KS test directly", {"equal bins", "KS"} <= lopsided)
+    says("so the autocorrelation misses it", "lag 1" not in lopsided)
+    says("the serial and coupon tests cannot miss it", {"pairs", "triples", "coupons"} <= short)
+    says("KS does miss it", "KS" not in short)
+    says("rarely object, and the coupon test misses it too", small == {"lag 1", "pairs", "triples"})
+    says("Only the test on triples catches it every time", randu == {"triples"})

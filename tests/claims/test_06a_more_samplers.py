@@ -1,3 +1,4 @@
+import itertools
 import math
 import sys
 
@@ -131,3 +132,41 @@ def test_the_size_of_a_grid():
         *(8 * 100**d / unit for d, unit in ((2, 1e3), (6, 1e12), (10, 1e20))),
     )
     says("about «67» comparisons for ten variables", (100**10).bit_length())
+
+
+def test_the_likeliest_first():
+    def comparisons(table):
+        u = np.arange(0.5, 1000) / 1000
+        return np.mean(np.searchsorted(np.cumsum(table), u) + 1)
+
+    table = 0.1, 0.4, 0.2, 0.3
+    says(
+        r"$1 \times 0.1 + 2 \times 0.4 + 3 \times 0.2 + 4 \times 0.3 = «2.7»$ on average",
+        comparisons(table),
+    )
+    best = min(itertools.permutations(table), key=comparisons)
+    says(
+        "in the order «0.4», «0.3», «0.2», «0.1», the average falls to «2.0»",
+        *(*best, comparisons(best)),
+    )
+
+
+@pytest.mark.parametrize("busy", [0.1, 0.6, 1])
+def test_the_generalised_inverse(master, busy):
+    x, u = np.arange(-1000, 8000) / 1000, np.arange(0.5, 200) / 200
+    cdf = (1 - busy) * (x >= 0) + busy * stats.expon.cdf(x)
+    says(r"$F(x) = 1 - b\,e^{-x}$", np.allclose(cdf[x >= 0], 1 - busy * np.exp(-x[x >= 0])))
+    waits, first = master.wait_inverse_cdf(u, busy), x[np.argmax(cdf >= u[:, None], axis=1)]
+    says("the first place at which the cdf reaches $u$", np.allclose(waits, first, atol=0.0011))
+    says("as wide as the jump is tall", np.isclose(np.mean(waits == 0), 1 - busy))
+
+
+def test_the_median_wait(master):
+    median = optimize.brentq(lambda x: 0.6 * stats.expon.sf(x) - 0.5, 0, 1)
+    u = np.arange(0.5, 10_000) / 10_000
+    waits = master.wait_inverse_cdf(u, 0.6)
+    says(
+        "It is «0.18», far below the mean of «0.6». The inverse lies flat up to u = «0.4»",
+        *(median, waits.mean(), u[waits == 0].max()),
+    )
+    says("half the time or less, the median is «0»", master.wait_inverse_cdf(0.5, 0.5))

@@ -102,6 +102,8 @@ def test_the_four_bells():
         "in a million normal ones",
         *(200 * stats.cauchy.sf(5), 200 * t.sf(5), 2e6 * stats.norm.sf(5)),
     )
+    beyond = 200 * stats.logistic.sf(5)
+    says("logistic has «1.3»% there, which is more than the $t$", beyond, beyond > 200 * t.sf(5))
 
 
 def test_the_ends_of_the_t_family(master):

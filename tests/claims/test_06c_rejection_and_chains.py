@@ -88,6 +88,9 @@ def test_the_ratio_method(master):
     )
     unsettled = np.minimum(u * np.sqrt(reject), top) - u * np.sqrt(np.maximum(keep, 0))
     says("most darts are so clearly inside or outside", np.trapezoid(unsettled, u) / top < 0.25)
+    inside = np.trapezoid(u * np.sqrt(np.maximum(keep, 0)), u) / top
+    says("The first hugs the kept region all round", inside > 0.9 * rate)
+    says("only darts in the left half of the box", u[u * np.sqrt(reject) < top].max() < 0.5)
 
 
 def test_the_worked_move(master):
@@ -107,6 +110,10 @@ def test_the_ring(master):
     says("however lopsided the proposals", all(error(1000, up) < 1e-9 for up in (0.2, 0.5, 0.8)))
     says("some tens of steps to forget its start", error(10, 0.8) > 0.02 > 4 * error(100, 0.8))
     says("as at `up` = 0.5", error(1000, 0.5, False) < 1e-9, error(1000, 0.8, False) > 0.05)
+    says(
+        "aperiodic*, which ours is because it sometimes stays put",
+        master.ring_distribution(1, 0.8)[0] > 0,
+    )
     shift = master.ring_distribution(1000, 0.8, False) - master.TARGET
     says("from state 2 into state 3", shift[2] < -0.05, shift[3] > 0.05)
 
@@ -170,10 +177,16 @@ def test_the_cauchy_envelope(master):
     )
     says("cover the peak, which needs only $c = «1.25»$", ratio[0])
 
+
+@pytest.mark.parametrize("c", [0.5, 1.1])
+def test_an_envelope_that_is_too_low(master, c):
     draws = master.sample_under_envelope(
-        100_000, master.bell, lambda x: 1.1 * stats.cauchy.pdf(x), master.cauchy_inverse_cdf
+        100_000, master.bell, lambda x: c * stats.cauchy.pdf(x), master.cauchy_inverse_cdf
     )
-    edges = [0, 0.2, 0.8, 1.2]
+    edges = [0, 0.2, 0.8, 1.2, 2, 5]
     shares = np.histogram(np.abs(draws), edges)[0] / draws.size
-    peak, _, shoulder = shares / np.diff(stats.halfnorm.cdf(edges))
-    says("too low at the shoulders and too high at the peak", shoulder < 0.95, peak > 1.02)
+    peak, _, shoulder, _, tail = shares / np.diff(stats.halfnorm.cdf(edges))
+    says(
+        "too low at the shoulders. The peak hardly rises, and the tails become too high",
+        *(shoulder < 0.95, abs(peak - 1) < 0.1, tail > 1.15),
+    )

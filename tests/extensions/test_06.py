@@ -2,6 +2,8 @@ import ast
 import contextvars
 import copy
 import itertools
+import math
+import re
 import warnings
 
 import numpy as np
@@ -25,7 +27,7 @@ from tests.extensions.corpus.samplers import (
     RIGHT,
     walking,
 )
-from tests.masters import EXERCISES
+from tests.masters import COURSE, EXERCISES
 
 NOTEBOOKS = ("06a_more_samplers", "06b_standard_families", "06c_rejection_and_chains")
 
@@ -279,3 +281,19 @@ def test_the_ratio_method_has_its_published_rate_and_unit_variance(rejection):
     assert round(draws.size / 2**18, 3) == 0.731
     assert draws.std() == pytest.approx(1, abs=0.002)
     assert stats.kstest(draws, "norm").statistic < 0.001
+
+
+def test_the_wait_may_be_inverted_one_case_at_a_time():
+    def wait(u, busy):
+        return 0 if u <= 1 - busy else -math.log(1 - (u - (1 - busy)) / busy)
+
+    exercise = next(e for e in EXERCISES.of(NOTEBOOKS[0]) if e.name == "wait_inverse_cdf")
+    assert judge(exercise, probe(exercise, wait, seed=1)).status == "passed"
+
+
+@pytest.mark.parametrize("name", [name for name in COURSE.paths if re.match("0[56][abc]", name)])
+def test_each_figure_stands_between_its_task_and_the_answer(name):
+    asked = ""
+    for cell in COURSE.handed_out[name].cells:
+        asked = cell.task.label if cell.task else "" if cell.label else asked
+        assert cell.role != "figure" or cell.figures == (asked,)
