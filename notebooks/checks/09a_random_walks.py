@@ -264,7 +264,68 @@ column_walk = Exercise(
     ),
 )
 
-EXERCISES = [lattice_walk, walk_moments, walk_statistics, plane_walk, persistent_walk, column_walk]
+
+def _power_sum(last: int, power: float) -> float:
+    return float(sum(k**power for k in range(1, last + 1)))
+
+
+def _stride_moments(steps: int, right: float, growth: float) -> tuple[float, float]:
+    drift, spread = (right - 1) / 2, (right + 1) / 2
+    return drift * _power_sum(steps, growth), spread**2 * _power_sum(steps, 2 * growth)
+
+
+stride_moments = Exercise(
+    "stride_moments",
+    Formula(
+        _stride_moments,
+        cases=[(5, 2.0, 1.0), (40, 0.5, 0.0), (12, 1.0, 0.5), (100, 1.5, 2.0)],
+        noun="result",
+        on_length="Do you return the mean and then the variance?",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "standard-deviation",
+                lambda *case: np.power(_stride_moments(*case), [1, 0.5]),
+                "With {at} your second value is the standard deviation. Which is asked for?",
+            ),
+            Mistake(
+                "mean-square",
+                lambda n, r, g: (
+                    _stride_moments(n, r, g)[0],
+                    (r**2 + 1) / 2 * _power_sum(n, 2 * g),
+                ),
+                "With {at} you add up the mean squares of the steps. Is the mean of a step zero?",
+            ),
+            Mistake(
+                "scale-not-squared",
+                lambda n, r, g: (_stride_moments(n, r, g)[0], _stride_moments(n, r, g / 2)[1]),
+                "With {at} your variance grows too slowly. If a step is made three times as "
+                "long, what happens to its variance?",
+            ),
+            Mistake(
+                "counted-from-zero",
+                lambda n, r, g: _stride_moments(n - 1 if g else n, r, g),
+                "With {at} your last stride is missing. Does k run from 1 to `steps`?",
+            ),
+        ],
+    ),
+    hints=(
+        "The steps are independent, so their means add, and so do their variances.",
+        "Find the mean and variance of a step that is `right` or −1. What does multiplying the "
+        "step by a constant do to each?",
+        "`np.arange(1.0, steps + 1) ** growth` holds the constant for every step.",
+    ),
+)
+
+EXERCISES = [
+    lattice_walk,
+    walk_moments,
+    walk_statistics,
+    plane_walk,
+    persistent_walk,
+    column_walk,
+    stride_moments,
+]
 
 PREDICTIONS = [
     Prediction(
@@ -324,5 +385,12 @@ PREDICTIONS = [
         "A is centred on 0.60, and B, at its starting setting, on 0.43. The bands overlap a good "
         "deal after 50 ticks, and hardly at all after 600.",
         answer=(0.55, 0.65),
+    ),
+    Prediction(
+        "shape_with_growing_strides",
+        "At g = 2, the histogram is",
+        "It is still a bell, though the crowd is thousands of times as wide as at g = 0.",
+        choices=("a bell", "flat", "two spikes", "lopsided"),
+        answer="a bell",
     ),
 ]

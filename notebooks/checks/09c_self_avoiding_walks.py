@@ -307,6 +307,58 @@ enrichment_copies = Exercise(
     ),
 )
 
+_SPACE = dict(zip("RLFBUD", np.kron(np.eye(3, dtype=int), [[1], [-1]]), strict=True))
+
+
+def _chain_in_space(route: str) -> list[tuple[int, ...]]:
+    sites = np.cumsum([(0, 0, 0), *(_SPACE[letter] for letter in route)], axis=0)
+    return [tuple(site) for site in sites.tolist()]
+
+
+def _free_in_space(chain: Sequence[tuple[int, ...]], axes: int = 3) -> Floats:
+    """Say which neighbours of the end are unused, comparing only the first `axes` coordinates."""
+    used = {tuple(site[:axes]) for site in chain}
+    return np.array([tuple((chain[-1] + m)[:axes]) not in used for m in _SPACE.values()], float)
+
+
+free_directions_in_space = Exercise(
+    "free_directions_in_space",
+    Formula(
+        lambda chain: _free_in_space(chain),
+        cases=[(_chain_in_space(route),) for route in ("RUL", "FDB", "RFULB", "", "DLLUUFRDB")],
+        noun="answer (1 for free, 0 for used)",
+        on_length="Is there a True or False for each of the six moves?",
+        mistakes=[
+            Mistake(
+                "inverted",
+                lambda chain: 1 - _free_in_space(chain),
+                "With {at} you mark the directions that are blocked. Which should be True?",
+            ),
+            Mistake(
+                "short-memory",
+                lambda chain: _free_in_space(chain[-2:]),
+                "With {at} you forbid only the step back. Which other sites are used?",
+            ),
+            Mistake(
+                "height-ignored",
+                lambda chain: _free_in_space(chain, axes=2),
+                "With {at} you compare only x and y. May a chain pass above itself?",
+            ),
+            Mistake(
+                "always-free",
+                lambda chain: np.ones(6),
+                "With {at} you find every direction free. Are you looking for a tuple of three "
+                "numbers?",
+            ),
+        ],
+    ),
+    hints=(
+        "Only the number of coordinates, and the list of moves, have changed.",
+        "For each of `MOVES_IN_SPACE`, work out the neighbour and ask whether it is in the chain.",
+        "Start with `x, y, z = chain[-1]`.",
+    ),
+)
+
 EXERCISES = [
     free_directions,
     count_self_avoiding,
@@ -314,6 +366,7 @@ EXERCISES = [
     chain_weight,
     polymer_size,
     enrichment_copies,
+    free_directions_in_space,
 ]
 
 PREDICTIONS = [
@@ -353,5 +406,13 @@ PREDICTIONS = [
         "Single runs mostly give between 0.6 and 0.85, so average several. The final chains are "
         "far from independent: they share a few early stems, and branch later.",
         answer=(0.68, 0.82),
+    ),
+    Prediction(
+        "exponent_in_space",
+        "In three dimensions, ν is",
+        "It is about 0.6. The curve lies between the line for an ordinary walk and the line "
+        "with the exponent of the plane.",
+        choices=("½", "between ½ and ¾", "¾", "above ¾"),
+        answer="between ½ and ¾",
     ),
 ]

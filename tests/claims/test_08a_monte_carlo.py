@@ -93,7 +93,12 @@ def test_a_ball_in_eighteen_dimensions():
 
 def test_decay():
     hundred, many = (100 * stats.binom.std(10**6, left / 1e6) / left for left in (100, 10_000))
-    says("by «10»% when a hundred remain, and by «1»% when ten thousand do", hundred, many)
+    says(
+        "began with far more typically strays from the curve by «10»% when a hundred remain, and "
+        "by «1»% when ten thousand do",
+        *(hundred, many),
+    )
+    says("strays by «10»% after one half-life", 100 * stats.binom.std(100, 0.5) / 50)
 
     def excess(step):
         return 100 * optimize.brentq(lambda rate: stats.expon.cdf(rate * step) - step, 1, 2) - 100

@@ -72,7 +72,7 @@ def test_cauchy_flashes(rng):
     says("its middle half between $«-1»$ and «1»", *quartiles)
     says("still runs from about «−1» to «1»", *quartiles)
     half = integrate.quad(lambda x: 1 / (np.pi * (1 + x * x)), 0, np.inf, weight="cos", wvar=2)[0]
-    says(r"That of the density is $e^{-|\omega|}$", bool(np.isclose(2 * half, np.exp(-2))))
+    says(r"That of one flash is $e^{-|\omega|}$", bool(np.isclose(2 * half, np.exp(-2))))
     says(r"is about $«2»/(\pi t)$", 2 * stats.cauchy.sf(100) * np.pi * 100)
     says(
         "typically about $N$ metres out",
@@ -133,6 +133,17 @@ def test_intervals_that_break_their_promise(rng):
     says("coverage of only about «18»% at N = 20", 100 * chances @ covers)
 
 
+def test_the_t_interval(rng):
+    def covers(table, truth):
+        reach = stats.t.ppf(0.975, table.shape[1] - 1) * stats.sem(table, axis=1)
+        return np.abs(table.mean(axis=1) - truth) <= reach
+
+    says("It is «2.78» at $N = 5$ and «2.05» at $N = 30$", *stats.t.isf(0.025, [4, 29]))
+    says("exactly «95»% for normal draws", 100 * covers(rng.normal(size=(50_000, 5)), 0).mean())
+    rare = stats.binom.pmf(np.arange(21), 20, 0.01) @ covers(np.tri(21, 20, -1), 0.01)
+    says("the rare event is no better off at $N = 20$", round(100 * rare) == 18)
+
+
 def test_the_cost_of_an_accuracy(rng):
     cvs = [law.std() / law.mean() for law in POPULATIONS]
     sizes = [float(f"{(Z95 * cv / 0.01) ** 2:.2g}") for cv in cvs]
@@ -160,7 +171,6 @@ def test_the_cost_of_an_accuracy(rng):
 
 
 def test_the_qq_plots(rng):
-    says(r"against $\Phi^{-1}(«0.99») = «2.33»$", 49.5 / 50, NORMAL.ppf(0.99))
     says("alarm at $z = «2.33»$, meaning it to ring for one average in a hundred", NORMAL.isf(0.01))
     says(r"cannot pass $\pm«1.73»$", 0.5 / POPULATIONS[0].std())
     thirty, ends = exponential_z(30), [0.002, 0.998]

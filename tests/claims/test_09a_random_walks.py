@@ -143,3 +143,45 @@ def test_the_column():
         np.minimum(*early).sum() > 0.3,
         np.minimum(a.pk, b.pk).sum() < 0.01,
     )
+
+
+def test_a_slowly_fading_memory_breaks_the_law():
+    # A stationary sequence with this autocorrelation exists, since it is convex and falls to 0.
+    def mean_square(steps):
+        lags = np.arange(1, steps)
+        return steps + 2 * np.sum((steps - lags) * (1 + lags) ** -0.5)
+
+    power = math.log10(mean_square(10_000) / mean_square(1000))
+    says("does fade, but so slowly that its sum is infinite", power > 1.4)
+
+
+def test_uneven_strides():
+    def every_end(steps, right, growth):
+        tosses = np.array(list(itertools.product([right, -1], repeat=steps)))
+        return tosses @ np.arange(1, steps + 1) ** growth
+
+    moments, ends = seeded_master().stride_moments, every_end(2, 2, 1)
+    says("ends are «6», «0», «3» and $«-3»$", *ends)
+    says("Their mean is «1.5», and their variance is «11.25»", ends.mean(), ends.var())
+    ends = every_end(10, 0.5, 1.5)
+    says(r"\sum_{k=1}^N k^{2g}", np.allclose(moments(10, 0.5, 1.5), (ends.mean(), ends.var())))
+    powers = np.log10(np.divide(moments(10_000, 2, 1), moments(1000, 2, 1))) / [1, 2]
+    says(
+        "as $N^{g+1}$ and the standard deviation as $N^{g+1/2}$",
+        np.allclose(powers, [2, 1.5], 0.01),
+    )
+    strides = np.arange(1.0, 101) ** 2
+    says("the hundredth stride is «10,000» times as long", strides[-1] / strides[0])
+    says("which is «5»% at $g = 2$", 100 * strides[-1] ** 2 / np.sum(strides**2))
+    tosses = np.random.default_rng(9).choice([1.5, -1], (10_000, 100))
+    crowd, doubling = tosses @ strides, 2.0 ** np.arange(100)
+    says(
+        "It is still a bell, though the crowd is thousands of times as wide",
+        stats.kstest(stats.zscore(crowd), "norm").statistic < 0.015,
+        2000 < crowd.std() / tosses.sum(axis=1).std() < 10_000,
+    )
+    says(
+        "it supplies three quarters however long the walk is, and the crowd is flat",
+        math.isclose(doubling[-1] ** 2 / np.sum(doubling**2), 0.75),
+        stats.kstest(tosses @ doubling / 2.0**100, "uniform", (-1, 2.5)).pvalue > 0.01,
+    )

@@ -90,7 +90,7 @@ def test_the_raindrop(master):
     says("about «100» steps, whatever the wind", time)
     says("The histogram is skewed", usual @ (t[:600] - time) ** 3 > 0)
     says("At `fall` = 0.04 the true mean is «500»", slow @ t, within=0.005)
-    says("so the estimate is too low", np.average(t[:400], weights=slow[:400]) < 300)
+    says("it is biased low", np.average(t[:400], weights=slow[:400]) < 300)
     reported = np.average(t[:400], weights=level)
     error = np.sqrt(np.cov(t[:400], aweights=level) / (300 * level.sum()))
     says("reports between 200 and 300", 200 + 3 * error < reported < 300 - 3 * error)

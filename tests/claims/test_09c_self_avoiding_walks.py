@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -129,4 +130,30 @@ def test_enrichment(master):
     stems = [len({tuple(chain[:11]) for chain in chains}) for _, _, chains in runs]
     says("they descend from a few ancestors", max(stems) < 12)
     says("roughly $10{,}000^{1/4} = «10»$ times", np.sqrt(0.771 * 1e4**1.5 / 1e4), within=0.1)
-    says("the size grows as about $N^{«0.59»}$", NU_IN_SPACE)
+
+
+def test_chains_in_space(master):
+    walks = np.cumsum(list(itertools.product(master.MOVES_IN_SPACE, repeat=4)), axis=1)
+    sites = [[(0, 0, 0), *map(tuple, walk)] for walk in walks.tolist()]
+    onward = sum(all(s[k] != s[k + 2] for k in range(3)) for s in sites)
+    exact = sum(len(set(s)) == 5 for s in sites)
+    says(r"5^3 = «750»$ walks", onward)
+    says("4 = «24»$ close a square, so $c_4 = «726»$", onward - exact, exact)
+    fourth = np.array([master.growth_in_space(400, 4)[1][3] for _ in range(10)])
+    says("usually within 1% of that", np.mean(abs(fourth / exact - 1) < 0.01) > 0.7)
+
+    runs, n = [master.growth_in_space(400, 100) for _ in range(2)], np.arange(10, 101)
+    sizes = np.mean([sizes[9:] for sizes, _, _ in runs], axis=0)
+    nu = np.polyfit(np.log(n), np.log(sizes), 1)[0] / 2
+    says("The simulation gives about «0.6»", nu)
+    says("It is about «0.6». The curve lies between", nu, all((n < sizes) & (sizes < n**1.5)))
+    says("Far longer chains give «0.588»", NU_IN_SPACE)
+    says("there is more room, and it swells less", nu < 0.7)
+    assert all(len(set(chain)) == 101 for chain in runs[0][2])
+
+
+@pytest.mark.parametrize("d", [1, 2, 3, 4])
+def test_florys_exponent(d):
+    r = np.geomspace(1, 1e5, 10_000)
+    short, long = (r[np.argmin(r**2 / n + n**2 / r**d)] for n in (100, 10_000))
+    says(r"so $\nu = 3/(d+2)$", abs(math.log(long / short, 100) - 3 / (d + 2)) < 1e-3)

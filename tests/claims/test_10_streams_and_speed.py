@@ -133,7 +133,7 @@ def test_underflow(master):
         not direct(1500).any(),
     )
     says(
-        r"The best candidate is $q = «0.3»$, whose log likelihood is "
+        r"The maximum-likelihood candidate is $q = «0.3»$, whose log likelihood is "
         r"$N(0.3\ln 0.3 + 0.7\ln 0.7) = «-0.611»N$",
         *(q[logs.argmax()], -entropy),
     )

@@ -102,6 +102,35 @@ def test_good_and_bad_proposals(master):
     says(
         "most are too low, and over half of the bars miss", np.mean(estimates < 1) > 0.8, hits < 0.5
     )
+    (_, narrow, narrow_hits), (_, wide, wide_hits) = runs(6, 0.3), runs(6, 3)
+    says(
+        "at a width of 0.3 the standard error is only «4»%, and the bars hit as often as",
+        *(100 * np.median(narrow), narrow_hits > 0.92),
+    )
+    says(
+        "the standard error is «15»%, and the bars are honest",
+        100 * np.median(wide),
+        wide_hits > 0.92,
+    )
+    _, errors, hits = runs(6, 0.1)
+    x = np.linspace(6, 10, 401)
+    swamping = x[master.importance_weights(x, 6, 0.3) > 1000 * TAIL][0]  # one draw doubles a run
+    says(
+        "At 0.3 the draws to blame are so rare that you are most unlikely to meet one, but by 0.1 "
+        "the bars are failing, and their length does not show it",
+        100 * 1000 * stats.norm.sf(swamping, 6, 0.3) < 1e-3,
+        hits < 0.7,
+        np.median(errors) < 0.08,
+    )
+
+
+def test_a_narrow_proposal_has_an_infinite_variance():
+    def grows(width):
+        x = np.array([1e3, 1e4])
+        near, far = 2 * stats.norm.logpdf(x) - stats.norm.logpdf(x, 6, width)
+        return far > near > 0
+
+    says(r"infinite for every $s$ below $1/\sqrt2$", grows(0.3), grows(0.7), not grows(0.71))
 
 
 def test_the_worked_batches():
@@ -165,7 +194,7 @@ def test_what_a_chain_is_worth(master):
 def test_sobol_points_are_even(master):
     points, lines = qmc.Sobol(2, scramble=False).random(256), np.linspace(0, 1, 9)
     says(
-        "Their first coordinate is your sequence",
+        "Their first coordinate is this sequence",
         list(points[:, 0]) == [master.van_der_corput(i ^ (i >> 1)) for i in range(256)],
     )
     says("about «23» squares stay empty", 64 * stats.binom.pmf(0, 64, 1 / 64))
@@ -188,6 +217,15 @@ def test_sobol_points_lose_their_advantage_with_dimension(master):
         "it falls faster than $1/N$, and at $N = 4096$ it is over a hundred times smaller",
         many / few > math.sqrt(4096 / 16),
         many > 100,
+    )
+    errors = np.array(
+        [master.bump(qmc.Sobol(2, seed=k).random(4096)).mean() - 1 for k in range(200)]
+    )
+    squares = np.sort(errors**2)
+    says(
+        "most are far smaller than the standard error, which is set by a few bad ones",
+        np.median(np.abs(errors)) < errors.std() / 20,
+        squares[-10:].sum() > 0.7 * squares.sum(),
     )
     says("by $d = 20$ the two lines almost coincide", advantage(20, [256, 4096]).max() < 1.6)
     says(

@@ -34,6 +34,16 @@ PLAIN = {
                 mobile = np.random.rand() < release
             path.append(path[-1] + mobile)
         return path""",
+    "stride_moments": """
+        mean = variance = 0
+        for k in range(1, steps + 1):
+            a, b = right * k**growth, -(k**growth)
+            mean += (a + b) / 2
+            variance += (a * a + b * b) / 2 - ((a + b) / 2) ** 2
+        return mean, variance""",
+    "free_directions_in_space": """
+        moves = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
+        return [tuple(np.add(chain[-1], move)) not in chain for move in moves]""",
     "diffusion_step": """
         old = [0, *occupancy, 0]
         new = list(old)
@@ -105,6 +115,18 @@ EDITS = {
         ("standard-deviation", None, "steps * (2 * p - 1), np.sqrt(4 * steps * p * (1 - p))"),
         ("binomial", None, "stats.binom.stats(steps, p)"),
         ("fair-variance", " * (1 - (2 * p - 1) ** 2)", ""),
+    ],
+    "stride_moments": [
+        ("standard-deviation", "mean, variance", "mean, variance**0.5"),
+        ("mean-square", " - ((a + b) / 2) ** 2", ""),
+        ("counted-from-zero", "range(1, steps + 1)", "range(steps)"),
+        ("scale-not-squared", "variance += (a", "variance += k**-growth * (a - b) ** 2 / 4  # (a"),
+    ],
+    "free_directions_in_space": [
+        ("inverted", "not in", "in"),
+        ("short-memory", "in chain", "in chain[-2:]"),
+        ("height-ignored", "move)) not in chain", "move))[:2] not in [s[:2] for s in chain]"),
+        ("always-free", "tuple(", "list("),
     ],
     "walk_statistics": [
         ("signed-reach", "abs(path)", "path"),
