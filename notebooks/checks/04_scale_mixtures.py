@@ -8,6 +8,7 @@ import scipy
 from labkit.arrays import Floats
 from labkit.checks import AtAnyScale, Exercise, Formula, Function, Mistake, Prediction, Sampler
 
+from .mystery import PARETO, RAYLEIGH, Mystery
 from .normal import phi
 
 
@@ -695,6 +696,10 @@ stretched_mixture_pdf = Exercise(
     ),
 )
 
+_MYSTERIES = [Mystery("red", PARETO, 2.5, seed=1), Mystery("blue", RAYLEIGH, 3.5, seed=2)]
+
+PROVIDED = {mystery.name: mystery.draws() for mystery in _MYSTERIES}
+
 EXERCISES = [
     sample_exponential_mixture,
     exponential_mixture_pdf,
@@ -706,6 +711,7 @@ EXERCISES = [
     measured_kurtosis,
     likeliest_alpha,
     stretched_mixture_pdf,
+    *(exercise for mystery in _MYSTERIES for exercise in mystery.exercises()),
 ]
 
 PREDICTIONS = [
@@ -769,8 +775,8 @@ PREDICTIONS = [
     Prediction(
         "kurtosis_nearest_three",
         "The kurtosis is closest to 3 for",
-        "The changes in the terrain are of much the same size everywhere. The other two records "
-        "have quiet stretches and sudden spikes, and the fourth power picks those spikes out.",
+        "All three records have quiet stretches and rough ones. But only the shares and the "
+        "photograph have spikes far beyond the rest, and the fourth power picks those out.",
         choices=("the shares", "the photograph", "the terrain"),
         answer="the terrain",
     ),

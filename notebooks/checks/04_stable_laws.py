@@ -19,6 +19,7 @@ from labkit.checks import (
     Sampler,
 )
 
+from .mystery import PARETO, STRETCHED, Mystery
 from .normal import normal_cdf, phi
 from .stable import stable_cdf
 
@@ -526,6 +527,43 @@ matching_scale = Exercise(
     ),
 )
 
+sum_stretch = Exercise(
+    "sum_stretch",
+    Formula(
+        lambda k, alpha: k ** (1 / alpha),
+        cases=[(k, alpha) for k in (3, 10) for alpha in (0.6, 1.3, 1.8)],
+        noun="stretch",
+        secret=True,
+        mistakes=[
+            Mistake(
+                "square-root",
+                lambda k, alpha: math.sqrt(k),
+                "With {at} you use the rule for adding variances. Does the slope in your figure "
+                "stay the same when α changes?",
+            ),
+            Mistake(
+                "power-inverted",
+                lambda k, alpha: k**alpha,
+                "With {at} your stretch grows with α. Which way does the slope in your figure go?",
+            ),
+            Mistake(
+                "average",
+                lambda k, alpha: k ** (1 / alpha - 1),
+                "With {at} you give the stretch of the average. What is that of the sum?",
+            ),
+        ],
+    ),
+    hints=(
+        "At α = 0.5, note the slope for k = 2, 3 and 4.",
+        "The slope is a power of k. Find that power, as ln(slope)/ln k, for several values of α.",
+        "The lamp has α = 1, and its average was as wide as one flash. Your rule should fit that.",
+    ),
+)
+
+_MYSTERIES = [Mystery("green", STRETCHED, 1.5, seed=3), Mystery("gold", PARETO, 3.0, seed=4)]
+
+PROVIDED = {mystery.name: mystery.draws() for mystery in _MYSTERIES}
+
 EXERCISES = [
     sample_stable,
     tail_probability,
@@ -533,6 +571,8 @@ EXERCISES = [
     stable_tail_exponent,
     tail_ratio,
     matching_scale,
+    sum_stretch,
+    *(exercise for mystery in _MYSTERIES for exercise in mystery.exercises()),
 ]
 
 PREDICTIONS = [
@@ -589,7 +629,8 @@ PREDICTIONS = [
         "record_with_largest_ratio",
         "The tail ratio is largest for",
         "In the photograph most changes are tiny, so the median size is small, while the edges "
-        "are enormous. The changes in the terrain are of much the same size everywhere.",
+        "are enormous. The terrain has smooth parts and rough ones too, but no change in it is "
+        "far beyond the rest.",
         choices=("the shares", "the photograph", "the terrain"),
         answer="the photograph",
     ),
@@ -608,5 +649,13 @@ PREDICTIONS = [
         "years. Compare that with the table, which covers only four years.",
         choices=("7 years", "70 years", "700 years", "7000 years"),
         answer="7000 years",
+    ),
+    Prediction(
+        "width_of_stable_sum",
+        "Beside one draw, the sum of four is",
+        "It is far more than four times as wide, so even the average of four draws is wider than "
+        "one. The largest draw makes up most of the sum, and four tries find a much larger one.",
+        choices=("twice as wide", "four times as wide", "wider still"),
+        answer="wider still",
     ),
 ]

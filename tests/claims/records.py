@@ -33,11 +33,18 @@ def years():
 
 
 def days_observed():
-    return [int(np.sum(abs(changes()[0]) > t)) for t in THRESHOLDS]
+    """The falls beyond each threshold, and the rises."""
+    return [np.sum(sign * changes()[0] > THRESHOLDS[:, None], axis=1) for sign in (-1, 1)]
 
 
 def days_expected(law):
-    return 2 * changes()[0].size * law.sf(THRESHOLDS)
+    """In one direction."""
+    return changes()[0].size * law.sf(THRESHOLDS)
+
+
+def stretches(record):
+    """Cut a record into rows of 20 changes."""
+    return record[: record.size // 20 * 20].reshape(-1, 20)
 
 
 def reach(law, record):

@@ -6,9 +6,9 @@ from scipy import optimize, special, stats
 
 from labkit import log_slider
 from labkit.tails import fit_tail
-from tests.claims import records
+from tests.claims import records, survival
 from tests.claims.stated import Master
-from tests.masters import definitions
+from tests.masters import EXERCISES, definitions
 
 says = Master("04_scale_mixtures").says
 master = definitions("04_scale_mixtures")
@@ -101,6 +101,8 @@ def test_the_tails():
     says(r"the fits give $\beta \approx$ «1.5», «2», «3», «4» and «5»", *fits)
     says(r"$\beta$ comes out too small", fitted(1, 0.5, 2000) < 2)
 
+    says(r"At $\theta = 4$, a fit that starts at 6 tends to «7.9», and not 9", fitted(4, 6, 2000))
+
     def joined(theta, x):
         law = stats.t(2 * theta)
         return law.pdf(x) / (law.pdf(1000) * (x / 1000) ** (-2 * theta - 1))
@@ -124,13 +126,45 @@ def test_the_tails():
     says("at 0.7 gave a point mass of «0.253»", stats.arcsine.sf(0.7, -1, 2))
 
 
+def test_the_mystery_samples():
+    red, blue = map(EXERCISES.provided, ("red", "blue"))
+    says("two sets of «50,000» draws", red.size, red.size == blue.size)
+    slope = survival.slope(np.log(red))
+    says("the slope of $«-2.5»$ gives $m = «2.5»$", slope, -slope)
+    slope = survival.slope(blue**2)
+    says(
+        r"is $«-0.041»$, and setting that equal to $-1/(2m^2)$ gives $m = «3.5»$",
+        slope,
+        (-2 * slope) ** -0.5,
+        within=0.01,
+    )
+    says("On semi-log axes the curve steepens", survival.bend(blue) < 0)
+    says("flattens on all the others", survival.bend(np.sqrt(red)) > 0)
+
+
 def test_the_records():
     shares, photograph, terrain = found = records.changes()
     for name, record in zip(master.RECORDS, found, strict=True):
         np.testing.assert_allclose(master.real_changes(name), record, atol=1e-9)
     says("share price, «2004» to «2008»", *records.years()[:2])
     kurtoses = [stats.kurtosis(each, fisher=False) for each in found]
-    says("Only the terrain. Its kurtosis is «2.7»", kurtoses[2])
+    says("the terrain comes close, with a kurtosis of «2.7»", kurtoses[2])
+    says(
+        "it has «60» changes beyond three standard deviations, where a normal would have «373»",
+        np.sum(abs(found[2]) > 3),
+        2 * stats.norm.sf(3) * found[2].size,
+    )
+    is_flatter = abs(found[2]).max() < records.reach(stats.norm, found[2])
+    says("its Q–Q plot flattens at both ends, so its tails are *lighter*", is_flatter)
+    is_steeper = [min(-x.min(), x.max()) > 1.5 * records.reach(stats.norm, x) for x in found[:2]]
+    says("Q–Q plots swing far from the line at each end", *is_steeper)
+    unevenness = [stats.variation(records.stretches(x).std(axis=1)) for x in found]
+    says("All three records have quiet stretches and rough ones", min(unevenness) > 0.35)
+    says("only the shares and the photograph have spikes far beyond the rest", *is_steeper)
+    says("about as much as that of the shares", 0.85 < unevenness[2] / unevenness[0] < 1.15)
+    rows = records.stretches(terrain)
+    local = np.mean(rows**4, axis=1) / np.mean(rows**2, axis=1) ** 2
+    says("the terrain's have lighter tails than that", local.mean() < 0.9 * 3 * 20 / 22)
     says("have kurtosis «10.6», and the photograph «36.5»", *kurtoses[:2], within=0.002)
     says(
         "The largest changes are «7.7» and «16» standard deviations, where normal samples of these "
@@ -161,6 +195,10 @@ def test_the_gamma_mixture_on_the_records():
     says(r"about $\theta = «1.5»$ and $s = «0.64»$, with $L = «-1.31»$", *shares)
     says(r"$\theta = «0.8»$ and $s = «0.26»$ give $L = «-0.80»$", *photograph)
     says(r"the largest $\theta$, with $s$ close to «1»", terrain[0] == 50, terrain[1])
+    days = records.changes()[0]
+    end = records.reach(stats.t(2 * shares[0], 0, shares[1]), days)
+    says("The largest rises now lie near the line", 0.9 < days.max() / end < 1.1)
+    says("the largest falls are smaller than the model expects", -days.min() < 0.7 * end)
     pixels, law = records.changes()[1], stats.t(2 * photograph[0], 0, photograph[1])
     says("the Q–Q plot flattens at both ends", records.reach(law, pixels) > 5 * abs(pixels).max())
 
@@ -168,16 +206,23 @@ def test_the_gamma_mixture_on_the_records():
 def test_the_extreme_days():
     shares, normal = records.changes()[0], records.days_expected(stats.norm)
     says("Days, out of «1046», beyond", shares.size)
-    says("| Observed | «16» | «4» | «1» |", *records.days_observed())
-    says(r"| Normal | «2.8» | «0.0006» | $«3» \times 10^{-9}$ |", *normal * [1, 1, 1e9])
+    falls, rises = records.days_observed()
+    says("| Falls | «8» | «1» | «0» | | Rises | «8» | «3» | «1» |", *falls, *rises)
+    says("Three of those were rises", rises[1] == 3)
+    says(r"| Normal | «1.4» | «0.0003» | $«1» \times 10^{-9}$ |", *normal * [1, 1, 1e9])
     days = records.days_expected(stats.laplace(*stats.laplace.fit(shares, floc=0)))
-    says("| Exponential mixture | «13.5» | «0.74» | «0.04» |", *days)
+    says("| Exponential mixture | «6.7» | «0.37» | «0.02» |", *days)
+    chances = [stats.poisson.sf(seen - 1, days).min() for seen in (falls, rises)]
+    says("For the falls, the exponential mixture is enough", chances[0] > 0.25)
+    says("Only the rises need the heavier tail", chances[1] < 0.01)
+    says("too few to show that the two tails really differ", stats.binomtest(3, 4).pvalue > 0.5)
     days = records.days_expected(stats.t(3, 0, 0.64))
-    says(r"$\theta = 1.5$ and $s = 0.64$ | «19» | «4.6» | «1.7» |", *days)
+    says(r"$\theta = 1.5$ and $s = 0.64$ | «9.6» | «2.3» | «0.86» |", *days)
+    says("expects rather more large falls than there were", all(days > falls))
     chance = 2 * stats.norm.sf(5)
     says("a chance of «5.7» in ten million", 1e7 * chance)
     says("five standard deviations once in about «7000» years", 1 / (252 * chance), within=0.02)
-    says("four in four years", records.days_observed()[1] == round(records.years()[2]) == 4)
+    says("four in four years", falls[1] + rises[1] == round(records.years()[2]) == 4)
     says("With «252» trading days in a year", shares.size / records.years()[2])
     says(
         "wild days tend to come together",

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from labkit.tails import fit_tail
-from tests.claims import records
+from tests.claims import records, survival
 from tests.claims.stated import Master
 from tests.masters import EXERCISES, definitions
 
@@ -86,7 +86,12 @@ def test_the_tail_probabilities():
     says("errors of about «0.0015» or less", math.sqrt(wild[1] * (1 - wild[1]) / 1e5))
     says(r"by «1.3» at $\alpha = 0.5$ and by «3.4» at", wild[1] / wild[2], tame[1] / tame[2])
     says("by more than a million for the normal", normal[1] / normal[2] > 1e6)
-    says("trip «15» million times", tame[2] / normal[2] / 1e6)
+    rival = stats.norm(0, math.sqrt(2))
+    quartiles = [size_exceeded_by(0.5, alpha) for alpha in (0.5, 1.5)]
+    says("the standard normal is the narrowest of the three", stats.norm.isf(0.25) < min(quartiles))
+    says("which has nearly the same quartiles", abs(quartiles[1] / rival.isf(0.25) - 1) < 0.02)
+    says("at 6 about «1400» times as often", tame[2] / (2 * rival.sf(6)), within=0.02)
+    says("against two in $10^5$ for a normal", round(2e5 * rival.sf(6)) == 2)
     says(r"$«5» \times 10^8$ samples", 1e-8 / normal[2])
     says(r"«3»% of samples lay beyond $\pm 6$", 100 * tame[2])
     says("clipped at 0.7 also has a point mass there, of «0.253»", stats.arcsine.sf(0.7, -1, 2))
@@ -131,6 +136,45 @@ def test_the_limit():
     )
 
 
+def test_the_sums():
+    def stretch(k, alpha, beta):
+        draws = law.rvs(alpha, beta, size=(k, 40_000), random_state=3)
+        one, total = (np.quantile(x, [0.2, 0.5, 0.8]) for x in (draws, draws.sum(0)))
+        slopes = np.diff(total) / np.diff(one)
+        says("The dots stay on a straight line", bool(slopes[0] == pytest.approx(slopes[1], 0.15)))
+        return slopes.mean()
+
+    says(
+        r"At $\alpha = 0.5$ the slopes for $k$ = 2, 3 and 4 are about «4», «9» and «16». At "
+        r"$\alpha = 1.5$, a sum of 8 is stretched by «4»",
+        *(stretch(k, 0.5, 0.5) for k in (2, 3, 4)),
+        stretch(8, 1.5, -1),
+        within=0.03,
+    )
+    slopes = np.diff(stats.gamma.ppf([0.1, 0.5, 0.9], 2)) / np.diff(
+        stats.expon.ppf([0.1, 0.5, 0.9])
+    )
+    sizes = abs(law.rvs(0.5, 0, size=(4, 2000), random_state=3))
+    says("The largest draw makes up most of the sum", np.median(sizes.max(0) / sizes.sum(0)) > 0.7)
+    says("those of the exponential bend", slopes[0] > 1.3 * slopes[1])
+
+
+def test_the_mystery_samples():
+    green, gold = map(EXERCISES.provided, ("green", "gold"))
+    says("two sets of «50,000» draws", green.size, green.size == gold.size)
+    slope = survival.slope(np.sqrt(green))
+    says(
+        r"is $«-0.82»$, and setting that equal to $-1/\sqrt{m}$ gives $m = «1.5»$",
+        slope,
+        slope**-2,
+        within=0.01,
+    )
+    bends = [survival.bend(x) for x in (green, np.log(green))]
+    says("flattens on semi-log axes, but steepens on log–log axes", bends[0] > 0 > bends[1])
+    slope = survival.slope(np.log(gold))
+    says("the slope of $«-3»$ gives $m = «3»$", slope, -slope, abs(slope + 3) < 0.1)
+
+
 def ratio_of(record):
     return np.divide(*np.percentile(abs(record), [95, 50]))
 
@@ -145,7 +189,19 @@ def test_the_records():
     far, middle = stats.halfnorm.ppf([0.95, 0.5])
     says("$«1.960»/«0.674» = «2.91»$", far, middle, far / middle)
     shares, photograph, terrain = map(ratio_of, found)
-    says("Only the terrain. Its tail ratio is «2.9»", terrain)
+    says("the terrain comes close. Its tail ratio is «2.9»", terrain)
+    says(
+        "it has «60» changes beyond three standard deviations, where a normal would have «373»",
+        np.sum(abs(found[2]) > 3),
+        2 * stats.norm.sf(3) * found[2].size,
+    )
+    is_flatter = abs(found[2]).max() < records.reach(stats.norm, found[2])
+    says("its Q–Q plot flattens at both ends, so its tails are *lighter*", is_flatter)
+    is_steeper = [min(-x.min(), x.max()) > 1.5 * records.reach(stats.norm, x) for x in found[:2]]
+    says("Q–Q plots swing far from the line at each end", *is_steeper)
+    unevenness = [stats.variation(records.stretches(x).std(axis=1)) for x in found]
+    says("The terrain has smooth parts and rough ones too", unevenness[2] > 0.85 * unevenness[0])
+    says("no change in it is far beyond the rest", is_flatter)
     says("«3.9» for the shares and about «7» for the photograph", shares, photograph)
     says(
         "The largest changes are «7.7» and «16» standard deviations, where normal samples of these "
@@ -177,15 +233,19 @@ def test_the_stable_law_on_the_records():
     says("expects far larger changes", reach(photograph, 1.25) > 10 * abs(photograph).max())
     says("it expects extremes of about «20» standard deviations", reach(shares, 1.6), within=0.05)
     says("and the largest was «7.7»", abs(shares).max())
-    days = shares.size * beyond(records.THRESHOLDS / scale(shares, 1.6), 1.6)
-    says(r"| Stable, $\alpha = 1.6$ | «23» | «10» | «5.5» |", *days, within=0.02)
+    days = shares.size * beyond(records.THRESHOLDS / scale(shares, 1.6), 1.6) / 2
+    says(r"| Stable, $\alpha = 1.6$ | «12» | «5» | «2.8» |", *days, within=0.02)
+    falls, rises = records.days_observed()
+    says("errs the other way, most of all for the falls", all(days > rises), all(rises >= falls))
 
 
 def test_the_extreme_days():
     normal, chance = records.days_expected(stats.norm), 2 * stats.norm.sf(5)
     says("Days, out of «1046», beyond", records.changes()[0].size)
-    says("| Observed | «16» | «4» | «1» |", *records.days_observed())
-    says(r"| Normal | «2.8» | «0.0006» | $«3» \times 10^{-9}$ |", *normal * [1, 1, 1e9])
+    falls, rises = records.days_observed()
+    says("| Falls | «8» | «1» | «0» | | Rises | «8» | «3» | «1» |", *falls, *rises)
+    says("Three of those were rises", rises[1] == 3)
+    says(r"| Normal | «1.4» | «0.0003» | $«1» \times 10^{-9}$ |", *normal * [1, 1, 1e9])
     says("a chance of «5.7» in ten million", 1e7 * chance)
     says("five standard deviations once in about «7000» years", 1 / (252 * chance), within=0.02)
-    says("four in four years", records.days_observed()[1] == round(records.years()[2]) == 4)
+    says("four in four years", falls[1] + rises[1] == round(records.years()[2]) == 4)

@@ -104,6 +104,7 @@ RIGHT = [
     ("stable_tail_exponent", "", "-1 - alpha"),
     ("stable_tail_exponent", "", "[-a - 1 for a in alpha]"),
     ("stable_tail_exponent", "", "-float(alpha) - 1"),
+    ("sum_stretch", "", "math.exp(math.log(k) / alpha)"),
     ("tail_ratio", "", "np.percentile(abs(samples), 95) / np.median(abs(samples))"),
     ("tail_ratio", "", "s = sorted(abs(samples))\nreturn s[int(0.95 * len(s))] / s[len(s) // 2]"),
     ("matching_scale", "", "np.quantile(abs(data), 0.5) / np.quantile(abs(draws), 0.5)"),
@@ -161,6 +162,11 @@ WRONG = {
         ("survival-exponent", "-alpha"),
         ("survival-exponent-unsigned", "alpha"),
         ("wrong-intercept", "-alpha + 1"),
+    ],
+    "sum_stretch": [
+        ("square-root", "k**0.5"),
+        ("power-inverted", "k**alpha"),
+        ("average", "k ** (1 / alpha) / k"),
     ],
     "tail_ratio": [
         ("signs-kept", "np.quantile(samples, 0.95) / np.median(samples)"),
