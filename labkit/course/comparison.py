@@ -102,13 +102,22 @@ def out_of_date(notebook: Notebook) -> list[str]:
 
 
 def changed_items(notebook: Notebook) -> set[str]:
-    """Name the functions and answers whose task has changed since the notebook was given it."""
-    tasks = {(match.original, match.task) for match in _unseen(notebook)}
-    return {
-        name
+    """Name the functions and answers whose question has changed since the notebook was given it.
+
+    The question is the task's cell and the item's own, so a better figure holds up no grade.
+    """
+    unseen = _unseen(notebook)
+    tasks = {(match.original, match.task) for match in unseen if match.given.task}
+    asking = [match.given for match in unseen] + [
+        cell
         for original, task in tasks
         for cell in original.cells
-        if original.under[cell.number] == task and cell.role in ("exercise", "answer")
+        if original.under[cell.number] == task
+    ]
+    return {
+        name
+        for cell in asking
+        if cell.role in ("exercise", "answer")
         for name in (cell.code.stubs or [cell.label])
     }
 

@@ -246,6 +246,21 @@ def test_a_failure_against_text_that_was_never_seen_is_said_and_earns_no_zero(st
     assert "lowpass.ipynb is out of date" in out_of_date(script().notebook)[0]
 
 
+def test_a_new_lesson_or_figure_under_a_task_holds_up_no_grade(start):
+    before = MINE.read_bytes()
+    more = [cell("**Note.** Look.", "lesson"), cell("figure(print, 'Gain.')", "figure")]
+    added = [each | {"id": f"new{k}"} for k, each in enumerate(more)]
+    change(MASTER, lambda cells: cells.extend(added))
+    edit(MASTER, "check(gain)", "check(gain, name='gain')")
+    start()
+    MINE.write_bytes(before)
+    assert out_of_date(script().notebook) and not script().changed_items
+    edit(MASTER, "The gain.", "The gain, as an amplitude.")
+    start()
+    MINE.write_bytes(before)
+    assert script().changed_items == {"gain"}
+
+
 @pytest.mark.parametrize("release", [1, 2])
 def test_a_lab_from_a_release_becomes_todays_and_keeps_its_work(release):
     with zipfile.ZipFile(Path(__file__).parents[1] / f"release/format-{release}.zip") as archive:
