@@ -20,6 +20,7 @@ from labkit.checks import (
     number,
 )
 
+from .derivations import first_steps
 from .own_generator import (
     Generator,
     calls,
@@ -29,6 +30,9 @@ from .own_generator import (
     results_of,
     single_draws,
 )
+from .problems import any_problem, practice_problem
+from .strips import draw_strips
+from .transformations import Transformation, uniform
 
 _A, _C, _M = 1664525, 1013904223, 2**32
 _STEPS = 6
@@ -402,6 +406,17 @@ def _logit_pdf(y: Floats) -> Floats:
     return _logistic(y) * _logistic(-y)
 
 
+logit_steps = Exercise(
+    "LogitSteps",
+    first_steps(Transformation(uniform(0, 1), lambda x: np.log(x) - np.log(1 - x))),
+    hints=(
+        "What do the two logarithms do as x nears 0, and as it nears 1?",
+        "Write the difference as one logarithm, and take the exponential of both sides.",
+        "For the slope, differentiate each logarithm. The second needs the chain rule.",
+    ),
+    practice=True,
+)
+
 logit_pdf = Exercise(
     "logit_pdf",
     Formula(
@@ -741,6 +756,7 @@ EXERCISES = [
     uniform_variance,
     lag_covariance,
     uniform_square_pdf,
+    logit_steps,
     logit_pdf,
     waiting_cdf,
     waiting_inverse_cdf,
@@ -748,7 +764,10 @@ EXERCISES = [
     bernoulli,
     binomial,
     neutral_selection,
+    any_problem("Working"),
 ]
+
+PROVIDED = {"draw_strips": draw_strips, "practice_problem": practice_problem}
 
 PREDICTIONS = [
     Prediction(
@@ -772,6 +791,14 @@ PREDICTIONS = [
         "to within sampling error.",
         choices=("yes", "no"),
         answer="no",
+    ),
+    Prediction(
+        "fullest_strip",
+        "It catches most where the graph is",
+        "Where the graph is flat, a wide strip of x lands in the strip of y. Where it is steep, "
+        "only a sliver does.",
+        choices=("steep", "flat", "highest"),
+        answer="flat",
     ),
     Prediction(
         "squares_below_a_quarter",

@@ -16,7 +16,11 @@ from labkit.checks import (
     number,
 )
 
+from .derivations import first_steps
 from .normal import phi
+from .problems import any_problem, practice_problem
+from .strips import draw_strips
+from .transformations import Transformation, normal, uniform
 
 
 def _linear(y: Floats, a: float, b: float) -> Floats:
@@ -141,6 +145,17 @@ linear_pdf = Exercise(
     ),
 )
 
+square_steps = Exercise(
+    "SquareSteps",
+    first_steps(Transformation(normal(0), np.square)),
+    hints=(
+        "Look at the parabola in the figure above. Which heights does it reach?",
+        "A horizontal line crosses it at each solution. List them all, as in `[y + 1, y - 1]`.",
+        "`np.sqrt` gives only the positive root, and `abs` gives the size of a number.",
+    ),
+    practice=True,
+)
+
 square_pdf = Exercise(
     "square_pdf",
     Formula(
@@ -209,6 +224,17 @@ square_pdf = Exercise(
         "Add the contributions.",
         "The solutions are x = √y and x = −√y. Find |dy/dx| at each, in terms of y.",
     ),
+)
+
+sine_steps = Exercise(
+    "SineSteps",
+    first_steps(Transformation(uniform(0, 2 * np.pi), np.sin)),
+    hints=(
+        "Find the solutions in the figure above, for a positive y and then for a negative one.",
+        "`np.arcsin` gives one solution. The symmetry of the sine about π/2 gives another.",
+        "For a negative y, `np.arcsin(y)` is negative, and X is not. Move it on by one cycle.",
+    ),
+    practice=True,
 )
 
 sine_pdf = Exercise(
@@ -481,23 +507,145 @@ sample_clipped_sine = Exercise(
     practice=True,
 )
 
+
+def _rayleigh(r: Floats, sigma: float) -> Floats:
+    return np.asarray(r / sigma**2 * np.exp(-((r / sigma) ** 2) / 2))
+
+
+def _polar(r: Floats, theta: float, sigma: float) -> Floats:
+    return _rayleigh(r, sigma) / (2 * np.pi)
+
+
+_RADII = np.linspace(0.05, 4, 60)
+
+envelope_phase_pdf = Exercise(
+    "envelope_phase_pdf",
+    Formula(
+        _polar,
+        cases=[(sigma * _RADII, theta, sigma) for theta, sigma in ((0.6, 1.7), (4.3, 0.6))],
+        over="r",
+        noun="joint density",
+        mistakes=[
+            Mistake(
+                "no-jacobian",
+                lambda r, theta, sigma: _polar(r, theta, sigma) / r,
+                "With {at} you return the joint density of x₁ and x₂. Does a patch with sides dr "
+                "and dθ cover the same area wherever it is?",
+            ),
+            Mistake(
+                "jacobian-inverted",
+                lambda r, theta, sigma: _polar(r, theta, sigma) / r**2,
+                "With {at} your density is infinite at r = 0. The matrix holds slopes of x "
+                "against r and θ: should you multiply by its determinant, or divide?",
+            ),
+            *(
+                Mistake(
+                    "determinant-sign",
+                    lambda r, theta, sigma, size=size: (
+                        _polar(r, theta, sigma) * size(np.cos(2 * theta))
+                    ),
+                    "With {at} your determinant seems to hold cos²θ − sin²θ. What is the "
+                    "derivative of cos θ, and which product does a determinant subtract?",
+                )
+                for size in (abs, float)
+            ),
+            Mistake(
+                "one-constant",
+                lambda r, theta, sigma: _polar(r, theta, sigma) * np.sqrt(2 * np.pi) * sigma,
+                "With {at} the shape is right, but you have the constant of one normal density. "
+                "How many are multiplied together?",
+            ),
+            Mistake(
+                "marginal-for-joint",
+                lambda r, theta, sigma: _rayleigh(r, sigma),
+                "With {at} your density is 2π times too large. Have you integrated over θ already?",
+            ),
+            Mistake(
+                "sigma-as-variance",
+                lambda r, theta, sigma: _polar(r, theta, np.sqrt(sigma)),
+                "With {at} each part of your noise has variance σ. What should its variance be?",
+            ),
+        ],
+    ),
+    hints=(
+        "X₁ and X₂ are independent. What is their joint density, in terms of r?",
+        "Differentiate x₁ and x₂ with respect to r and to θ, and multiply the joint density by "
+        "the size of the determinant of those four slopes.",
+        "The first row of the matrix is cos θ and −r sin θ.",
+    ),
+)
+
+envelope_pdf = Exercise(
+    "envelope_pdf",
+    Formula(
+        _rayleigh,
+        cases=[(sigma * _RADII, sigma) for sigma in (1.7, 0.6)],
+        over="r",
+        noun="density",
+        mistakes=[
+            Mistake(
+                "joint-for-marginal",
+                lambda r, sigma: _rayleigh(r, sigma) / (2 * np.pi),
+                "With {at} the shape is right, but this is still the joint density. What does "
+                "integrating over every phase do to it?",
+            ),
+            Mistake(
+                "half-cycle",
+                lambda r, sigma: _rayleigh(r, sigma) / 2,
+                "With {at} the shape is right, but your density integrates to 0.50. Between "
+                "which limits does the phase lie?",
+            ),
+            *(
+                Mistake(
+                    "no-jacobian",
+                    model,
+                    "With {at} your density is highest at r = 0. How much area has a thin ring "
+                    "there, compared with one further out?",
+                )
+                for model in (
+                    lambda r, sigma: _rayleigh(r, sigma) / r,
+                    lambda r, sigma: 2 * phi(r / sigma) / sigma,
+                )
+            ),
+            Mistake(
+                "sigma-as-variance",
+                lambda r, sigma: _rayleigh(r, np.sqrt(sigma)),
+                "With {at} each part of your noise has variance σ. What should its variance be?",
+            ),
+        ],
+    ),
+    hints=(
+        "An envelope of r can come with any phase.",
+        "Integrate your joint density over θ, through one whole cycle, with r held fixed.",
+        "Does your joint density depend on θ at all? What is the integral of a constant?",
+    ),
+    shortcuts=("rayleigh",),
+)
+
 EXERCISES = [
     linear_pdf,
     sample_linear,
+    square_steps,
     square_pdf,
     sample_square,
+    sine_steps,
     sine_pdf,
     sample_sine,
     sample_clipped_sine,
     clipped_sine_mass,
+    envelope_phase_pdf,
+    envelope_pdf,
+    any_problem("Attempt"),
 ]
+
+PROVIDED = {"draw_strips": draw_strips, "phi": phi, "practice_problem": practice_problem}
 
 PREDICTIONS = [
     Prediction(
         "widest_strips_of_cubic",
         "The strips of x are widest near",
-        "One strip feeds it below y = −2, three between −2 and 2, and one again above that. They "
-        "are widest near ±2, where the curve turns round and two strips merge.",
+        "They are widest near ±2, where the curve is flat and two of them merge, so p(y) has a "
+        "spike there. Beyond ±2 only one steep branch is left, and p(y) is small.",
         choices=("y = 0", "y = ±2", "y = ±3"),
         answer="y = ±2",
     ),
@@ -548,5 +696,13 @@ PREDICTIONS = [
         "the arrow shows that all the missing samples are at the limit itself.",
         choices=("stay as they were", "all rise in proportion", "rise only near the limit"),
         answer="stay as they were",
+    ),
+    Prediction(
+        "fullest_patch",
+        "It catches most",
+        "At the centre it is crowded but tiny, and far out it is large but nearly empty. It "
+        "catches most in between, where it straddles r = σ.",
+        choices=("at the centre", "part of the way out", "at the far end"),
+        answer="part of the way out",
     ),
 ]

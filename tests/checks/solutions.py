@@ -30,6 +30,11 @@ SOLUTIONS = {
     "square_pdf(y)": "stats.chi2.pdf(y, 1)",
     "sine_pdf(y)": "stats.arcsine.pdf(y, -1, 2)",
     "clipped_sine_mass(limit)": "stats.arcsine.sf(limit, -1, 2)",
+    "envelope_phase_pdf(r, theta, sigma)": (
+        "r * stats.norm.pdf(r * np.cos(theta), 0, sigma)"
+        " * stats.norm.pdf(r * np.sin(theta), 0, sigma)"
+    ),
+    "envelope_pdf(r, sigma)": "stats.chi.pdf(r, 2, scale=sigma)",
     "exponential_cdf(y, mean)": "stats.expon.cdf(y, scale=mean)",
     "exponential_inverse_cdf(u, mean)": "stats.expon.ppf(u, scale=mean)",
     "sample_exponential(n, mean)": "-mean * np.log1p(-rng.random(n))",

@@ -151,6 +151,20 @@ FAILED = {
         ("fixed-limit", "0.2532"),
         ("partly-right", "np.arccos(abs(limit)) / np.pi"),
     ],
+    "envelope_phase_pdf": [
+        ("no-jacobian", "stats.norm.pdf(r, 0, sigma) * stats.norm.pdf(0, 0, sigma)"),
+        ("jacobian-inverted", "stats.norm.pdf(r, 0, sigma) * stats.norm.pdf(0, 0, sigma) / r"),
+        ("determinant-sign", "stats.chi.pdf(r, 2, 0, sigma) * (np.cos(theta)**2 - 0.5) / np.pi"),
+        ("one-constant", "r * stats.norm.pdf(r, 0, sigma)"),
+        ("marginal-for-joint", "stats.chi.pdf(r, 2, 0, sigma)"),
+        ("sigma-as-variance", "r * np.exp(-r**2 / (2 * sigma)) / (2 * np.pi * sigma)"),
+    ],
+    "envelope_pdf": [
+        ("joint-for-marginal", "stats.chi.pdf(r, 2, 0, sigma) / (2 * np.pi)"),
+        ("half-cycle", "stats.chi.pdf(r, 2, 0, sigma) / 2"),
+        ("no-jacobian", "stats.halfnorm.pdf(r, 0, sigma)"),
+        ("sigma-as-variance", "r * np.exp(-r**2 / (2 * sigma)) / sigma"),
+    ],
     "exponential_cdf": [
         ("loc-for-scale", "stats.expon.cdf(y, mean)"),
         ("rate-for-scale", "1 - np.exp(-y * mean)"),

@@ -1,7 +1,12 @@
+import re
+
 import numpy as np
+import pytest
+from matplotlib.figure import Figure
 from scipy import integrate, stats
 
 from tests.claims.stated import Master
+from tests.masters import EXERCISES, definitions
 
 says = Master("02_jacobians").says
 SINE = stats.arcsine(-1, 2)
@@ -10,15 +15,64 @@ CYCLE = np.sin(2 * np.pi * (np.arange(200_000) + 0.5) / 200_000)
 
 def test_the_strips_of_the_cubic():
     x = np.linspace(-2.2, 2.2, 20_001)
-    y, heights = x**3 - 3 * x, np.linspace(-3, 3, 61)
+    y, heights = x**3 - 3 * x, np.linspace(-3, 3, 25)
     says("a peak at $y = «2»$ and a trough at $y = «-2»$", y[x < 0].max(), y[x > 0].min())
-    widest = max(heights, key=lambda height: np.sum(abs(y - height) < 0.15))
+    widest = max(heights, key=lambda height: np.sum(abs(y - height) < 0.25))
+    says("They are widest near ±«2»", abs(widest))
     says(
-        "One strip feeds it below y = −2, three between −2 and 2, and one again above that. They "
-        "are widest near ±«2»",
+        "Beyond ±2 only one steep branch is left",
         [np.diff(y > height).sum() for height in (-2.1, -1.9, 1.9, 2.1)] == [1, 3, 3, 1],
-        abs(widest),
     )
+
+
+def area_of(polygon):
+    x, y = polygon.get_xy().T
+    return abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+@pytest.mark.parametrize(
+    ("f", "law", "span", "strip", "ends"),
+    [
+        (np.square, stats.norm, (-2.1, 2.1), (0, 0.36), [(-0.6, 0), (0, 0.6)]),
+        (np.square, stats.norm(0.5), (-2.1, 2.1), (1, 1.44), [(-1.2, -1), (1, 1.2)]),
+        (
+            lambda x: x**3 - 3 * x,
+            stats.norm,
+            (-2.15, 2.15),
+            (0, 2),
+            [(-(3**0.5), -1), (-1, 0), (3**0.5, 2)],
+        ),
+    ],
+)
+def test_the_picture_shades_and_states_the_probability_of_each_branch(f, law, span, strip, ends):
+    ax = EXERCISES.provided("draw_strips")(f, law.pdf, span, *strip, ax=Figure().subplots())
+    right = np.diff(law.cdf(ends)).ravel()
+    stated = [
+        float(text.get_text().split()[-1])
+        for text in ax.texts
+        if re.search(r"× \d", text.get_text())
+    ]
+    np.testing.assert_allclose(stated, [*right, right.sum()], atol=0.001)
+    outlined = [p for p in ax.patches if p.get_lw() and p.get_data_transform() is ax.transData]
+    scales = np.reshape([area_of(each) for each in outlined], (-1, 2)) / right[:, None]
+    says("each coloured area under $p(x)$", np.allclose(scales, scales[0, 0], rtol=0.002))
+
+
+def test_the_sum_and_difference_and_the_envelope():
+    rng, master = np.random.default_rng(0), definitions("02_jacobians")
+    a, b = rng.random((2, 200_000))
+    density = np.mean((abs(a + b - 1) < 0.4) & (abs(a - b) < 0.4)) / 0.8**2
+    says(r"so $p(y_1, y_2) = \tfrac12$", abs(density - 0.5) < 0.01)
+    r = np.linspace(0, 6, 601)
+    heights = master.envelope_pdf(r, 1.5)
+    says(
+        r"Their product peaks at $r = \sigma$",
+        np.allclose(heights, stats.rayleigh.pdf(r, scale=1.5)),
+        np.isclose(r[heights.argmax()], 1.5),
+    )
+    inner = np.arange(0, 3.6, 0.25)
+    fullest = inner[np.argmax(stats.rayleigh.cdf(inner + 0.5) - stats.rayleigh.cdf(inner))]
+    says("where it straddles r = σ", fullest < 1 < fullest + 0.5)
 
 
 def test_the_rectifier_and_the_amplifier():

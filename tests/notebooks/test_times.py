@@ -57,8 +57,8 @@ def minutes(name):
 
 
 def bench_minutes_by_section(name):
-    """A notebook is one section, unless it has headings like "## 2." and only short tasks."""
-    cells = read_notebook(MASTERS[name]).cells
+    """A notebook is one section, unless it has headings like "## 2." and no long task."""
+    cells = [cell for cell in read_notebook(MASTERS[name]).cells if "optional" not in cell.tags]
     starts = [k for k, cell in enumerate(cells) if re.match(r"## \d\.", cell.source)]
     if not starts:
         return [minutes(name)["bench"]]

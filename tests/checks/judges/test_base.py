@@ -42,7 +42,7 @@ def test_the_courses_checks_import_only_public_names():
 
 def test_the_reference_has_every_public_name():
     text = documented("reference.md", "Declaring checks")
-    for_students = {"check", "hint", "predict", "Hint"}
+    for_students = {"check", "hint", "predict", "provided", "Hint"}
     assert set(checks.__all__) - for_students <= set(re.findall(r"`(\w+)", text))
     assert all(getattr(checks, name) for name in checks.__all__)
 
