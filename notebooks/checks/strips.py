@@ -71,7 +71,8 @@ def draw_strips(
     floor, wall = y.min() - (_BELOW + _GAP_BELOW) * tall, x[-1] + _GAP_BESIDE * wide
 
     def mean_density(lows: Floats, height: float) -> Floats:
-        return np.sum([each.probability(lows, lows + height) for each in branches], 0) / height
+        areas = np.array([each.probability(lows, lows + height) for each in branches])
+        return np.asarray(areas.sum(axis=0) / height)
 
     # Leave room for the longest bar that a strip can make, so that the scale stays still.
     levels, step = np.linspace(y.min(), y.max(), 400, endpoint=False, retstep=True)
@@ -115,8 +116,8 @@ def draw_strips(
 
 
 def _shade(x: ArrayLike, y: ArrayLike, colour: str, ax: Axes, **style: Any) -> None:
-    outline = np.column_stack([x, y])
-    ax.add_artist(Polygon(outline, facecolor=colour, edgecolor=_INK, **{"lw": 0} | style))
+    style.setdefault("lw", 0)
+    ax.add_artist(Polygon(np.column_stack([x, y]), facecolor=colour, edgecolor=_INK, **style))
 
 
 def _ticks(low: float, high: float, most: int) -> list[float]:
