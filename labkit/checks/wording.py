@@ -47,6 +47,11 @@ def _word(value: object) -> str:
     return re.sub("^-", "−", str(value))
 
 
+def _item(value: Any) -> str:
+    # A search of a list finds (1, 0) and misses [1, 0], so a student must see which it holds.
+    return f"({argument(value)[1:-1]})" if isinstance(value, tuple) else argument(value)
+
+
 def argument(value: Any) -> str:
     """Write one value, shortened if it is long."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -62,7 +67,7 @@ def argument(value: Any) -> str:
     if isinstance(value, set | frozenset):
         return f"{{{argument(sorted(value, key=str))[1:-1]}}}"
     if isinstance(value, np.ndarray | list | tuple | range):
-        items = [argument(item) for item in value[:8]]
+        items = [_item(item) for item in value[:8]]
         return f"[{', '.join(items if len(value) <= 7 else [*items[:3], '…'])}]"
     # The default text of an object holds its address, which differs from run to run.
     return re.sub(r" at 0x\w+", "", _word(value))[:200]
