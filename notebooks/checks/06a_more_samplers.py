@@ -523,11 +523,16 @@ grid_inverse_cdf = Exercise(
     ),
 )
 
+_FLAT_WHILE_BUSY = (
+    "With {at} your wait is 0 for every u below `busy`, so that is the share of packets that go "
+    "straight through. Does a packet go straight through when the link is busy, or free?"
+)
+
 wait_inverse_cdf = Exercise(
     "wait_inverse_cdf",
     Formula(
         lambda u, busy: np.maximum(0, np.log(busy / (1 - u))),
-        cases=[(np.linspace(0.01, 0.99, 50), busy) for busy in (0.6, 0.25, 1.0)],
+        cases=[(np.linspace(0.01, 0.99, 50), busy) for busy in (0.6, 0.3, 1.0)],
         over="u",
         noun="generalised inverse",
         mistakes=[
@@ -551,8 +556,17 @@ wait_inverse_cdf = Exercise(
             Mistake(
                 "free-for-busy",
                 lambda u, busy: np.log(np.maximum(1, (1 - busy) / (1 - u))),
-                "With {at} the wrong share of packets waits for no time. Is that the chance that "
-                "the link is busy, or free?",
+                _FLAT_WHILE_BUSY,
+            ),
+            Mistake(
+                "flat-while-busy",
+                lambda u, busy: np.where(u < busy, 0, np.log(busy / (1 - u))),
+                _FLAT_WHILE_BUSY,
+            ),
+            Mistake(
+                "flat-while-busy-not-rescaled",
+                lambda u, busy: np.where(u < busy, 0, -np.log(1 - u)),
+                _FLAT_WHILE_BUSY,
             ),
             Mistake(
                 "decreasing",

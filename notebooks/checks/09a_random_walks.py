@@ -14,6 +14,7 @@ from .lattices import (
     UNEVEN,
     lasting,
 )
+from .named_values import NamedValues
 
 
 def _biased(path: Floats, steps: int, p: float) -> Floats:
@@ -274,11 +275,17 @@ def _stride_moments(steps: int, right: float, growth: float) -> tuple[float, flo
     return drift * _power_sum(steps, growth), spread**2 * _power_sum(steps, 2 * growth)
 
 
+def _by_integrals(steps: int, right: float, growth: float) -> tuple[float, float]:
+    first, second = (steps ** (power + 1) / (power + 1) for power in (growth, 2 * growth))
+    return (right - 1) / 2 * first, ((right + 1) / 2) ** 2 * second
+
+
 stride_moments = Exercise(
     "stride_moments",
-    Formula(
+    NamedValues(
         _stride_moments,
         cases=[(5, 2.0, 1.0), (40, 0.5, 0.0), (12, 1.0, 0.5), (100, 1.5, 2.0)],
+        places=("for the mean", "for the variance"),
         noun="result",
         on_length="Do you return the mean and then the variance?",
         secret=True,
@@ -301,6 +308,18 @@ stride_moments = Exercise(
                 lambda n, r, g: (_stride_moments(n, r, g)[0], _stride_moments(n, r, g / 2)[1]),
                 "With {at} your variance grows too slowly. If a step is made three times as "
                 "long, what happens to its variance?",
+            ),
+            Mistake(
+                "integrals",
+                _by_integrals,
+                "With {at} your mean and variance are those of the integrals, which are close "
+                "only for large N. Can you use the exact sums?",
+            ),
+            Mistake(
+                "integral-for-variance",
+                lambda *case: (_stride_moments(*case)[0], _by_integrals(*case)[1]),
+                "With {at} your variance is that of the integral, which is close only for large "
+                "N. Can you use the exact sum?",
             ),
             Mistake(
                 "counted-from-zero",

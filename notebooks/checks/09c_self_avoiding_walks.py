@@ -1,14 +1,16 @@
 """Self-avoiding walks: counting, growth, weights and enrichment."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labkit.arrays import Floats
 from labkit.checks import Exercise, Formula, Mistake, Prediction, Walk
 
 from .lattices import PLANE, lasting
+from .named_values import NamedValues
 
 Chain = Sequence[tuple[int, int]]
 
@@ -51,11 +53,17 @@ _COUNTS = (1, 4, 12, 36, 100, 284, 780, 2172)
 _TRAPPED = _chain("RRUULLDR")
 _TWO_WAYS = _chain("RUL")
 
+
+def _moves(moves: Iterable[ArrayLike]) -> list[str]:
+    return [f"for the move {tuple(np.ravel(move).tolist())}".replace("-", "−") for move in moves]
+
+
 free_directions = Exercise(
     "free_directions",
-    Formula(
+    NamedValues(
         lambda chain: _free(chain)[-1],
         cases=[(_chain(route),) for route in ("R", "RUL", "DLLUR", "ULLDDRU", "", "RRUULLDR")],
+        places=_moves(PLANE.values()),
         noun="answer (1 for free, 0 for used)",
         on_length="Is there a True or False for each of the four moves?",
         mistakes=[
@@ -323,9 +331,10 @@ def _free_in_space(chain: Sequence[tuple[int, ...]], axes: int = 3) -> Floats:
 
 free_directions_in_space = Exercise(
     "free_directions_in_space",
-    Formula(
+    NamedValues(
         lambda chain: _free_in_space(chain),
         cases=[(_chain_in_space(route),) for route in ("RUL", "FDB", "RFULB", "", "DLLUUFRDB")],
+        places=_moves(_SPACE.values()),
         noun="answer (1 for free, 0 for used)",
         on_length="Is there a True or False for each of the six moves?",
         mistakes=[

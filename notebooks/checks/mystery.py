@@ -1,6 +1,6 @@
 """Mystery samples: the student straightens a tail, names its law, and samples it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -82,9 +82,20 @@ class _Plot(Property):
         return passed(said[-1]) if result else result
 
 
+@dataclass(frozen=True)
+class _Advised(Value):
+    """A value that fits no mistake is told what to check, since its cause would be a guess."""
+
+    advice: str = ""
+
+    def judge(self, evidence: Evidence) -> Result:
+        result = super().judge(evidence)
+        return replace(result, message=self.advice) if result.diagnosis == "wrong-value" else result
+
+
 def _plot(mystery: Mystery) -> Exercise:
     def is_straight(plot: dict[str, Any], said: list[str] | None = None) -> None:
-        reading = _reading(mystery, plot["curves"])
+        reading = _reading(mystery, plot["curves"], plot["is_unsorted"])
         _require_straight(mystery.family, reading)
         _require_tail(reading)
         assert plot["is_labelled"], (
@@ -107,7 +118,7 @@ def _plot(mystery: Mystery) -> Exercise:
     )
 
 
-def _reading(mystery: Mystery, everything: list[Floats]) -> Reading:
+def _reading(mystery: Mystery, everything: list[Floats], is_unsorted: bool) -> Reading:
     assert everything, "Nothing is drawn on `ax`. Does your function make a figure of its own?"
     curves = [curve for curve in everything if not is_ruler(curve)]
     assert curves, (
@@ -116,6 +127,10 @@ def _reading(mystery: Mystery, everything: list[Floats]) -> Reading:
     )
     readings = (read(curve, mystery.draws(), mystery.density) for curve in curves)
     reading = next(filter(None, readings), None)
+    assert reading or not is_unsorted, (
+        "You plot the samples in the order in which they were drawn. A sample's place in the "
+        "array tells you the share beyond it only once they are sorted. Can you sort them first?"
+    )
     heights = curves[0][:, 1]
     is_one_bar = (heights >= 0).all() and heights.max() > 0.8 * heights.sum()
     assert reading or not (is_one_bar or len(heights) < FEWEST_POINTS), (
@@ -124,8 +139,8 @@ def _reading(mystery: Mystery, everything: list[Floats]) -> Reading:
     )
     assert reading, (
         "This does not show how the samples thin out as x grows, or shows too little of it to "
-        "read. Plot a histogram, a kernel estimate or the share of all the samples beyond x. If "
-        "you did, are the bins so narrow that most hold hardly any samples?"
+        "read. Plot a histogram, a kernel estimate or the share of all the samples beyond x. A "
+        "share needs sorted samples, and a histogram needs bins wide enough to hold several."
     )
     return reading
 
@@ -180,7 +195,10 @@ def _require_tail(reading: Reading) -> None:
 
 def _what_the_slope_means(family: Family, reading: Reading) -> str:
     if reading.up != "log":
-        return "The tail is straight on your axes. Which laws in the table would do that?"
+        return (
+            "The tail is straight on your axes. Which laws in the table would do that? Your "
+            "heights are not ln S(x), so work out whether m sets this line's slope or its height."
+        )
     if reading.binned_in is None:
         meaning = "You plot the share beyond x, so the slope is that of ln S(x)."
     elif reading.binned_in == family.across:
@@ -192,8 +210,9 @@ def _what_the_slope_means(family: Family, reading: Reading) -> str:
         meaning = "You plot the density, −dS/dx, whose slope here is not that of S(x)."
     else:
         meaning = (
-            "You plot the density, −dS/dx. Its extra power of x bends the start of the line and "
-            "tilts the rest a little, so S(x) would give a truer slope."
+            "You plot the density, −dS/dx, which names the law but cannot give you m: its extra "
+            "power of x tilts even the part that looks straight. To measure m, plot the share "
+            f"beyond x on these axes, or counts in equal bins of {family.across}."
         )
     return (
         f"You have {_AXES[reading.across]}, and this tail is straight. {meaning} The far end "
@@ -211,9 +230,11 @@ def _law(mystery: Mystery) -> Exercise:
         for other in FAMILIES
         if other is not mystery.family
     ]
+    names = ", ".join(sorted((f'"{family.name}"' for family in FAMILIES), key=str.lower))
+    advice = f"The check knows each law only by its name in the table. Give one of {names}."
     return Exercise(
         f"{mystery.name}_law",
-        Value(mystery.family.name, mistakes=mistakes),
+        _Advised(mystery.family.name, mistakes=mistakes, advice=advice),
         hints=("Give a name from the table, in quotes. Which has a straight line on your axes?",),
         practice=True,
     )
@@ -227,13 +248,16 @@ def _parameter(mystery: Mystery) -> Exercise:
         density = "{at} describes how the density falls. Does S(x) fall by the same power?"
         mistakes.append(Mistake("density-exponent", m + 1, density))
     else:
-        size = "{at} is the size of the slope. Write ln S(x) out: how does m set the slope?"
-        base = "The table uses powers of e. Did you measure in powers of ten to get {at}?"
-        decimal = m * float(family.inverse(np.log(10), 1) / family.inverse(1, 1))
-        mistakes += [Mistake("slope", slope, size), Mistake("base-ten", decimal, base)]
+        size = "{at} is near the size of the slope, but is not m. How does m set the slope?"
+        mistakes.append(Mistake("slope", slope, size))
+    advice = (
+        "That is not m. Go through the steps in turn. Is your slope that of S(x), and not of the "
+        "density? Is it in natural logarithms? Does your formula for it keep every constant in "
+        "the table? Have you solved for m itself, and not for its square or its root?"
+    )
     return Exercise(
         f"{mystery.name}_parameter",
-        Value(m, rtol=0.07, mistakes=mistakes),
+        _Advised(m, rtol=0.07, mistakes=mistakes, advice=advice),
         hints=(
             "Write out ln S(x) for your law. Its slope on your axes depends on m alone.",
             "Read off two points that are far apart on the straight part. Divide the change in "

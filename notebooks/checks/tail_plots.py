@@ -79,14 +79,24 @@ def drawn(plot: Function, samples: Floats) -> dict[str, Any]:
 
     figure, ax = pyplot.subplots()  # so that `plt.plot` draws here too, as it does in a figure
     try:
-        plot(ax, samples)
+        plot(ax, samples.copy())  # which it may sort in place
         ax.get_xlim(), ax.get_ylim()  # settles the limits
         place = (ax.transScale + ax.transLimits).transform
         with np.errstate(all="ignore"):
-            curves = [np.hstack([xy, place(xy)]) for xy in map(_thinned, _points(ax)) if len(xy)]
-        return {"curves": curves, "is_labelled": bool(ax.get_xlabel() and ax.get_ylabel())}
+            points = [xy for xy in _points(ax) if len(xy)]
+            curves = [np.hstack([xy, place(xy)]) for xy in map(_thinned, points)]
+        return {
+            "curves": curves,
+            "is_labelled": bool(ax.get_xlabel() and ax.get_ylabel()),
+            "is_unsorted": any(_follows(column, samples) for xy in points for column in xy.T),
+        }
     finally:
         pyplot.close(figure)
+
+
+def _follows(values: Floats, samples: Floats) -> bool:
+    """Whether the values rise and fall with the samples, in the order in which those were drawn."""
+    return np.array_equal(values[1:] > values[:-1], samples[1:] > samples[:-1])
 
 
 def _points(ax: "Axes") -> Iterator[Floats]:

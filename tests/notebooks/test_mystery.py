@@ -48,7 +48,9 @@ def plot_verdict(name, code, label="a label"):
 
 
 SHARE, DENSITY, BINS = "the share beyond x", "You plot the density", "Counts in equal bins"
+NO_PARAMETER = "cannot give you m"
 STRAIGHT = [
+    ("red", "samples.sort(); ax.loglog(samples, s)", SHARE),
     ("red", "ax.loglog(x, s)", SHARE),
     ("red", "plt.loglog(x, 100 * s, '.')", SHARE),
     ("red", "ax.scatter(np.log10(x), np.log10(s))", SHARE),
@@ -66,7 +68,7 @@ STRAIGHT = [
     ("blue", "ax.semilogy(grid**2 / 2, [np.mean(x > t) for t in grid])", SHARE),
     ("blue", "ax.plot(-np.log(s), x**2)", SHARE),
     ("blue", "ax.hist(x**2, 40, log=True)", BINS),
-    ("blue", "ax.plot(grid**2, np.log(ksdensity(x, 0.2)(grid)))", DENSITY),
+    ("blue", "ax.plot(grid**2, np.log(ksdensity(x, 0.2)(grid)))", NO_PARAMETER),
     ("blue", "ax.plot(np.log(x), np.log(-np.log(s)))", "straight on your axes"),
     ("blue", "ax.plot(x, np.sqrt(-np.log(s)))", "straight on your axes"),
     (
@@ -79,15 +81,17 @@ STRAIGHT = [
     ("green", "ax.semilogy(np.sqrt(x[::500]), s[::500], 'o')", SHARE),
     ("red", "c, e = np.histogram(x, 100); ax.scatter(np.log(e[1:]), np.log(c))", DENSITY),
     ("blue", "ax.hist(x**2, 30, log=True, orientation='horizontal')", BINS),
-    ("green", "ax.semilogy(np.sqrt(centres), p)", DENSITY),
+    ("green", "ax.semilogy(np.sqrt(centres), p)", NO_PARAMETER),
     ("green", "ax.loglog(x, -np.log(s))", "straight on your axes"),
 ]
 NOT_YET = [
     ("red", "pass", "Nothing is drawn"),
     ("red", "ax.loglog(np.arange(1, 50), np.arange(1, 50) ** -2.5)", "Where are the samples"),
-    ("red", "ax.plot(samples)", "does not show how"),
+    ("red", "ax.plot(samples)", "order in which they were drawn"),
     ("red", "ax.loglog(x, x)", "Where are the samples"),
-    ("red", "ax.loglog(samples, s)", "does not show how"),
+    ("red", "ax.loglog(samples, 1 - np.arange(50000) / 50000)", "sort them first"),
+    ("blue", "ax.scatter(samples**2, np.log(s))", "sort them first"),
+    ("red", "ax.loglog(samples[:5000], s[::10])", "needs sorted samples"),
     ("red", "ax.hist(x)", "share one bar"),
     ("red", "ax.plot(x, s)", "linear scale"),
     ("red", "ax.semilogx(x, s)", "linear scale"),
@@ -149,13 +153,27 @@ def test_the_draws_and_the_judge_have_the_same_law(name):
         ("red_parameter", -2.5, "failed", "sign"),
         ("blue_parameter", 3, "failed", "wrong-value"),
         ("blue_parameter", 0.041, "failed", "slope"),
-        ("blue_parameter", 5.3, "failed", "base-ten"),
-        ("green_parameter", 8, "failed", "base-ten"),
     ],
 )
 def test_a_law_and_its_parameter(name, answer, status, diagnosis):
     result = verdict(name, answer)
     assert (result.status, result.diagnosis) == (status, diagnosis)
+
+
+@pytest.mark.parametrize(
+    ("name", "answers"), [("blue", [4.96, 5, 5.3, 12.3]), ("green", [0.89, 1, 1.22, 8])]
+)
+def test_a_wrong_parameter_is_given_every_step_to_check_and_no_guess(name, answers):
+    (message,) = {verdict(f"{name}_parameter", answer).message for answer in answers}
+    for step in ("density", "natural logarithms", "every constant", "its square or its root"):
+        assert step in message
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"), [("green_law", "stretched exponential"), ("red_law", "power law")]
+)
+def test_a_name_that_is_not_in_the_table_is_reminded_of_those_that_are(name, answer):
+    assert '"exponential", "Pareto", "Rayleigh", "stretched"' in verdict(name, answer).message
 
 
 @pytest.mark.parametrize(
