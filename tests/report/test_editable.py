@@ -170,10 +170,14 @@ def test_text_that_looks_like_markup_stays_text(tmp_path):
     assert made.warnings == ()
 
 
-def test_without_pandoc_it_says_what_to_install(notebook, monkeypatch):
+@pytest.mark.parametrize("has_pip", [True, False])
+def test_without_pandoc_it_says_how_to_install_it_in_this_python(notebook, monkeypatch, has_pip):
     monkeypatch.setitem(sys.modules, "pypandoc", None)
+    monkeypatch.setattr("labkit.report.write.pandoc.find_spec", lambda name: has_pip)
+    monkeypatch.setattr(sys, "executable", "/my lab/python")
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(InputError, match="pip install pypandoc-binary"):
+    command = "./my lab/python. -m pip" if has_pip else "pip --python ./my lab/python."
+    with pytest.raises(InputError, match=f"{command} install pypandoc-binary"):
         write_report([notebook], file_format="docx")
 
 

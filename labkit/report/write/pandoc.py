@@ -1,12 +1,16 @@
 """Find pandoc and run it."""
 
+import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from labkit.files import InputError
@@ -50,8 +54,20 @@ def find_pandoc() -> Pandoc:
         trouble = trouble or f", and {path} {fault}"
     raise InputError(
         f"LaTeX and Word reports need pandoc {_OLDEST[0]}.{_OLDEST[1]} or later{trouble}. "
-        "Install it with: pip install pypandoc-binary (or, in a checkout: uv sync --extra editable)"
+        f"Install it with: {_install_command()}"
     )
+
+
+def _install_command() -> str:
+    """Name this Python in full: a bare `pip` may be another's, and uv's environments have none."""
+    python = f'"{sys.executable}"' if os.name == "nt" else shlex.quote(sys.executable)
+    if find_spec("pip"):
+        # PowerShell would take a quoted first word for a string, so cmd is asked to run it.
+        start = "cmd /c " if os.name == "nt" else ""
+        return f"{start}{python} -m pip install pypandoc-binary"
+    if shutil.which("uv"):
+        return f"uv pip install --python {python} pypandoc-binary"
+    return f"pip --python {python} install pypandoc-binary"
 
 
 def _candidates() -> Iterator[str]:
