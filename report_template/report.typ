@@ -78,11 +78,6 @@
   outline(title: none, depth: 2, indent: 1.5em)
 })
 
-#let references(entries) = {
-  set par(justify: false)
-  bibliography(entries, title: none, style: "ieee")
-}
-
 #let ragged(body) = {
   set par(justify: false)
   body

@@ -156,7 +156,9 @@ def _labkit_element(node: Element, inside: Blocks) -> Iterator[Inline | Block]:
         case "label":
             yield tree.Anchor(title)
         case "cite":
-            yield tree.Citation(tuple(re.findall(r"[^\s,;@]+", node.text)), title)
+            keys = tuple(re.findall(r"[^\s,;@]+", node.text))
+            before, command = node.attrs.get("data-before", ""), node.attrs.get("name", "cite")
+            yield tree.Citation(keys, title, before, command)
         case "footnote":
             yield tree.Footnote(inlines(inside), title)
         case _:

@@ -83,8 +83,8 @@ class HtmlWriter:
             case tree.Footnote(content, key):
                 words = ": ".join(filter(None, (escape(key), self.inlines(content))))
                 return f" <small>[{words}]</small>"
-            case tree.Citation(keys, note):
-                return escape(f"[{', '.join(filter(None, (*keys, note)))}]")
+            case tree.Citation(keys, note, before):
+                return escape(f"[{', '.join(filter(None, (before, *keys, note)))}]")
             case tree.Problem(shown, warning):
                 return f'<span class="problem" title="{escape(warning)}">{escape(shown)}</span>'
             case tree.Image(content, suffix, width, name, share):

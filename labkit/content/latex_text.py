@@ -24,6 +24,12 @@ _NEEDLESS = (
     r"(?:centering|noindent|newpage|clearpage|maketitle|tableofcontents|printbibliography"
     r"|(?:small|med|big)skip)\b|(?:vspace\*?|bibliography(?:style)?|addbibresource)\{[^{}]*\}"
 )
+# The commands of natbib and biblatex.
+_CITE = (
+    r"(?:[Cc]ite(?:al[pt]|[pt]|author|year(?:par)?|title|num)?"
+    r"|(?:[Pp]aren|[Aa]uto|[Tt]ext|[Ss]mart|foot|super|full|no)cite)\*?"
+)
+MYST_NAME = r"\{[A-Za-z][\w:+-]*\}"
 _OPTION = r"(?:\[(?P<{}>[^][\n]*)\])?"
 _TOKEN = re.compile(
     "|".join(
@@ -36,9 +42,10 @@ _TOKEN = re.compile(
             r"(?:\[[htbpH!]+\])?",
             rf"[ \t]*\\(?P<item>item)\b{_OPTION.format('term')}",
             rf"(?P<reference>{REFERENCE})",
-            r"(?P<tie>~(?=\\(?:\w*ref|cite))|(?:(?<=Figure)|(?<=Fig\.))~)",
+            rf"(?P<tie>~(?=\\(?:\w*ref|{_CITE}))|(?:(?<=Figure)|(?<=Fig\.))~)",
             r"\\label\s*\{(?P<anchor>[^{}]*)\}",
-            rf"\\(?:cite[pt]?|parencite|autocite){_OPTION.format('note')}\{{(?P<keys>[^{{}}]*)\}}",
+            rf"\\(?P<cite>{_CITE}) ?(?:\[(?P<before>[^][\n]*)\](?=\[))?{_OPTION.format('note')}"
+            r" ?\{(?P<keys>[^{}]*)\}",
             r"\[(?P<marks>@\w[\w:.-]*(?:; *@\w[\w:.-]*)*)(?:, *(?P<place>[^][\n]*))?\](?!\()",
             r"^[ \t]*\[\^(?P<defined>[\w-]+)\]:|\[\^(?P<mark>[\w-]+)\]",
             rf"\\includegraphics{_OPTION.format('size')}\{{(?P<file>[^{{}}]*)\}}",
@@ -48,6 +55,7 @@ _TOKEN = re.compile(
             # A backslash straight after a word or a drive's letter is probably in a file's path.
             r"(?P<unknown>\\[A-Za-z]{2,}(?:(?:\[[^][\n]*\])?\{[^{}\n]*\})+"
             r"|(?<![\w:.])\\[A-Za-z]{2,}(?![\w.]*\\))",
+            rf"(?P<myst>{MYST_NAME}(?=`[^`\n]+`)|(?:(?<=:::)|(?<=::: )){MYST_NAME})",
             r"[{}]|(?P<gap>\n(?=[ \t]*(?:\n|\[\^[\w-]+\]:))|\Z)",
         ]
     ),
@@ -66,6 +74,10 @@ def without_latex(source: str, placeholders: Placeholders) -> str:
     for token in _TOKEN.finditer(source):
         reader.read(token)
     return "".join(reader.pieces)
+
+
+def myst_warning(name: str) -> str:
+    return f"{name} is MyST, and is printed as typed. Write it in plain Markdown."
 
 
 @dataclass
@@ -95,6 +107,8 @@ class _Reader:
             if opening:
                 self.pieces[index] = self.placeholders.replace(self.pieces[index], opening)
                 typed = self.placeholders.replace(typed, closing)
+        elif token["myst"]:
+            typed = self.placeholders.problem(typed, myst_warning(typed))
         elif token["unknown"]:
             name = re.split("[^A-Za-z]", typed[1:])[0]
             advice = _ADVICE.get(name, _GENERAL)
@@ -135,9 +149,11 @@ class _Reader:
                 return "\xa0"
             case {"anchor": name}:
                 return f'<labkit-label title="{name}"></labkit-label>'
-            case {"keys": keys} | {"marks": keys}:
+            case {"cite": _} | {"marks": _}:
+                keys = found.get("keys") or found.get("marks", "")
                 note = found.get("note") or found.get("place", "")
-                return f'<labkit-cite title="{note}">{keys}</labkit-cite>'
+                form = f'name="{found.get("cite", "cite")}" data-before="{found.get("before", "")}"'
+                return f'<labkit-cite title="{note}" {form}>{keys}</labkit-cite>'
             case {"defined": key}:
                 return f'<labkit-footnote title="{key}">'
             case {"mark": key}:

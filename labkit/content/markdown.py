@@ -1,6 +1,7 @@
 """Markdown to the tree, by JupyterLab's own route: hide the maths, make HTML, read the HTML."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from html import escape
 from typing import Any
@@ -13,7 +14,7 @@ from labkit.content.delimiters import maths_in_markdown
 from labkit.content.false_markup import without_false_markup
 from labkit.content.html_reader import from_html, inlines
 from labkit.content.images import Pictures
-from labkit.content.latex_text import without_latex
+from labkit.content.latex_text import MYST_NAME, myst_warning, without_latex
 from labkit.content.placeholders import Placeholders, problem_html
 from labkit.content.tree import Blocks, Inlines, Math, Text, find
 
@@ -25,6 +26,8 @@ _ENDS_A_LINE = re.compile(
     r"\n|</?(p|div|center|figure|figcaption|blockquote|li|ul|ol|table|pre|hr|br|h\d)\b", re.I
 )
 _MACRO = re.compile(r"\\(?:(?:re)?new(?:command|environment)|def|let|Declare\w+|require)\b")
+# R Markdown and Quarto put a language in braces too.
+_DIRECTIVE = re.compile(rf"(?!\{{(?i:python|r|julia|bash)\}}){MYST_NAME}")
 _ODD_DOLLAR = r"a $ has no partner. Close the formula, or write \$ for a dollar sign."
 
 
@@ -37,7 +40,7 @@ def from_markdown(source: str, pictures: Pictures) -> Blocks:
     source = without_false_markup(
         without_latex(_without_maths(source, placeholders), placeholders), placeholders
     )
-    tokens = _parser().parse(source)
+    tokens = list(_with_directives_named(_parser().parse(source)))
     _keep_what_would_be_dropped(tokens, source.split("\n"))
     html = _parser().renderer.render(tokens, _parser().options, {})
     html = _TICK_BOX.sub(lambda match: match[1] + ("☐ " if match[2] == " " else "☑ "), html)
@@ -64,6 +67,16 @@ def _without_maths(source: str, placeholders: Placeholders) -> str:
         pieces += [hide_others(source[done:start]), placeholder]
         done = end
     return "".join([*pieces, hide_others(source[done:])])
+
+
+def _with_directives_named(tokens: list[Token]) -> Iterator[Token]:
+    """Print the first line of a MyST directive, which Markdown takes for the code's language."""
+    for token in tokens:
+        if token.type == "fence" and (name := _DIRECTIVE.match(line := token.info.strip())):
+            problem = problem_html(line, myst_warning(name[0]))
+            yield Token("html_block", "", 0, content=f"<p>{problem}</p>")
+            token.info = ""
+        yield token
 
 
 def _keep_what_would_be_dropped(tokens: list[Token], lines: list[str]) -> None:

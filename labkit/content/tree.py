@@ -104,10 +104,17 @@ class Footnote:
 
 @dataclass(frozen=True)
 class Citation:
-    """Entries of the `Bibliography`, with a note such as "p. 7"."""
+    """A `\\cite` or one of its family, until `references` writes it out. Its notes are LaTeX."""
 
     keys: tuple[str, ...]
     note: str = ""
+    before: str = ""
+    command: str = "cite"
+
+    @property
+    def typed(self) -> str:
+        notes = f"[{self.before}][{self.note}]" if self.before else self.note and f"[{self.note}]"
+        return f"\\{self.command}{notes}{{{','.join(self.keys)}}}"
 
 
 Inline = Text | Math | Image | Problem | Anchor | Footnote | Citation
@@ -219,9 +226,9 @@ class Contents:
 
 @dataclass(frozen=True)
 class Bibliography:
-    """The cited entries of `source`, which is BibTeX, numbered in the order of citation."""
+    """The list of references, to be numbered from 1."""
 
-    source: str
+    entries: tuple[Paragraph, ...]
 
 
 Block = (
@@ -274,6 +281,7 @@ _CHILDREN: dict[type, tuple[str, ...]] = {
     Panels: ("pictures", "caption"),
     Image: ("remark",),
     Items: ("items",),
+    Bibliography: ("entries",),
     Table: ("cells",),
     **dict.fromkeys((Part, Group, TableCell), ("blocks",)),
     **dict.fromkeys((Paragraph, Heading, Question, Printout, Footnote), ("content",)),

@@ -143,3 +143,19 @@ def test_no_typed_word_vanishes_without_a_warning():
         # A fence's first word names its language.
         shown = tree.plain_text(seen) + "".join(x.language for x in tree.find(tree.Listing, seen))
         assert all(word in shown for word in words), source
+
+
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [
+        ("```{warning}\nKeep the laser off.\n```", "{warning}"),
+        ("- ~~~{figure} my plot.png\n  :name: bench\n  The bench.\n  ~~~", "{figure}"),
+        (":::{note} Aside\nIt is hot.\n:::", "{note}"),
+        ("As {cite:p}`box` says", "{cite:p}"),
+    ],
+)
+def test_myst_keeps_every_word_and_gives_a_warning(source, name):
+    blocks = read(source)
+    assert re.sub(r"\W", "", tree.plain_text(blocks)) == re.sub(r"\W", "", source)
+    (problem,) = tree.find(tree.Problem, blocks)
+    assert problem.warning.startswith(f"{name} is MyST")

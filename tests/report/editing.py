@@ -9,6 +9,7 @@ import pytest
 from labkit.content import tree
 from labkit.content.tree import Anchor, Citation, Paragraph, Style, Text
 from labkit.course.finding import built_in
+from labkit.report.references.citations import with_citations
 from labkit.report.write import editable
 from tests.report.making import picture
 
@@ -49,13 +50,15 @@ REFERENCES = (
         number="2.4b",
     ),
     tree.Figure(tree.Image(picture("blue", kind="PDF"), "pdf", 100, "blue"), (Text("No number"),)),
-    tree.Bibliography(BIBTEX),
 )
 
 
 def written(target, blocks=REFERENCES, preamble=None):
     """Write some blocks as a report, and return its warnings."""
     parts = (tree.Part("Here", blocks),)
+    if any(tree.find(Citation, parts)):
+        (target.parent / "books.bib").write_text(BIBTEX, encoding="utf-8")
+        parts = with_citations(parts, [target.parent])
     template = {"preamble.tex": preamble} if preamble else built_in().template()
     document = tree.Document("Title", "", "", "", (), "", parts, (), template)
     return editable.write(document, target)

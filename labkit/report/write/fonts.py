@@ -104,7 +104,6 @@ def _texts(document: tree.Document) -> list[tuple[str, str]]:
     return [
         ("The title block", cover),
         *((part.place, tree.plain_text(part)) for part in document.parts),
-        *(("A .bib file", each.source) for each in tree.find(tree.Bibliography, document)),
     ]
 
 

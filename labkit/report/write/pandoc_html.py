@@ -1,13 +1,9 @@
-"""What the HTML for pandoc has beyond the desk's: links, notes, citations and column widths."""
+"""What the HTML for pandoc has beyond the desk's: links, notes, references and column widths."""
 
-import json
-import re
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from html import escape
 from urllib.parse import quote
-
-import typst
 
 from labkit.content import tables, tree
 from labkit.content.html_writer import HtmlWriter
@@ -17,10 +13,6 @@ from labkit.report.write.fonts import CONTROL_CHARACTERS
 
 PICTURE_WIDTH, PICTURE_HEIGHT = 450, 560  # the most room for a picture, in points
 _TEXT_SIZE = 11  # points
-_REFERENCES = b"""
-#for key in json(bytes(sys.inputs.keys)) { cite(label(key), form: none) }
-#bibliography(bytes(sys.inputs.entries), title: none, style: "ieee")
-"""
 
 
 class PandocWriter(HtmlWriter, ABC):
@@ -28,7 +20,6 @@ class PandocWriter(HtmlWriter, ABC):
 
     def __init__(self) -> None:
         self.headings: list[tuple[str, tree.Heading]] = []
-        self._cited: dict[str, int] = {}
 
     @abstractmethod
     def text(self, text: str, style: tree.Style) -> str:
@@ -71,7 +62,11 @@ class PandocWriter(HtmlWriter, ABC):
             case tree.Table():
                 return self._table(block)
             case tree.Bibliography(entries):
-                return self._references(entries)
+                lines = (
+                    f"<p>[{number}] {self.inlines(entry.content)}</p>"
+                    for number, entry in enumerate(entries, 1)
+                )
+                return in_word_style("Bibliography", "".join(lines))
         return super().block(block)
 
     def inline(self, item: tree.Inline) -> str:
@@ -86,10 +81,6 @@ class PandocWriter(HtmlWriter, ABC):
                 return f'<span id="{name}"></span>'
             case tree.Footnote(content):
                 return f'<span data-footnote="">{self.inlines(content)}</span>'
-            case tree.Citation(keys, note):
-                numbers = (self._cited.setdefault(key, len(self._cited) + 1) for key in keys)
-                links = [link(f"#reference-{number}", str(number)) for number in numbers]
-                return f"[{', '.join([*links, escape(note)] if note else links)}]"
         return super().inline(item)
 
     def _heading(self, heading: tree.Heading) -> str:
@@ -129,17 +120,6 @@ class PandocWriter(HtmlWriter, ABC):
         html = f"<table><colgroup>{columns}</colgroup>{self.rows(table)}</table>"
         smaller = f"{{\\fontsize{{{size:.1f}}}{{{1.2 * size:.1f}}}\\selectfont\\tabcolsep=0.5em"
         return html if is_roomy else latex(smaller, "div") + html + latex("}", "div")
-
-    def _references(self, entries: str) -> str:
-        """Have Typst list what has been cited, so that each entry reads as it does in the PDF."""
-        inputs = {"keys": json.dumps(list(self._cited)), "entries": entries}
-        html = typst.compile(
-            _REFERENCES, format="html", sys_inputs=inputs, ignore_system_fonts=True
-        )
-        # Typst's own numbers link back to citations that are not in this page.
-        listed = enumerate(re.findall(r"(?s)<li\b.*?\[\d+\].*?</span>(.*?)</li>", html.decode()), 1)
-        lines = (f'<p><span id="reference-{k}"></span>[{k}]{entry}</p>' for k, entry in listed)
-        return in_word_style("Bibliography", "".join(lines))
 
 
 def latex(source: str, tag: str = "span") -> str:

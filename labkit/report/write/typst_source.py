@@ -53,8 +53,6 @@ def _self_contained(parts: tuple[tree.Part, ...]) -> tuple[tree.Part, ...]:
         is_lost = text.style.link.startswith("#") and text.style.link not in anchors
         return replace(text, style=replace(text.style, link="")) if is_lost else text
 
-    if not any(tree.find(tree.Bibliography, parts)):
-        parts = tree.rewrite(tree.Citation, lambda cited: Text(f"[{', '.join(cited.keys)}]"), parts)
     return tree.rewrite(Text, unlinked, parts)
 
 
@@ -142,7 +140,8 @@ def _block(block: tree.Block) -> str:
         case tree.Contents():
             return "contents()"
         case tree.Bibliography(entries):
-            return f"references(bytes({_string(entries)}))"
+            bodies = _array(_inlines(entry.content) for entry in entries)
+            return f'ragged(enum(numbering: "[1]", tight: false, indent: 0pt, ..{bodies}))'
 
 
 def _table(table: tree.Table) -> str:
@@ -179,11 +178,8 @@ def _inline(item: tree.Inline) -> str:
             return f"[#metadata(none)#label({_string(name)})]"
         case tree.Footnote(content):
             return f"footnote({_inlines(content)})"
-        case tree.Citation(keys, note):
-            *others, last = keys
-            place = _words(note) if note else "none"
-            calls = (f"cite(label({_string(key)}))" for key in others)
-            return _content([*calls, f"cite(label({_string(last)}), supplement: {place})"])
+        case tree.Citation(keys):
+            return _words(f"[{', '.join(keys)}]")
         case Image(width=width, name=name, share=share):
             size = f"{share:.1%}" if share else f"{width:.2f}pt"
             return f'picture(path("{item.file_name}"), {size}, {_string(name)})'
