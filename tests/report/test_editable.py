@@ -170,14 +170,21 @@ def test_text_that_looks_like_markup_stays_text(tmp_path):
     assert made.warnings == ()
 
 
-@pytest.mark.parametrize("has_pip", [True, False])
-def test_without_pandoc_it_says_how_to_install_it_in_this_python(notebook, monkeypatch, has_pip):
+@pytest.mark.parametrize(
+    ("present", "command"),
+    [
+        ("pip", "./my lab/python. -m pip"),
+        ("uv", "uv pip install --python ./my lab/python."),
+        ("ensurepip", "./my lab/python. -m ensurepip\n.*python. -m pip"),
+        ("nothing", "pip --python ./my lab/python."),
+    ],
+)
+def test_without_pandoc_it_says_how_to_add_it_here(notebook, monkeypatch, present, command):
     monkeypatch.setitem(sys.modules, "pypandoc", None)
-    monkeypatch.setattr("labkit.report.write.pandoc.find_spec", lambda name: has_pip)
+    monkeypatch.setattr("labkit.report.write.pandoc.find_spec", lambda name: name == present)
+    monkeypatch.setattr("shutil.which", lambda name: name == present)
     monkeypatch.setattr(sys, "executable", "/my lab/python")
-    monkeypatch.setenv("PATH", "")
-    command = "./my lab/python. -m pip" if has_pip else "pip --python ./my lab/python."
-    with pytest.raises(InputError, match=f"{command} install pypandoc-binary"):
+    with pytest.raises(InputError, match=f"{command}( install)? pypandoc-binary"):
         write_report([notebook], file_format="docx")
 
 

@@ -61,12 +61,14 @@ def find_pandoc() -> Pandoc:
 def _install_command() -> str:
     """Name this Python in full: a bare `pip` may be another's, and uv's environments have none."""
     python = f'"{sys.executable}"' if os.name == "nt" else shlex.quote(sys.executable)
+    # PowerShell would take a quoted first word for a string, so cmd is asked to run it.
+    run = f"cmd /c {python} -m" if os.name == "nt" else f"{python} -m"
     if find_spec("pip"):
-        # PowerShell would take a quoted first word for a string, so cmd is asked to run it.
-        start = "cmd /c " if os.name == "nt" else ""
-        return f"{start}{python} -m pip install pypandoc-binary"
+        return f"{run} pip install pypandoc-binary"
     if shutil.which("uv"):
         return f"uv pip install --python {python} pypandoc-binary"
+    if find_spec("ensurepip"):
+        return f"{run} ensurepip\nand then: {run} pip install pypandoc-binary"
     return f"pip --python {python} install pypandoc-binary"
 
 
