@@ -7,6 +7,7 @@ import { figureNumbers, type ICellFacts } from './numbering';
 import { roleOf, stampOf, WIDGET } from './stamps';
 
 const PICTURE = /!\[|<img/i;
+const BADGE = /^https?:\/\/(img\.shields\.io\/|.*badge[\w-]*\.svg)/i;
 const ANIMATION = /<div class="animation">|<video\b/;
 // The report accepts this, though JupyterLab shows only its text.
 const INCLUDE = /\\includegraphics\s*(?:\[[^\]]*\])?\s*\{([^}"]*)\}/g;
@@ -140,7 +141,10 @@ function inOutputs(cell: CodeCell): IFigure[] {
       };
       return [{ key: JSON.stringify(stamp.caption), show }];
     }
-    if (WIDGET in data && !isImage) {
+    if (WIDGET in data && isImage) {
+      return [below('', nodeOf(k)?.firstElementChild)];
+    }
+    if (WIDGET in data) {
       const drawn = nodeOf(k)?.querySelectorAll('.jp-RenderedImage img, img.widget-image') ?? [];
       return [...drawn].map(picture => below('', picture));
     }
@@ -163,8 +167,9 @@ function inText(typed: HTMLImageElement[], node?: Element | null): IFigure[] {
   return typed.flatMap(each => {
     const isLatex = each.hasAttribute(LATEX);
     const picture = isLatex ? undefined : shown.shift();
+    const address = each.getAttribute('src') ?? '';
     const isFigure = (isLatex || each.hasAttribute(ALONE)) && !each.closest(NO_FIGURES);
-    return isFigure ? [below(each.getAttribute('src') ?? '', picture, each.alt)] : [];
+    return isFigure && !BADGE.test(address) ? [below(address, picture, each.alt)] : [];
   });
 }
 

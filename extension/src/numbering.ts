@@ -15,8 +15,9 @@ export interface ICellFacts {
 }
 
 const GIVEN = ['figure', 'lesson'];
+const ESSAYS = ['Introduction', 'Conclusion'];
 const TASK =
-  /^\s*\*\*Task:? (?:(\d+[a-z]?\.\d+)|Introduction|Conclusion) \((?:short|long|extension|optional)\)\.\*\*/;
+  /^\s*\*\*Task:? (?:(\d+[a-z]?\.\d+)|(Introduction|Conclusion)) \((?:short|long|extension|optional)\)\.\*\*/;
 const NUMBER = /^\d+[a-z]?(\.\d+){1,2}$/;
 const DRAWS = /^(labkit\.)?(figure|explore)\(/gm;
 
@@ -38,8 +39,9 @@ export function figureNumbers(cells: ICellFacts[], last: Map<string, string>): s
   const claims = ({ cell, stem }: Row) =>
     [...new Set(cell.stamped)].filter(number => {
       const isGiven = GIVEN.includes(cell.role) && chapters.has(chapterOf(number));
-      const isOwn = isGiven || number.split('.', 2).join('.') === stem;
-      return stem && NUMBER.test(number) && isOwn && !taken.has(number);
+      // A figure in an essay that is stamped as under no task may be cited by that number.
+      const isOwn = isGiven || number.split('.', 2).join('.') === (stem || `${chapterOf(number)}.0`);
+      return stems.some(Boolean) && NUMBER.test(number) && isOwn && !taken.has(number);
     });
   const give = ({ held }: Row, number: string, place = held.indexOf('')) => {
     held[place < 0 ? held.length : place] = number;
@@ -77,7 +79,10 @@ export function figureNumbers(cells: ICellFacts[], last: Map<string, string>): s
   return rows.map(row => row.held);
 }
 
-/** Give each cell its task, or 2.0 if it has none in notebook 2, or nothing if no cell has. */
+/**
+ * Give each cell its task, or 2.0 if it has none in notebook 2.
+ * It is nothing, for figures 1, 2 and 3, in an essay or if no cell has a task.
+ */
 function stemsOf(cells: ICellFacts[]): string[] {
   const tasks = cells.map(cell => (cell.type === 'markdown' ? TASK.exec(cell.source) : null));
   let chapter = chapterOf(tasks.find(task => task?.[1])?.[1] ?? '');
@@ -85,9 +90,12 @@ function stemsOf(cells: ICellFacts[]): string[] {
   return cells.map((cell, k) => {
     const isHeading = cell.role === 'lesson' && cell.type === 'markdown' && /^#/.test(cell.source);
     if (tasks[k] || isHeading) {
-      under = tasks[k]?.[1] ?? '';
+      under = tasks[k]?.[1] ?? tasks[k]?.[2] ?? '';
     }
     const own = cell.answer || under;
+    if (ESSAYS.includes(own)) {
+      return '';
+    }
     const isTask = chapter && NUMBER.test(own);
     chapter = isTask ? chapterOf(own) : chapter;
     return isTask ? own : chapter && `${chapter}.0`;

@@ -7,9 +7,8 @@ from collections.abc import Collection, Iterator
 
 from labkit.introspection.statements import Statement
 from labkit.introspection.stubs import GAP
-from labkit.notebook.code import Code
+from labkit.notebook.code import SOLUTION_MARKER, Code
 
-_MARKER = re.compile(r"[ \t]*#+[ \t]*(BEGIN|END)[ _]SOLUTION[ \t#]*", re.IGNORECASE)
 _TELLING = 40
 _MARKERS = "### BEGIN SOLUTION and ### END SOLUTION"
 
@@ -46,7 +45,9 @@ def solutions_in(code: Code) -> Iterator[str]:
 def marked_regions(source: str) -> list[range]:
     """Number the lines of each solution, with its markers."""
     lines = enumerate(source.split("\n"), 1)
-    markers = [(k, found[1].upper()) for k, line in lines if (found := _MARKER.fullmatch(line))]
+    markers = [
+        (k, found[1].upper()) for k, line in lines if (found := SOLUTION_MARKER.fullmatch(line))
+    ]
     if [word for _, word in markers] != ["BEGIN", "END"] * (len(markers) // 2):
         raise ValueError(f"{_MARKERS} must come in pairs.")
     if len(re.findall(r"(?i)#[ \t]*(?:BEGIN|END)[ _]*SOLUTION", source)) != len(markers):

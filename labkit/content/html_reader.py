@@ -36,6 +36,8 @@ _BREAKS_THE_LINE = {
     *("blockquote", "ul", "ol", "table", "tr", "td", "th", "caption", "fieldset"),
 }
 # Alternative text that an editor filled in, such as a file's name, is no caption.
+# A button such as "Open in Colab", which is no figure: its words say all that it shows.
+_BADGE = re.compile(r"https?://(img\.shields\.io/|.*badge[\w-]*\.svg)", re.IGNORECASE)
 _NO_CAPTION = re.compile(r"(?i)|.*\.[a-z]\w{2,3}|image|alt[ -]?text")
 _SPACE = re.compile(r"[ \t\n\r\f]+")
 _WEB_ADDRESS = re.compile(r"(https?://[^\s<>]*[^\s<>.,:;!?'\")\]])")
@@ -88,6 +90,8 @@ def _flow(node: object, style: Style, pictures: Pictures, level: int) -> Iterato
         yield Text("\n")
     elif tag == "hr":
         yield tree.Rule()
+    elif tag == "img" and _BADGE.match(node.attrs.get("src", "")):
+        yield Text(node.attrs.get("alt", ""), style)
     elif tag == "img":
         yield _picture(node, pictures)
     elif tag == "figure":

@@ -49,7 +49,10 @@ def _output(output: Output, pictures: Pictures, widgets: dict[str, Any]) -> Bloc
     if output.panels:
         return (_panels(output),)
     data = output.data
-    if _WIDGET in data and not any(kind in data for kind in _IMAGES):
+    if _WIDGET in data:
+        # ipympl saves its plot as a picture, beside HTML that only imitates its window.
+        if kind := next((kind for kind in _IMAGES if kind in data), None):
+            return (_figure(output, kind),)
         if streams.BAR.fullmatch(data.get("text/plain", "")):
             return ()
         return _widget(data[_WIDGET].get("model_id"), pictures, widgets)

@@ -1,12 +1,14 @@
 """What a code cell says, read without running it."""
 
 import ast
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
 from labkit.introspection.statements import Statement, statements_in
 from labkit.introspection.syntax import names_defined
 
+SOLUTION_MARKER = re.compile(r"[ \t]*#+[ \t]*(BEGIN|END)[ _]SOLUTION[ \t#]*", re.IGNORECASE)
 _TOOLS = ("check", "hint", "predict", "cover", "report_button")
 
 

@@ -30,9 +30,11 @@ def figure_numbers(notebook: Notebook, shown: Mapping[int, int]) -> dict[int, li
 
     # A copy of a cell has the stamp of the original, which comes first.
     for cell in sorted(notebook.cells, key=lambda cell: cell.id not in handed):
-        for number in cell.figures if stems[cell.number] else ():
-            is_given = cell.role in _GIVEN and number.partition(".")[0] in chapters
-            if (is_given or stem_of(number) == stems[cell.number]) and number not in taken:
+        for number in cell.figures if any(chapters) else ():
+            stem, chapter = stems[cell.number], number.partition(".")[0]
+            is_given = cell.role in _GIVEN and chapter in chapters
+            # A figure in an essay that is stamped as under no task may be cited by that number.
+            if (is_given or stem_of(number) == (stem or f"{chapter}.0")) and number not in taken:
                 taken.add(number)
                 held[cell.number].append(number)
     for role in _GIVEN:
@@ -60,12 +62,17 @@ def _series(stem: str) -> Iterator[str]:
 
 
 def _stems(notebook: Notebook) -> dict[int, str]:
-    """Give each cell its task, or 2.0 if it has none in notebook 2, or nothing if no cell has."""
+    """Give each cell its task, or 2.0 if it has none in notebook 2.
+
+    It is nothing, for figures 1, 2 and 3, in an essay or if no cell has a task.
+    """
     stems, chapter = {}, next(iter(_tasks(notebook.tasks)), "").partition(".")[0]
     for cell in notebook.cells:
-        own = _tasks([cell.label or notebook.under[cell.number]])
+        own = _tasks([label := cell.label or notebook.under[cell.number]])
         chapter = own[0].partition(".")[0] if own and chapter else chapter
         stems[cell.number] = chapter and (own[0] if own else f"{chapter}.0")
+        if label in ESSAYS:
+            stems[cell.number] = ""
     return stems
 
 

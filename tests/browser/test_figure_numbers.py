@@ -104,6 +104,25 @@ def test_numbers_agree_with_the_report_and_do_not_move(jupyterlab, expect, tmp_p
     assert on_screen(lab) == after == printed(path)
 
 
+def test_an_essay_numbers_its_pictures_from_one(jupyterlab, expect, tmp_path):
+    start_lab(tmp_path, None)
+    pictures_in(tmp_path)
+    path = tmp_path / "04_scale_mixtures.ipynb"
+    saved = json.loads(path.read_text())
+    starts = ("# 4.", "**Task 4.1 ", "**Task: Introduction")
+    saved["cells"] = [c for c in saved["cells"] if "".join(c["source"]).startswith(starts)]
+    mine = [(PHOTO.format("photo"), []), (PHOTO.format("sketch"), ["4.0.4"])]
+    saved["cells"] += [
+        {"cell_type": "markdown", "id": f"mine-{k}", "source": source}
+        | {"metadata": {"labkit": {"figures": stamped}}}
+        for k, (source, stamped) in enumerate(mine)
+    ]
+    path.write_text(json.dumps(saved))
+    lab = jupyterlab(path)
+    expect(lab.page.locator(".labkit-number")).to_have_count(2)
+    assert on_screen(lab) == printed(path) == [("1", "photo"), ("4.0.4", "sketch")]
+
+
 def test_a_notebook_with_no_tasks_is_numbered_in_order(jupyterlab, expect, tmp_path):
     pictures_in(tmp_path)
     path = write_notebook(tmp_path / "own.ipynb", captioned("first"), f"{PLOT}plt.plot([1]);")

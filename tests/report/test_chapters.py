@@ -163,7 +163,7 @@ def test_whatever_the_student_added_or_changed_stays_in(lab):
     lab.cells[2]["source"] += "\n\nTyped into the task."
     lab.cells[4]["source"] += '\nhint("square_pdf", 2)'
     lab.cells[5]["source"] += "  # my bins"
-    lab.cells += [text("My note."), code("my_sum()", printed("my output")), code("hint('a')")]
+    lab.cells[7:7] = [text("My note."), code("my_sum()", printed("my output")), code("hint('a')")]
     lab.notebooks["00_start"]["cells"].append(text("My preparation."))
     words, warnings = lab.read()
     for kept in ("prediction", "bins", "note", "sum", "output", "preparation"):
@@ -323,3 +323,43 @@ def test_a_syntax_error_is_called_one(lab):
     assert f"[This cell has {error}]" in words and "Syntax error" in words
     assert f"[Not redrawn: the cell of square_pdf has {error}]" in words
     assert len(warnings) == 2 and all(error in warning for warning in warnings)
+
+
+def test_a_cell_added_under_a_long_task_goes_with_that_task(lab):
+    lab.cells[9:9] = [text("Of the sine."), code("sine_sum()", printed("sine output"))]
+    lab.cells[6:6] = [text("Of the square.")]
+    short, warnings = lab.read()
+    assert "Of the square." in short and "ine" not in short.replace("Jacobians", "")
+    assert warnings == []
+    long = lab.read(long=True)[0]
+    places = ["sine's density", "Of the sine.", "sine output", "Arcsine."]
+    assert sorted(places, key=long.index) == places
+
+
+def test_code_that_a_short_task_needs_is_printed_wherever_it_stands(lab):
+    lab.cells[3]["source"] = "def square_pdf(y):\n    return outer(y)"
+    added = [f"def {a}(y):\n    return {b}(y)" for a, b in [("inner", "abs"), ("outer", "inner")]]
+    lab.cells[9:9] = map(code, [*added, "def idle(y):\n    return 1"])
+    words = lab.read()[0]
+    assert "def inner" in words and "def outer" in words and "idle" not in words
+
+
+def test_a_cell_added_under_an_optional_task_is_left_out_with_a_warning(lab):
+    lab.cells += [text("**Task 2.3 (optional).** More?", "task", "optional"), text("My aside.")]
+    words, warnings = lab.read(long=True)
+    assert "My aside." not in words
+    assert len(warnings) == 1 and "Task 2.3: a cell that you added is left out" in warnings[0]
+
+
+def test_a_masters_rubric_is_set_apart_and_its_markers_are_left_out(lab):
+    lab.cells[6]["source"] += "\n\n**Rubric.**\n\n- +1 Finds $x$.\n- -0.5 Has no range."
+    lab.cells[3]["source"] = (
+        "def square_pdf(y):\n    ### BEGIN SOLUTION\n    return y\n    ### END SOLUTION"
+    )
+    words = lab.read()[0]
+    [guide] = (each for each in tree.find(tree.Group, lab.document) if each.kind == "quote")
+    assert [tree.plain_text(cell) for cell in guide.blocks[0].cells][-2:] == [
+        "−0.5",
+        "Has no range.",
+    ]
+    assert words.count("Has no range.") == 1 and "SOLUTION" not in words

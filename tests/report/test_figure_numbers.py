@@ -97,12 +97,14 @@ def test_a_repeated_or_damaged_stamp_is_passed_over(cells, lab, stamp):
     assert numbers(lab(cells)) == GIVEN | {"a": "2.4.3", "b": "2.4.4"}
 
 
-def test_the_short_report_counts_what_only_the_long_one_prints(cells, lab):
+def test_the_short_report_and_the_long_one_agree(cells, lab):
     cells[-1] |= {k: v for k, v in pasted("answer", "**Answer 2.5.** So.\n\n").items() if v}
     cells[-1]["metadata"] = {"tags": ["answer", "long"]}
     cells.append(own("mine"))
     assert numbers(lab(cells)) == GIVEN | {"answer": "2.5.2", "mine": "2.5.3"}
-    assert numbers(lab(cells), long=False) == {"first": "2.4", "second": "2.4.2", "mine": "2.5.3"}
+    assert numbers(lab(cells), long=False) == {"first": "2.4", "second": "2.4.2"}
+    cells[5:5] = [own("short")]
+    assert numbers(lab(cells), long=False)["short"] == numbers(lab(cells))["short"]
 
 
 def test_a_figure_that_is_not_drawn_keeps_its_place(cells, lab):
@@ -158,3 +160,39 @@ def test_a_figure_that_is_saved_and_closed_unseen_is_reported(tmp_path, source, 
     path = save(tmp_path / "a.ipynb", [code(source), text("![Mine](linked.png)")])
     warnings = tree.warnings_in(document(path).parts)
     assert any("plt.show() between savefig and close" in each for each in warnings) == is_lost
+
+
+def test_the_essays_number_their_figures_from_one_unless_already_stamped(cells, lab):
+    def essay(name):
+        return text(f"**Task: {name} (long).** Write.", "task", "long")
+
+    cells += [essay("Introduction"), pasted("rig"), own("cited", stamped=["2.0.4"])]
+    cells += [essay("Conclusion"), own("last", stamped=["2.5.2"])]
+    assert numbers(lab(cells)) == GIVEN | {"rig": "1", "cited": "2.0.4", "last": "2"}
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "colab.research.google.com/assets/colab-badge.svg",
+        "mybinder.org/badge_logo.svg",
+        "img.shields.io/x",
+    ],
+)
+def test_a_badge_is_a_link_and_no_figure(tmp_path, address):
+    badge = text(f"[![Open it](https://{address})](https://example.org/)")
+    path = save(tmp_path / "own.ipynb", [badge, own("plot")])
+    assert numbers(path) == {"plot": "1"}
+    links = {each.text: each.style.link for each in tree.find(tree.Text, document(path))}
+    assert links["Open it"] == "https://example.org/"
+    assert not tree.warnings_in(document(path).parts)
+
+
+def test_a_plot_from_ipympl_is_a_figure_with_no_window_round_it(tmp_path):
+    window = {
+        "application/vnd.jupyter.widget-view+json": {"model_id": "a"},
+        "text/html": f"<div>Figure</div><img src='data:image/png;base64,{PNG['image/png']}'>",
+    }
+    path = save(tmp_path / "own.ipynb", [code("plot()", shown(PNG | window)), own("next")])
+    assert numbers(path) == {"": "1", "next": "2"}
+    assert "Figure" not in tree.plain_text(document(path).parts)

@@ -13,7 +13,9 @@ from labkit.content.outputs import from_outputs
 from labkit.content.tree import Block, Blocks, Group, Heading, Paragraph, Part, Text, notice
 from labkit.introspection.syntax import syntax_error
 from labkit.notebook.cell import ESSAYS, Cell, digest_of, without_placeholder
+from labkit.notebook.code import SOLUTION_MARKER
 from labkit.notebook.model import Notebook
+from labkit.notebook.rubric import rubric_in, without_rubric
 from labkit.notebook.staleness import Staleness
 from labkit.notebook.unseen import loses_a_figure
 from labkit.report.select.figures import numbered
@@ -32,6 +34,8 @@ class _Setting:
     long_labels: set[str]
     is_practice: bool
     staleness: Staleness
+    # For each cell that the student added to work which this report leaves out: that work's cell.
+    aside: dict[int, Cell]
 
 
 def chapter(
@@ -45,7 +49,8 @@ def chapter(
     file, is_course = notebook.path.name, bool(notebook.originals)
     tasks = [task for each in (*notebook.originals, notebook) for task in each.tasks.values()]
     long_labels = {task.label for task in tasks if task.long}
-    setting = _Setting(notebook, root, long, long_labels, is_practice, Staleness(notebook))
+    aside = _added_to_other_work(notebook, long)
+    setting = _Setting(notebook, root, long, long_labels, is_practice, Staleness(notebook), aside)
     spare = _spare_copies(notebook)
     is_all_long = is_course and all(each.is_all_long for each in notebook.originals)
     is_due = not is_practice and (long or not is_all_long)
@@ -75,6 +80,27 @@ def chapter(
                 place = replace(original, path=notebook.path).place(cell)
                 mark = notice(f"[The cell for {lost} is missing]", f'{warning} "{notebook.path}"')
                 yield cell.label if cell.label in ESSAYS else "", Part(place, (mark,))
+
+
+def _added_to_other_work(notebook: Notebook, long: bool) -> dict[int, Cell]:
+    """An added cell goes with its task, or else its lesson, unless code that is due needs it."""
+    aside, above = {}, None
+    for cell in notebook.cells if notebook.originals else ():
+        if _labels(cell) or (cell.role and not notebook.under[cell.number]):
+            above = cell
+        elif above and not above.is_due(long) and not cell.role and cell.source.strip():
+            aside[cell.number] = above
+    given = (cell for each in notebook.originals for cell in each.cells if cell.is_due(long))
+    needed = {name for cell in given if cell.role == "exercise" for name in cell.code.stubs}
+    due = [c for c in notebook.cells if c.is_due(long) and c.number not in aside]
+    for cell in due:
+        if cell.is_edited or not cell.role:
+            needed |= {name for step in cell.code.steps for name in step.uses}
+        for helper in (notebook.cells[number - 1] for number in list(aside)):
+            if needed & helper.code.defines.keys():
+                del aside[helper.number]
+                due.append(helper)
+    return aside
 
 
 def _spare_copies(notebook: Notebook) -> set[int]:
@@ -134,7 +160,12 @@ def _cell(cell: Cell, setting: _Setting) -> Iterator[Block]:
     role, labels = (cell.role, _labels(cell)) if notebook.originals else ("", [])
     is_long = set(labels) <= setting.long_labels if labels else "long" in cell.tags
     is_due = (setting.long or not is_long) and cell.is_due(long=True)
-    is_in_scope = is_due or not (role or labels)
+    is_in_scope = is_due if role or labels else cell.number not in setting.aside
+    if (above := setting.aside.get(cell.number)) and not above.is_due(long=True):
+        warning = (
+            "a cell that you added is left out, as it is under optional work. To keep it, move it."
+        )
+        yield Group("hidden", (notice("", warning),))
     is_practice = bool(role) and setting.is_practice
     is_wanted = role != "lesson" or cell.is_edited
     pictures = Pictures(notebook.path.parent, cell.attachments, setting.root, may_decode_video=True)
@@ -185,9 +216,9 @@ def _course_text(cell: Cell, pictures: Pictures, notebook: Notebook) -> Iterator
     is_essay = len(answers) == 1 and answers[0][0] in ESSAYS
     if is_essay and text.lstrip("*#_> \t").lower().startswith("answer"):
         text = answers[0][1]
-    blocks = (
-        _label_run_in(from_markdown(text, pictures)) if answers else from_markdown(text, pictures)
-    )
+    text, guide = _with_marking_guide(text) if answers else (text, ())
+    blocks = from_markdown(text, pictures)
+    blocks = (*_label_run_in(blocks), *guide) if answers else blocks
     # Sections and tasks take the first two levels.
     yield from tree.rewrite(Heading, lambda found: replace(found, level=3), blocks)
     for label in _labels(cell):
@@ -205,6 +236,24 @@ def _course_text(cell: Cell, pictures: Pictures, notebook: Notebook) -> Iterator
             yield notice("[Another version of this answer is above]", warning)
 
 
+def _with_marking_guide(answer: str) -> tuple[str, Blocks]:
+    """Set a model answer's rubric apart from it."""
+    try:
+        items = rubric_in(answer)
+    except ValueError:
+        items = []
+    if not items:
+        return answer, ()
+    rows = [("**Points**", "**Rubric, for markers**")]
+    rows += [(f"{points:+g}".replace("-", "−"), words) for points, words in items]
+    cells = tuple(
+        tree.TableCell((Paragraph(one_line(words)),), row, column)
+        for row, pair in enumerate(rows)
+        for column, words in enumerate(pair)
+    )
+    return without_rubric(answer), (Group("quote", (tree.Table(cells, 2, 1),)),)
+
+
 def _label_run_in(blocks: Blocks) -> Blocks:
     """Start an answer on the line of its label."""
     match blocks:
@@ -218,7 +267,9 @@ def _code(cell: Cell, role: str, pictures: Pictures, notebook: Notebook) -> Iter
     has_code, never_run = bool(cell.source.strip()), notebook.was_never_run
     # A marker wants the code the student wrote, and the code of a figure comes ready-made.
     if has_code and (role != "figure" or cell.is_edited):
-        yield from _listing(cell.source, notebook.language)
+        lines = (line for line in cell.source.split("\n") if not SOLUTION_MARKER.fullmatch(line))
+        source = "\n".join(lines) if role == "exercise" else cell.source
+        yield from _listing(source, notebook.language)
     if role == "exercise" and (error := syntax_error(cell.source)):
         yield notice(f"[This cell has {error}]", f"the cell has {error}.")
     stubs = cell.code.stubs if role == "exercise" else []
