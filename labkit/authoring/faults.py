@@ -97,7 +97,8 @@ def _cell_fault(cell: Cell, task: Task | None) -> str:
     except ValueError as error:
         return str(error)
     for tag in ("long", "optional") if cell.role != "lesson" else ():
-        if task and (task.kind == tag) != (tag in cell.tags):
+        is_aid = tag == "optional" and cell.role == "exercise" and tag in cell.tags
+        if task and (task.kind == tag) != (tag in cell.tags) and not is_aid:
             need = (
                 f"is not {tag}, so it cannot have" if tag in cell.tags else f"is {tag}, so it needs"
             )

@@ -25,7 +25,9 @@ from labkit.introspection.time_limit import TimeUp
 # What becomes of each remark. An objection fails an answer that the judge would pass.
 _OBJECTIONS = ("reseeded", "order", "integer-arguments")
 _NOTES = ("shortcut", "extreme", "integer-array", "complex", "alters")
-_CLUES = ("argument-order", "seed", "unused", "misread")
+_CLUES = ("argument-order", "seed", "unused")
+# These would distract from a mistake that the course has named.
+_GUESSES = ("empty-method", "misread")
 
 
 def probe(exercise: Exercise, function: object, seed: int | None = None) -> Evidence:
@@ -85,7 +87,7 @@ def _remarked(result: Result, remarks: dict[str, str], known: list[str]) -> Resu
         return Result(result.status, "\n".join(lines), name)
     if result.status is Status.UNANSWERED or result.diagnosis in ("not-run", "too-slow"):
         return result
-    wanted = _CLUES[:-1] if result.diagnosis in known else _CLUES
+    wanted = _CLUES if result.is_foreseen or result.diagnosis in known else (*_CLUES, *_GUESSES)
     lines = [*(remarks[name] for name in wanted if name in remarks), result.message]
     lines += [remarks["origin"]] if "origin" in remarks else []
     name = "argument-order" if "argument-order" in remarks else result.diagnosis

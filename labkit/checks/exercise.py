@@ -1,7 +1,7 @@
 """The declaration of an exercise, and of the mistakes that it foresees."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from labkit.checks.pictures import Picture
@@ -32,7 +32,7 @@ class Mistake:
         return self.diagnosis.replace("{at}", at or NO_ARGUMENTS)
 
     def verdict(self, at: str, picture: Picture | None = None) -> Result:
-        return failed(self.name, self.told(at), picture)
+        return replace(failed(self.name, self.told(at), picture), is_foreseen=True)
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,8 @@ class Result:
     exercise: str = ""
     hints: tuple[str, ...] = field(default=(), compare=False)
     basis: Basis | None = field(default=None, compare=False)
+    # Whether the message is that of a `Mistake`.
+    is_foreseen: bool = field(default=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.status is Status.PASSED

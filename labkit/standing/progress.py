@@ -39,6 +39,7 @@ def progress_in(notebook: Notebook, states: Mapping[str, State]) -> Iterator[Pro
             # It may have been added to the course since this notebook was handed out.
             if task.kind == "optional" and not any(map(notebook.copies_of, cells)):
                 continue
+            cells = [c for c in cells if task.kind == "optional" or c.is_due(long=True)]
             found = [(c.role, p) for c in cells for p in _parts(c, notebook, staleness, states)]
             parts = [part for _, part in found]
             stages = {state for state, _ in parts}

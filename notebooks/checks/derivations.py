@@ -71,7 +71,10 @@ def _called(method: Callable[..., Any], calls: list[Any]) -> Returned:
             return _UNWRITTEN
         except Exception as error:
             lines = [step.line for step in traceback.extract_tb(error.__traceback__)[1:2]]
-            return "\n    ".join(filter(None, [f"stopped with {error!r}.", *lines]))
+            said = f"stopped with {error!r}."
+            if isinstance(error, NameError) and error.name in ("x", "y"):
+                said += f" This step is not given {error.name}: see its `def` line."
+            return "\n    ".join(filter(None, [said, *lines]))
         if returned is None or returned is ...:
             return _UNWRITTEN if not found else "returns nothing. Does every path have a `return`?"
         try:
@@ -176,7 +179,11 @@ def _slope_slips(returned: list[list[float]], truth: Transformation) -> Iterator
     if _agree(abs(own), abs(truth.f(x))):
         yield "slope-is-height", f"{at} That is the height of the graph, not its slope."
     is_steep = abs(own[k]) > abs(slopes[k])
-    if np.isfinite(own[k]):
+    if np.isnan(own[k]):
+        yield "slope-nan", f"{at} Does it take a root or a logarithm of a negative number?"
+    if own[k] < 0:
+        at += " A size is never negative, and that one is wrong even without its sign."
+    else:
         at += f" The graph is {'less steep' if is_steep else 'steeper'} than that."
     yield "slope", f"{at} Differentiate the function, or the part of it that this x is on."
 
@@ -257,8 +264,8 @@ def _mass_slips(returned: list[list[float]], truth: Transformation) -> Iterator[
         elif right and not _agree(mass, right[0], 5e-4):
             yield (
                 "mass",
-                f"The probability of Y = {number(y)} is not {number(mass)}. Which x give that "
-                "value, and how much of the area under p(x) lies over them?",
+                f"The probability of Y = {number(y)} is not {number(mass)}, to three decimal "
+                "places. Which x give that value, and how much area under p(x) lies over them?",
             )
     if not all(any(_agree(y, level, 1e-6) for y in own) for level in truth.point_masses):
         yield (

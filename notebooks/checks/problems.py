@@ -52,6 +52,11 @@ def practice_problem(number: int) -> Problem:
     return Problem(law, function, int(number), formula)
 
 
+def _attempted(answer: Any) -> tuple[int, list[Any]]:
+    number = answer().number()
+    return number, collect(answer, practice_problem(number))
+
+
 def _is_solved(result: Any) -> None:
     number, steps = result
     require_right(steps, practice_problem(number), f"Problem {number}. ")
@@ -63,7 +68,7 @@ def any_problem(name: str) -> Exercise:
         name,
         Property(
             _is_solved,
-            use=lambda answer: (answer.number, collect(answer, practice_problem(answer.number))),
+            use=_attempted,
             on_pass="Every step is right. See it beside the samples, then try another number.",
         ),
         hints=(

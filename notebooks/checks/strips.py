@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from labkit.arrays import Floats
 
 _INK, _GREY, _PALE = "#222222", "#666666", "#E9E9E9"
-_COLOURS = ("#0072B2", "#E69F00", "#F0C6DD")  # dark, middling and light, for a grey printer
+_COLOURS = ("#0072B2", "#E69F00", "#EDBBD7")  # dark, middling and light, for a grey printer
 # The room for each density, and the gap before it, as shares of the graph's height and width.
 _BELOW, _GAP_BELOW, _BESIDE, _GAP_BESIDE = 0.40, 0.16, 0.85, 0.06
 
@@ -93,7 +93,7 @@ def draw_strips(
             continue
         strip = np.linspace(left, right, 30)
         outline, end = [left, *strip, right], start + scale * area / dy
-        _shade(outline, [floor, *f(strip), floor], colour, ax, alpha=0.25)
+        _shade(outline, [floor, *f(strip), floor], colour, ax, alpha=0.35)
         _shade(outline, [floor, *(floor + scale * pdf(strip)), floor], colour, ax, lw=0.5)
         _shade([start, end, end, start], [low, low, high, high], colour, ax, lw=0.5)
         # Each number goes on the side nearer its branch's middle, so that two never collide.
@@ -108,7 +108,10 @@ def draw_strips(
     edge = wall + _BESIDE * wide
     ax.set(xlim=(x[0], edge), ylim=(floor, y.max() + 0.02 * tall), xlabel="x", ylabel="y")
     ax.set(xticks=_ticks(x[0], x[-1], 7), yticks=_ticks(y.min(), y.max(), 5))
-    ax.text(x[0] - 0.02 * wide, floor + 0.1 * tall, "p(x)", weight="bold", ha="right")
+    margin: dict[str, Any] = {"x": x[0] - 0.02 * wide, "ha": "right", "va": "center"}
+    ax.text(y=(floor + p_x.max()) / 2, s="p(x)", weight="bold", **margin)
+    ax.text(y=p_x.max(), s=f"{density.max():.2f}", size=8, **margin)
+    ax.plot(x[0], p_x.max(), "k", marker=0, markersize=3, clip_on=False)
     ax.text(x[0] + 0.5 * wide, y.max(), "y = f(x)", weight="bold", ha="center", va="bottom")
     _density_axis(wall, edge, y.min(), y.max(), scale, ax)
     _table([*rows, ("strip of y", dy, sum(row[2] for row in rows), "none")], ax)
@@ -129,7 +132,7 @@ def _density_axis(
     wall: float, edge: float, bottom: float, top: float, scale: float, ax: Axes
 ) -> None:
     """Draw the scale of p(y) along its top, clear of the table."""
-    ticks = _ticks(0, 0.85 * (edge - wall) / scale, 4)
+    ticks = _ticks(0, 0.8 * (edge - wall) / scale, 5)
     places, level = wall + scale * np.array(ticks), top + 0.018 * (top - bottom)
     ax.plot([wall, wall, edge], [bottom, level, level], "-", color="k", lw=0.8, clip_on=False)
     ax.plot(places, [level] * len(ticks), "k", ls="", marker=3, markersize=3, clip_on=False)

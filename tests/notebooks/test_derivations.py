@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from labkit import check
 from labkit.checks import examination
 from tests.masters import EXERCISES
 
@@ -118,7 +119,8 @@ def test_a_number_always_sets_the_same_problem():
 
 
 def verdict(name, right, **changed):
-    methods = {k: staticmethod(v) if callable(v) else v for k, v in (right | changed).items()}
+    steps = right | changed | {"number": lambda: right["number"]}
+    methods = {k: staticmethod(step) for k, step in steps.items()}
     exercise = EXERCISES[name]
     return examination.judge(exercise, examination.probe(exercise, type(name, (), methods), 1))
 
@@ -203,6 +205,7 @@ SLIPS = [
     ("square", "slope_size", lambda x: x**2, "slope-is-height"),
     ("logit", "slope_size", lambda x: abs(1 / x - 1 / (1 - x)), "slope"),
     ("unequal", "slope_size", lambda x: 5, "slope"),
+    ("square", "slope_size", lambda x: 1 / np.sqrt(x), "slope-nan"),
     ("unequal", "density", lambda y: pdf(y / 5, 1) / 5, "last-branch-only"),
     ("unequal", "density", lambda y: 2 * pdf(y / 5, 1) / 5, "last-branch-doubled"),
     ("unequal", "density", lambda y: 3 * pdf(-y / 3, 1) + 5 * pdf(y / 5, 1), "jacobian-inverted"),
@@ -224,3 +227,22 @@ def test_the_first_wrong_step_is_named_whatever_follows_it(which, step, wrong, d
         result = verdict(name, right, **{step: wrong}, **later)
         assert (result.status, result.diagnosis) == ("failed", diagnosis)
         assert re.findall(r"Step (\d),", result.message) == [str(place)]
+
+
+def test_a_step_that_is_still_to_come_is_not_mentioned_before_a_wrong_one():
+    class SquareSteps:
+        def y_range(self):
+            return 0, np.inf
+
+        def branches(self, y):
+            return [np.sqrt(y)]
+
+        def slope_size(self, x): ...
+
+    message = check(SquareSteps).message
+    assert message.startswith("Step 1 is right. Step 2,") and "slope" not in message
+
+
+def test_nobody_is_blamed_for_ignoring_an_argument_that_does_not_matter():
+    assert "theta" not in check(lambda r, theta, sigma: r / sigma, "envelope_phase_pdf").message
+    assert "`sigma`" in check(lambda r, theta, sigma: r, "envelope_phase_pdf").message

@@ -58,7 +58,11 @@ def minutes(name):
 
 def bench_minutes_by_section(name):
     """A notebook is one section, unless it has headings like "## 2." and no long task."""
-    cells = [cell for cell in read_notebook(MASTERS[name]).cells if "optional" not in cell.tags]
+    notebook = read_notebook(MASTERS[name])
+    optional = {"", *(label for label, task in notebook.tasks.items() if task.kind == "optional")}
+    cells = [
+        c for c in notebook.cells if c.is_due(True) or notebook.under[c.number] not in optional
+    ]
     starts = [k for k, cell in enumerate(cells) if re.match(r"## \d\.", cell.source)]
     if not starts:
         return [minutes(name)["bench"]]

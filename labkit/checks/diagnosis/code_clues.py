@@ -52,14 +52,27 @@ def clues_in_code(exercise: Exercise, function: Function) -> Iterator[tuple[str,
     yield from _fixed_seeds(exercise, function, mentions)
     yield from (("misread", f"{_MISREAD[m.name]}{m}") for m in mentions if m.name in _MISREAD)
     if isinstance(function, type) and (empty := [*filter(is_empty, methods_of(function))]):
-        yield "unused", f"The method `{empty[0].__name__}` does nothing yet."
+        yield "empty-method", f"The method `{empty[0].__name__}` does nothing yet."
     parameters = exercise.judge.parameters if exercise.judge.is_called else ()
-    if names := unused_parameters(function, parameters):
+    if names := [k for k in unused_parameters(function, parameters) if _matters(exercise, k)]:
         text = f"Your function does not use its argument `{'`, nor `'.join(names)}`."
         values = {name: own[0].__globals__.get(name) for name in sorted(globals_used(function))}
         if outer := [k for k, v in values.items() if isinstance(v, int | float | np.ndarray)]:
             text += f" It does use `{outer[0]}`, from elsewhere in the notebook."
         yield "unused", text
+
+
+def _matters(exercise: Exercise, name: str) -> bool:
+    """Say whether the right value depends on an argument. If that is unknown, it may."""
+    judge = exercise.judge
+    with suppress(Exception):  # a reference need not take a mixture of two cases
+        k = judge.parameters.index(name)
+        for case, other in itertools.permutations(judge.examples(), 2):
+            right, mixed = map(judge.right_value, (case, (*case[:k], other[k], *case[k + 1 :])))
+            if right is None or mixed is None or not np.array_equal(right, mixed):
+                return True
+        return len({repr(case[k]) for case in judge.examples()}) < 2
+    return True
 
 
 def unused_parameters(function: Function, parameters: tuple[str, ...]) -> list[str]:
