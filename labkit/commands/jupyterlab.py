@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 from labkit.execution.jupyter.transport import private_transport
+from labkit.files.installing import install_command
 
 # JupyterLab would otherwise ask, over the notebook, whether it may fetch its news.
 _DEFAULTS = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
@@ -20,7 +21,7 @@ OWN_KERNEL = {"JUPYTER_PREFER_ENV_PATH": "1"}
 def open_jupyterlab(folder: Path, notebook: str) -> int:
     """Run JupyterLab in `folder` until it is shut down, and return its exit code."""
     if version("ipywidgets").startswith("7."):  # allowed only because Colab has it
-        advice = "Sliders in JupyterLab need ipywidgets 8. Run: pip install --upgrade ipywidgets"
+        advice = f"Sliders in JupyterLab need ipywidgets 8. Run: {install_command('-U ipywidgets')}"
         print(f"Warning: {advice}", file=sys.stderr)
     address = f"/lab/tree/{quote(notebook)}"
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url={address}"]

@@ -181,7 +181,7 @@ def test_text_that_looks_like_markup_stays_text(tmp_path):
 )
 def test_without_pandoc_it_says_how_to_add_it_here(notebook, monkeypatch, present, command):
     monkeypatch.setitem(sys.modules, "pypandoc", None)
-    monkeypatch.setattr("labkit.report.write.pandoc.find_spec", lambda name: name == present)
+    monkeypatch.setattr("labkit.files.installing.find_spec", lambda name: name == present)
     monkeypatch.setattr("shutil.which", lambda name: name == present)
     monkeypatch.setattr(sys, "executable", "/my lab/python")
     with pytest.raises(InputError, match=f"{command}( install)? pypandoc-binary"):

@@ -1,19 +1,16 @@
 """Find pandoc and run it."""
 
-import os
 import re
-import shlex
 import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 from labkit.files import InputError
+from labkit.files.installing import install_command
 
 _OLDEST = (2, 17)
 _FILTER = Path(__file__).with_name("filter.lua")
@@ -54,22 +51,8 @@ def find_pandoc() -> Pandoc:
         trouble = trouble or f", and {path} {fault}"
     raise InputError(
         f"LaTeX and Word reports need pandoc {_OLDEST[0]}.{_OLDEST[1]} or later{trouble}. "
-        f"Install it with: {_install_command()}"
+        f"Install it with: {install_command('pypandoc-binary')}"
     )
-
-
-def _install_command() -> str:
-    """Name this Python in full: a bare `pip` may be another's, and uv's environments have none."""
-    python = f'"{sys.executable}"' if os.name == "nt" else shlex.quote(sys.executable)
-    # PowerShell would take a quoted first word for a string, so cmd is asked to run it.
-    run = f"cmd /c {python} -m" if os.name == "nt" else f"{python} -m"
-    if find_spec("pip"):
-        return f"{run} pip install pypandoc-binary"
-    if shutil.which("uv"):
-        return f"uv pip install --python {python} pypandoc-binary"
-    if find_spec("ensurepip"):
-        return f"{run} ensurepip\nand then: {run} pip install pypandoc-binary"
-    return f"pip --python {python} install pypandoc-binary"
 
 
 def _candidates() -> Iterator[str]:
