@@ -31,7 +31,6 @@ dependencies:
   - pip:
       - bibtexparser>=2.1,<3
       - django-static-mathjax>=3.2.2.1,<4
-      - mini-racer>=0.14.1,<0.15
       - pylatexenc>=2.11,<3
       - pypdf>=6,<8
       - selectolax>=1,<2

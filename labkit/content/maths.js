@@ -1,4 +1,4 @@
-// Runs inside V8, after MathJax's own files. `typeset` is the only entry point.
+// Runs after MathJax's own files. `typeset` is the only entry point.
 const { core, input, output, adaptors, handlers, mathjax } = MathJax._;
 const adaptor = adaptors.liteAdaptor.liteAdaptor();
 handlers.html_ts.RegisterHTMLHandler(adaptor);

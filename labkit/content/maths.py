@@ -1,25 +1,16 @@
-"""Typeset formulas with MathJax, which is what JupyterLab uses, inside an embedded V8."""
+"""Typeset formulas with MathJax, which is what JupyterLab uses."""
 
-import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from importlib.resources import files
-from threading import Thread
 from typing import Any
 
-from py_mini_racer import DEFAULT_V8_FLAGS, JSEvalException, MiniRacer, init_mini_racer, mini_racer
-
+from labkit.content import javascript
 from labkit.content.equations import in_rows
 from labkit.content.tree import Drawing, Math, Node, Problem, find, rewrite
 
 # Ink can stray outside a formula's box, as an italic letter's does. In ems.
 MARGIN = 0.5
-_SECONDS_A_CELL = 20
-_MEMORY_BYTES = 2**30
-# Where the processor has protection keys, V8 would crash any thread older than itself.
-# MathJax makes many short-lived objects, so a larger young heap saves garbage collections.
-_V8_FLAGS = (*DEFAULT_V8_FLAGS, "--no-memory-protection-keys", "--min-semi-space-size=32")
 _ADVICE = {
     "environment 'tab": "Write a table in Markdown: the lines | a | b |, |---|---| and | 1 | 2 |",
     "environment 'thebib": "Put the entries in a .bib file beside the notebooks",
@@ -35,45 +26,23 @@ _COMPONENTS = (
 )
 
 
-@contextmanager
-def mathjax() -> Iterator[MiniRacer]:
+def mathjax() -> AbstractContextManager[javascript.Function]:
     """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
     library = files("mathjax") / "static" / "mathjax" / "es5"
-    scripts = [*(library / name for name in _COMPONENTS), files("labkit.content") / "maths.js"]
-    init_mini_racer(flags=_V8_FLAGS, ignore_duplicate_init=True)
-    with _own_loop() as loop, mini_racer(loop) as engine:
-        engine.set_hard_memory_limit(_MEMORY_BYTES)
-        # There is nothing to fetch and no page to typeset, so MathJax's own start-up is stopped.
-        engine.eval("var MathJax = {loader: {require() {}}, startup: {ready() {}}};")
-        for script in scripts:
-            engine.eval(script.read_text(encoding="utf-8") + "\n;0")
-        yield engine
+    paths = [*(library / name for name in _COMPONENTS), files("labkit.content") / "maths.js"]
+    # There is nothing to fetch and no page to typeset, so MathJax's own start-up is stopped.
+    settings = "var MathJax = {loader: {require() {}}, startup: {ready() {}}}"
+    scripts = [settings, *(path.read_text(encoding="utf-8") for path in paths), "0"]
+    return javascript.function("typeset", "\n;".join(scripts))
 
 
-@contextmanager
-def _own_loop() -> Iterator[asyncio.AbstractEventLoop]:
-    """On a kernel's event loop V8 refuses a time limit, and Windows' default kind can hang."""
-    loop = asyncio.SelectorEventLoop()
-    thread = Thread(target=loop.run_forever, daemon=True)
-    thread.start()
-    try:
-        yield loop
-    finally:
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
-
-
-def typeset(root: Node, engine: MiniRacer, *, mathml: bool = False) -> Node:
+def typeset(root: Node, engine: javascript.Function, *, mathml: bool = False) -> Node:
     """Draw each formula in one cell's tree, and turn any that is faulty into a Problem."""
     sources = [(in_rows(formula.tex), formula.display) for formula in find(Math, root)]
     if not sources:
         return root
-    try:
-        results = engine.call("typeset", sources, MARGIN, mathml, timeout_sec=_SECONDS_A_CELL)
-    except JSEvalException:
-        results = [{"error": "This cell's maths takes too much time or memory"}] * len(sources)
-    remaining = iter(results)
+    too_much = {"error": "This cell's maths takes too much time or memory"}
+    remaining = iter(engine(sources, MARGIN, mathml) or [too_much] * len(sources))
     return rewrite(Math, lambda formula: _drawn(formula, next(remaining)), root)
 
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 def signals_held() -> Iterator[list[int]]:
     """List requests to stop as they come, and pass them on only on leaving.
 
-    Acted on at once, one could strand a kernel, or V8, half started or half ended.
+    Acted on at once, one could strand a kernel half started or half ended.
     """
     held: list[int] = []
     with ExitStack() as stack:

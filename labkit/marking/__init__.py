@@ -17,7 +17,7 @@ def desk(folder: str | Path = ".", *, marker: str = "", hide_names: bool = False
     hide_names
         Begin with the students' names hidden.
     """
-    # Imported here because the processes that run students' code must not load V8.
+    # Imported here because the processes that run students' code have no use for it.
     from labkit.marking.desk_ui.widget import show_desk
 
     show_desk(Path(folder).resolve(), marker, hide_names)

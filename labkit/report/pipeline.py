@@ -1,7 +1,6 @@
 """From notebooks to a file: choose its name and format, build it, and harm nothing."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import replace
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
@@ -11,7 +10,6 @@ from labkit.content.maths import mathjax, typeset
 from labkit.content.tables import fitted
 from labkit.content.tree import Document, Math, find
 from labkit.course.model import Course
-from labkit.execution.signals import signals_held
 from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
 from labkit.report.select.attachments import attachments
@@ -96,15 +94,14 @@ def _body(
             source, trouble = refreshed(source, course, long=long, wholly=bool(execute))
             warnings += trouble
         ready[source] = files
-    with signals_held(), ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
-        started = meanwhile.submit(engines.enter_context, mathjax())
-        document, about_cover = assemble(list(ready), course, long=long)
-        if any(find(Math, document)):
+    document, about_cover = assemble(list(ready), course, long=long)
+    if any(find(Math, document)):
+        with ThreadPoolExecutor(1) as meanwhile:
             if not mathml:
                 meanwhile.submit(warm_up, document)
-            engine = started.result()
-            parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
-            document = replace(document, parts=parts)
+            with mathjax() as engine:
+                parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
+        document = replace(document, parts=parts)
     parts = tuple(replace(part, blocks=fitted(part.blocks)) for part in document.parts)
     document = replace(document, parts=parts, attachments=attachments(ready))
     return with_remarks(document), about_cover + warnings

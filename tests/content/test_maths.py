@@ -3,8 +3,6 @@
 import io
 import re
 import string
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -95,32 +93,6 @@ def test_require_loads_a_package():
     with maths.mathjax() as engine:
         assert isinstance(drawn(engine, r"\dv{f}{x}"), Problem)
         assert isinstance(drawn(engine, r"\require{physics}\dv{f}{x}"), Math)
-
-
-ON_TWO_THREADS = """
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from labkit.content.maths import mathjax, typeset
-from labkit.content.tree import Math
-
-def draw():
-    with mathjax() as engine:
-        print(len(typeset(Math("x", False), engine).pieces))
-
-with ThreadPoolExecutor(1) as worker:
-    worker.submit(int).result()  # so that the worker is older than V8, as a server's may be
-    turns = {"main": draw, "worker": lambda: worker.submit(draw).result()}
-    for name in sys.argv[1:]:
-        turns[name]()
-"""
-
-
-@pytest.mark.parametrize("order", [("main", "worker"), ("worker", "main")])
-def test_any_thread_can_typeset(order):
-    # V8 starts once in a process, and the fault is a crash on processors with protection keys.
-    command = [sys.executable, "-c", ON_TWO_THREADS, *order]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stdout.split(), done.stderr) == (0, ["1", "1"], "")
 
 
 @pytest.mark.parametrize("tex", [r"\def\a{\a}\a", "x^1^2", r"\rule{1e9em}{1em}", "{" * 9000])

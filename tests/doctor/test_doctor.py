@@ -1,5 +1,6 @@
 import json
 import os
+import subprocess
 import sys
 
 import pytest
@@ -42,6 +43,14 @@ def test_a_broken_library_is_a_fault(tmp_path, monkeypatch, trial, library, sour
     found = doctor._trial(trial, "Fine.")
     assert said in found.text
     assert "again" in found.advice
+    assert ("firewall" in found.advice) == (trial == "figure")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has this limit")
+def test_a_low_limit_on_memory_is_named(monkeypatch):
+    monkeypatch.setattr(doctor, "_run", lambda *_: subprocess.CompletedProcess([], 1, "", "Oh"))
+    monkeypatch.setattr("resource.getrlimit", lambda _: (500_000 * 1024, -1))
+    assert doctor._trial("figure", "Fine.").advice.startswith("ulimit -v is 500000 here")
 
 
 def test_a_package_out_of_bounds_is_a_fault(monkeypatch):

@@ -21,9 +21,8 @@ from labkit.execution.jupyter import connection, rerun
 from labkit.execution.jupyter.transport import private_transport
 from labkit.execution.limits import NO_ISOLATION
 from labkit.notebook.reading import read_notebook
-from labkit.report import pipeline
 from labkit.standing.files import files_to_draw
-from tests.report.making import code, printed, report, report_of, save, text
+from tests.report.making import code, printed, report, report_of, save
 
 INTERACT = """
 import matplotlib.pyplot as plt
@@ -296,26 +295,6 @@ while True:
     assert (done.returncode, done.stderr) == (status, said)
     assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))
     assert list(scratch.iterdir()) == []
-
-
-def test_ctrl_c_waits_for_mathjax(tmp_path, monkeypatch):
-    """V8 prints tracebacks if it is closed in the middle of a call."""
-    typeset, finished = pipeline.typeset, []
-
-    def interrupted(*args, **options):
-        signal.raise_signal(signal.SIGINT)
-        finished.append(typeset(*args, **options))
-        return finished[-1]
-
-    monkeypatch.setattr(pipeline, "typeset", interrupted)
-    path = save(tmp_path / "work.ipynb", [text("$x^2$")])
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        assert main(["report", str(path)]) == 130
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    assert finished
-    assert list(tmp_path.iterdir()) == [path]
 
 
 @pytest.mark.parametrize("can_encrypt", [True, False])

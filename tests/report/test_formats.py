@@ -106,7 +106,7 @@ def test_the_notebook_functions_load_no_typesetter():
     program = "import sys; from labkit import cover, report_button; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "labkit.report.buttons" in loaded
-    assert not {"typst", "py_mini_racer", "markdown_it", "numpy", "PIL"} & set(loaded)
+    assert not {"typst", "quickjs", "markdown_it", "numpy", "PIL"} & set(loaded)
 
 
 def test_a_report_can_be_written_from_a_running_event_loop_as_in_a_kernel(tmp_path):

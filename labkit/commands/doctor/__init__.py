@@ -15,6 +15,7 @@ from labkit.commands.jupyterlab import OWN_KERNEL
 from labkit.files import InputError
 
 _SECONDS = 180
+_LEAST_ADDRESSES = 4_000_000 * 1024
 _SHOWN = ("jupyterlab", "ipykernel", "ipywidgets", "numpy", "scipy", "matplotlib", "typst")
 _REINSTALL = "Install labkit again, in a new environment, as the student's guide says."
 
@@ -112,8 +113,22 @@ def _trial(name: str, success: str) -> Finding:
         tried = _run(sys.executable, "-m", "labkit.commands.doctor.trials", name, scratch)
     if tried.returncode == 0:
         return Finding(success)
-    blocked = "If a firewall or virus scanner stops Python, allow it. Otherwise: "
-    return Finding(_last_line(tried), blocked + _REINSTALL[0].lower() + _REINSTALL[1:])
+    # Of the two trials, only the kernel's opens a socket.
+    blocker = "firewall or virus scanner" if name == "figure" else "virus scanner"
+    advice = f"If a {blocker} stops Python, allow it. Otherwise: "
+    advice += _REINSTALL[0].lower() + _REINSTALL[1:]
+    return Finding(_last_line(tried), _memory_advice() or advice)
+
+
+def _memory_advice() -> str:
+    if sys.platform == "linux":
+        import resource
+
+        if 0 <= (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) < _LEAST_ADDRESSES:
+            return (
+                f"ulimit -v is {limit // 1024} here. Have it raised to {_LEAST_ADDRESSES // 1024}."
+            )
+    return ""
 
 
 def _run(*command: str) -> subprocess.CompletedProcess[str]:

@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from py_mini_racer import MiniRacer
-
-from labkit.content import tree
+from labkit.content import javascript, tree
 from labkit.content.delimiters import split_maths
 from labkit.content.html_writer import HtmlWriter
 from labkit.content.images import Pictures, rasterised, with_remarks
@@ -61,7 +59,7 @@ def as_html(*sections: tree.Blocks) -> list[str]:
 
 
 @functools.cache
-def _engine() -> MiniRacer:
+def _engine() -> javascript.Function:
     """MathJax is kept from call to call, since starting it takes longer than an answer should."""
     return _ENGINE.enter_context(mathjax())
 
