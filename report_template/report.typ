@@ -7,6 +7,8 @@
 #let accent = rgb("#1f3f77")
 #let alarm = rgb("#b00020")
 #let faint = luma(90)
+// Lines are given this room above and below, in ems, so that inline maths does not push them apart.
+#let (ascent, descent) = (0.82, 0.3)
 
 // The page and the title block. `details` holds pairs such as ("Name", "Ada").
 #let report(title: "", course: "", subtitle: "", author: "", date: "", details: (), body) = {
@@ -20,9 +22,8 @@
       grid(columns: (1fr, auto), column-gutter: 2em, emph(title), author)
     },
   )
-  // Lines are given room above and below, so that inline maths does not push them apart.
   set text(font: serif, size: 11pt, lang: "en", region: "gb", hyphenate: false)
-  set text(top-edge: 0.82em, bottom-edge: -0.3em)
+  set text(top-edge: ascent * 1em, bottom-edge: -descent * 1em)
   set par(justify: true, leading: 0.14em, spacing: 0.75em)
   set list(indent: 0.8em, spacing: 0.4em)
   set enum(indent: 0.8em, spacing: 0.4em)
@@ -99,19 +100,59 @@
 
 #let code(words) = raw(words)
 
+#let (opening, closing) = (regex("[(\\[{]"), regex("[)\\]}]"))
+#let triple-quote = regex("\"{3}|'{3}")
+// A decorator, a line that opens a block, or the end of a docstring.
+#let head-of-code = regex("^\\s*@|(:|\"{3}|'{3})\\s*$")
+
+// The lines of code at which a new page may begin: after a blank line, or well inside a long run.
+#let code-breaks(lines) = {
+  let indent(line) = line.len() - line.trim(at: start).len()
+  let (breaks, depth, is-quoted, before) = ((0,), 0, false, "")
+  for (k, line) in lines.enumerate().filter(((_, line)) => line != "") {
+    let (held, ahead) = (k - breaks.last(), lines.slice(k, calc.min(k + 4, lines.len())))
+    let is-apart = if lines.at(k - 1) == "" { held > 2 and ahead.len() > 1 } else {
+      held >= 5 and ahead.len() == 4 and "" not in ahead
+    }
+    let follows-head = indent(line) > indent(before) or before.contains(head-of-code)
+    // Brackets, strings and comments hold their lines together, unless they go on and on.
+    if held >= 20 { depth = 0 }
+    let is-open = held < 20 and (depth > 0 or is-quoted or before.trim().starts-with("#"))
+    if is-apart and not (follows-head or is-open) { breaks.push(k) }
+
+    if calc.odd(line.matches(triple-quote).len()) { is-quoted = not is-quoted }
+    depth = calc.max(0, depth + line.matches(opening).len() - line.matches(closing).len())
+    before = line
+  }
+  breaks
+}
+
 #let listing(source, language) = block(
   width: 100%,
   fill: luma(247),
   stroke: (left: 1.2pt + luma(190)),
   inset: (x: 8pt, y: 6pt),
-  breakable: source.split("\n").len() > 8 or source.len() > 1200,
   {
-    set par(justify: false)
+    set par(justify: false, spacing: 0.14em)
     show raw: set text(size: 8pt)
     // A line that wraps goes on under its own indentation.
-    show raw.where(block: true): it => for line in it.lines {
+    let wrapped(line) = {
       let indent = calc.min(line.text.len() - line.text.trim(" ", at: start).len(), 40) + 4
-      par(hanging-indent: indent * 0.6em, spacing: 0.14em, if line.text == "" { " " } else { line })
+      par(hanging-indent: indent * 0.6em, if line.text == "" { " " } else { line })
+    }
+    show raw.where(block: true): it => {
+      let lines = it.lines.map(line => line.text.trim(at: end))
+      let starts = if lines.len() > 8 { code-breaks(lines) } else { (0,) }
+      for (first, next) in (..starts, lines.len()).windows(2) {
+        let run = lines.slice(first, next)
+        // Blank lines become space, which vanishes at the foot of a page.
+        let blanks = (..run.rev(), "end").position(line => line != "")
+        block(
+          breakable: run.len() > 40 or run.sum().len() > 2000,
+          below: 0.14em + blanks * (ascent + descent + 0.14) * 1em,
+          it.lines.slice(first, next - blanks).map(wrapped).join(),
+        )
+      }
     }
     raw(source, lang: if language == "" { none } else { language }, block: true)
   },
@@ -157,22 +198,29 @@
 })
 
 // A figure at several settings. Each of `pairs` is a picture and its label.
-#let panels(pairs, columns, number, caption) = {
-  show figure: set block(breakable: true)
-  let cells = pairs.map(((body, label)) => box(width: 86% / columns, {
-    block(below: 0.2em, body)
-    pad(x: 0.6em, text(9pt, label))
-  }))
-  let rows = cells.chunks(columns).map(row => block(spacing: 0.7em, row.join()))
-  numbered(block(sticky: true, width: 100%, rows.join()), number, caption, "")
+#let panels(pairs, columns, number, caption) = context {
+  let cells = pairs.map(((body, label)) => {
+    block(below: 0pt, body)
+    block(above: 0.2em, inset: (x: 0.6em), text(9pt, label))
+  })
+  let rows = cells.chunks(columns).map(row => grid(columns: (86% / columns,) * row.len(), ..row))
+  // A label must be plainly nearer to its own picture than to the next row.
+  let spaced = block.with(width: 100%, above: 1.8em, below: 0pt, breakable: false)
+  let body = rows.slice(0, -1).map(spaced).join() + spaced(sticky: true, rows.last())
+  // Panels that might not share a page with their heading are split between rows.
+  show figure: set block(breakable: measure(body, width: 160mm).height > 190mm)
+  numbered(body, number, caption, "")
 }
 
+#let headroom(it) = calc.max(ascent - (it.height - it.depth), 0)
+
 // One piece of typeset maths. Its sizes are in ems, and its SVG has a spare margin all round.
+// It takes at least the room of a letter, so that it keeps to the baseline on a line of its own.
 #let drawing(it, em: 1em) = box(
   width: it.width * em,
-  height: it.height * em,
-  baseline: it.depth * em,
-  place(top + left, dx: -it.margin * em, dy: -it.margin * em, image(
+  height: (calc.max(it.height - it.depth, ascent) + calc.max(it.depth, descent)) * em,
+  baseline: calc.max(it.depth, descent) * em,
+  place(top + left, dx: -it.margin * em, dy: (headroom(it) - it.margin) * em, image(
     it.svg,
     format: "svg",
     alt: it.alt,
@@ -230,20 +278,53 @@
 
 #let rule() = line(length: 100%, stroke: 0.4pt + faint)
 
+// The runs of rows that a page must not part: a short table, or else its first three rows, its last
+// three, and each row with those under it that have no first cell. `height` measures one cell.
+#let row-groups(rows, height) = {
+  let is-short((first, end)) = end - first <= 16 and {
+    rows.slice(first, end).map(row => calc.max(0pt, ..row.map(height))).sum() < 80mm
+  }
+  if is-short((0, rows.len())) { return ((0, rows.len()),) }
+  let starts = range(3, rows.len() - 2).filter(y => rows.at(y).any(cell => cell.x == 0))
+  for (first, end) in (0, ..starts, rows.len()).windows(2) {
+    if is-short((first, end)) { ((first, end),) } else if end - first >= 6 {
+      ((first, first + 3), (end - 3, end)).filter(is-short)
+    } else { () }
+  }
+}
+
 // `least` and `most` estimate each column's width in ems, with and without wrapping.
 #let tabular(least, most, head-rows, head, body) = block(width: 100%, spacing: 1em, layout(room => {
   let (least, most) = (least, most).map(widths => widths.map(width => width + 1))
   let size = calc.max(7pt, calc.min(10pt, room.width / least.sum()))
   let spare = (room.width / size - least.sum()) / calc.max(most.sum() - least.sum(), 0.01)
+  let widths = least.zip(most).map(((low, high)) => low + calc.min(spare, 1) * (high - low))
   set text(size: size)
   set par(justify: false)
+
+  let rows = ((),) * (calc.max(head-rows - 1, ..body.map(cell => cell.y)) + 1 - head-rows)
+  for cell in body { rows.at(cell.y - head-rows).push(cell) }
+  let height(cell) = {
+    let width = widths.slice(cell.x, count: cell.colspan).sum() - 1
+    measure(text(size, cell.body), width: width * size).height
+  }
+  // Typst keeps rows together only if one cell spans them, so such cells get an unseen column.
+  let ties = if body == () { () } else {
+    row-groups(rows, height).map(((first, end)) => table.cell(
+      x: widths.len(),
+      y: head-rows + first,
+      rowspan: end - first,
+      breakable: false,
+      inset: 0pt,
+      none,
+    ))
+  }
   align(center, block(stroke: (y: 0.8pt), table(
-    columns: if spare >= 1 { least.len() } else {
-      least.zip(most).map(((low, high)) => (low + spare * (high - low)) * 1fr)
-    },
+    columns: (..widths.map(width => if spare >= 1 { auto } else { width * 1fr }), 0pt),
     stroke: none,
     inset: (x: 0.5em, y: 0.25em),
     ..if head != () { (table.header(..head), table.hline(y: head-rows, stroke: 0.4pt)) },
     ..body,
+    ..ties,
   )))
 }))

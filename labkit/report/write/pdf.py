@@ -33,9 +33,10 @@ def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str
         for index, (_, content) in enumerate(document.attachments):
             (root / f"attached-{index}").write_bytes(content)
         fonts = typst.Fonts(include_system_fonts=False, font_paths=[root])
+        missing = missing_from(fonts, document)
 
         def build(version: Document) -> bytes:
-            (root / "main.typ").write_bytes(source(version).encode("utf-8", "replace"))
+            (root / "main.typ").write_bytes(source(version, missing).encode("utf-8", "replace"))
             return typst.compile(root / "main.typ", root=root, font_paths=fonts)
 
         try:
@@ -43,7 +44,6 @@ def to_pdf(document: Document, extra_fonts: list[Path]) -> tuple[bytes, list[str
         except typst.TypstError:
             document = _mended(document, build)
             pdf = build(document)
-        missing = missing_from(fonts, document)
         return pdf, [*tree.warnings_in(document.parts), *about_missing(document, missing)]
 
 

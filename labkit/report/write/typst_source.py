@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from labkit.content import tables, tree
 from labkit.content.maths import MARGIN
@@ -18,11 +18,18 @@ _OUTLINE = re.compile(r'<path data-character="(\d+)" d="[^"]*"(?: transform="([^
 _SAME_DESIGN = re.compile(r"[]0-9A-Za-z[𝐴-𝑧ℎ𝛼-𝜔Γ-Ω(),.;:!%/|+−×=<>≤≥≈∞→]")
 _MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
 _LONG_MATHS = 8  # ems: past this, maths that cannot break would stretch the line before it
+_TALL_MATHS = 0.82  # ems above the baseline: the room that the template gives a line
+_MOST_KEPT_LINES = 3  # Typst leaves no line of a paragraph alone, so it cannot split so few
+_SHORT_LIST, _SHORT_LIST_LINES = 400, 5  # characters, and lines before any wrap
+_LEAD_IN = 200  # characters: a longer paragraph is more than a caption for what follows
 _MOST_FLOATING = 2  # panels: more may need a page break of their own
 
 
-def source(document: tree.Document) -> str:
-    """Write the main file, which expects the pictures and attachments in files beside it."""
+def source(document: tree.Document, missing: frozenset[str]) -> str:
+    """Write the main file, which expects the pictures and attachments in files beside it.
+
+    `missing` holds the characters that no font has.
+    """
     details = _array(_array(map(_words, pair)) for pair in document.details)
     head = ", ".join(
         f"{name}: {_string(getattr(document, name))}"
@@ -30,11 +37,18 @@ def source(document: tree.Document) -> str:
     )
     lines = [
         '#import "template/report.typ": *',
+        _as_boxes(missing),
         f"#show: report.with({head}, details: {details})",
         *(_attachment(name, index) for index, (name, _) in enumerate(document.attachments)),
         *(f"#{call}\n" for call in _flow(_self_contained(document.parts))),
     ]
     return "\n".join(lines)
+
+
+def _as_boxes(missing: frozenset[str]) -> str:
+    """Use a font whose stand-in is a box at every weight. In others it can be a blank."""
+    pattern = _string(f"[{''.join(sorted(missing))}]+")
+    return f'#show regex({pattern}): set text(font: "DejaVu Sans")' if missing else ""
 
 
 def _attachment(name: str, index: int) -> str:
@@ -59,19 +73,49 @@ def _self_contained(parts: tuple[tree.Part, ...]) -> tuple[tree.Part, ...]:
 def _flow(parts: tuple[tree.Part, ...]) -> Iterator[str]:
     """Keep each run of figures with the rest of its task, which may fill the gap before them."""
     runs: list[tuple[list[tree.Block], list[tree.Block]]] = [([], [])]
-    for block in (block for part in parts for block in part.blocks):
+    for *leads, block in _kept_together(_shown(parts)):
         is_figure = isinstance(block, tree.Figure) or (
             isinstance(block, tree.Panels) and len(block.pictures) <= _MOST_FLOATING
         )
-        if isinstance(block, tree.Heading | tree.Question | tree.Panels) or is_figure:
-            runs += [] if is_figure and not runs[-1][1] else [([], [])]
-        if not (isinstance(block, tree.Group) and block.kind == "hidden"):
-            runs[-1][0 if is_figure else 1].append(block)
+        if is_figure:
+            runs += [([], leads)] if leads else []
+            runs += [([], [])] if runs[-1][1] else []
+            runs[-1][0].append(block)
+        elif _may_pass_a_figure((*leads, block)):
+            runs[-1][1].extend((*leads, block))
+        else:
+            runs.append(([], [*leads, block]))
     for figures, rest in runs:
         if figures and rest:
             yield f"floating({_array(map(_block, figures))}, {_blocks(tuple(rest))})"
+        elif rest is runs[-1][1] and list(map(type, rest)) == [tree.Table, tree.Paragraph]:
+            # The note under a closing table would otherwise risk a page to itself.
+            yield _sticky(rest[0])
+            yield _blocks((rest[1],))
         else:
             yield _blocks((*figures, *rest))
+
+
+def _shown(parts: tuple[tree.Part, ...]) -> list[tree.Block]:
+    blocks = (block for part in parts for block in part.blocks)
+    return [b for b in blocks if not (isinstance(b, tree.Group) and b.kind == "hidden")]
+
+
+def _kept_together(blocks: list[tree.Block]) -> Iterator[list[tree.Block]]:
+    """Yield each block after those that lead into it."""
+    start = 0
+    for end, (block, following) in enumerate(zip_longest(blocks, blocks[1:]), 1):
+        if following is None or not _leads_into(block, following):
+            yield blocks[start:end]
+            start = end
+
+
+def _may_pass_a_figure(blocks: tree.Blocks) -> bool:
+    """Prose may. Code would seem to have drawn the figure, and a table could be parted by it."""
+    printed = (tree.plain_text(each).strip() for each in tree.find(tree.Printout, blocks))
+    is_long = any(text.count("\n") >= _MOST_KEPT_LINES for text in printed)
+    fixed = tree.Heading | tree.Question | tree.Panels | tree.Listing | tree.Table
+    return not (is_long or any(isinstance(node, fixed) for node in tree.find(object, blocks)))
 
 
 def _string(text: str) -> str:
@@ -92,15 +136,35 @@ def _content(calls: Iterable[str]) -> str:
 
 
 def _blocks(blocks: tree.Blocks) -> str:
-    return "[" + "\n\n".join(f"#{_block(block)};" for block in blocks) + "]"
+    calls = (
+        _sticky(block) if _leads_into(block, following) else _block(block)
+        for block, following in zip_longest(blocks, blocks[1:])
+    )
+    return "[" + "\n\n".join(f"#{call};" for call in calls) + "]"
+
+
+def _sticky(block: tree.Block) -> str:
+    return f"block(sticky: true, {_block(block)})"
+
+
+def _leads_into(block: tree.Block, following: tree.Block | None) -> bool:
+    """Tell whether a block is a label, or a few words that introduce the next."""
+    match block:
+        case tree.Rule() | tree.Group(blocks=(tree.Heading(),)):
+            return True
+        case tree.Paragraph((Text(words, tree.Style(bold=True)),)):  # such as an answer's
+            return len(words) < _LEAD_IN
+        case tree.Paragraph() if not any(tree.find(Image, block)):
+            words = tree.plain_text(block).strip()
+            is_lead = words.endswith(":") or isinstance(following, tree.Table)
+            return is_lead and len(words) < _LEAD_IN
+    return False
 
 
 def _block(block: tree.Block) -> str:
     match block:
         case tree.Paragraph((Image() as image,)):
             return f"picture-alone({_inline(image)})"
-        case tree.Paragraph((Text(style=tree.Style(bold=True)),)):  # a label, such as an answer's
-            return f"block(sticky: true, {_inlines(block.content)})"
         case tree.Paragraph(content):
             inline = (formula for formula in tree.find(Math, content) if not formula.display)
             has_long = any(p.width > _LONG_MATHS for formula in inline for p in formula.pieces)
@@ -130,9 +194,9 @@ def _block(block: tree.Block) -> str:
             return f"group({_string(kind)}, {_blocks(blocks)})"
         case tree.Items(items, start, numbering):
             bodies = _array(_blocks(item.blocks) for item in items)
-            if start is None:
-                return f"list(..{bodies})"
-            return f"enum(start: {start}, numbering: {_string(numbering + '.')}, ..{bodies})"
+            numbered = f"enum(start: {start}, numbering: {_string(numbering + '.')}, ..{bodies})"
+            call = f"list(..{bodies})" if start is None else numbered
+            return f"block(breakable: false, {call})" if _is_short(block) else call
         case tree.Table():
             return _table(block)
         case tree.Rule():
@@ -144,17 +208,51 @@ def _block(block: tree.Block) -> str:
             return f'ragged(enum(numbering: "[1]", tight: false, indent: 0pt, ..{bodies}))'
 
 
+def _is_short(items: tree.Items) -> bool:
+    """Tell whether a list is only a few lines of words, which a page or a figure would spoil."""
+    words = tree.plain_text(items)
+    is_plain = all(
+        isinstance(node, tuple | tree.Group | tree.Paragraph | Text)
+        or (isinstance(node, Math) and not node.display)
+        for node in tree.find(object, items.items)
+    )
+    lines = len(list(tree.find(tree.Paragraph, items))) + words.count("\n")
+    return is_plain and len(words) < _SHORT_LIST and lines <= _SHORT_LIST_LINES
+
+
 def _table(table: tree.Table) -> str:
     least, most = tables.widths(table)
     head: list[str] = []
     body: list[str] = []
+    ascents = [0.0] * (1 + max((cell.row for cell in table.cells), default=0))
     for cell in table.cells:
+        ascents[cell.row] = max(ascents[cell.row], _ascent(cell))
+    for cell in table.cells:
+        # The template keeps a row that has no first cell with the row above.
+        if cell.column == 0 and cell.row > table.header_rows and _is_blank(cell):
+            continue
+        content = _blocks(cell.blocks)
+        match cell.blocks:
+            case (tree.Paragraph(first), *rest) if ascents[cell.row] > _TALL_MATHS:
+                # A strut, so that the cells of a row have one baseline.
+                strut = f"#box(height: {ascents[cell.row]:.3f}em)#{_string(_MAY_NOT_BREAK)}"
+                content = f"[{strut}#{_inlines(first)};\n\n#{_blocks(tuple(rest))}]"
         (head if cell.row < table.header_rows else body).append(
             f"table.cell(x: {cell.column}, y: {cell.row}, colspan: {cell.columns}, "
-            f"rowspan: {cell.rows}, align: {cell.align}, {_blocks(cell.blocks)})"
+            f"rowspan: {cell.rows}, align: {cell.align}, {content})"
         )
     widths = ", ".join(_array(f"{width:.2f}" for width in ems) for ems in (least, most))
     return f"tabular({widths}, {table.header_rows}, {_array(head)}, {_array(body)})"
+
+
+def _ascent(cell: tree.TableCell) -> float:
+    """Return how far a cell's first formulas rise above their baseline, in ems."""
+    inline = (formula for formula in tree.find(Math, cell.blocks[:1]) if not formula.display)
+    return max((p.height - p.depth for formula in inline for p in formula.pieces), default=0)
+
+
+def _is_blank(cell: tree.TableCell) -> bool:
+    return cell.blocks in ((), (tree.Paragraph((Text(""),)),))
 
 
 def _inlines(content: tree.Inlines) -> str:
