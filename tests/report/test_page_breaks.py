@@ -181,6 +181,16 @@ def test_a_short_table_is_whole(sweep):
     assert first_words(turns) == {"Captionx"}
 
 
+def test_a_formula_stays_with_the_words_that_lead_up_to_it(sweep):
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"/>'
+    formula = tree.Math("x", display=True, pieces=(tree.Drawing(svg, 3, 3, 1),))
+    turns = sweep(Paragraph((Text("Leadx so"), formula, Text("Restx"))), reach=90)
+    alone = sweep(Paragraph((formula,)), reach=90)
+    for with_words, without in zip(turns, alone, strict=True):
+        assert len(without) == 1 or not with_words[0]
+    assert {len(pages) for pages in alone} == {1, 2}
+
+
 def test_a_short_list_is_whole(sweep):
     items = tree.Items(tuple(tree.Group("item", (words(f"Item{k}x"),)) for k in range(4)))
     assert first_words(sweep(items, reach=100)) == {"Item0x"}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise, zip_longest
+from itertools import groupby, pairwise, zip_longest
 
 from labkit.content import tables, tree
 from labkit.content.maths import MARGIN
@@ -168,7 +168,7 @@ def _block(block: tree.Block) -> str:
         case tree.Paragraph(content):
             inline = (formula for formula in tree.find(Math, content) if not formula.display)
             has_long = any(p.width > _LONG_MATHS for formula in inline for p in formula.pieces)
-            return f"ragged({_inlines(content)})" if has_long else _inlines(content)
+            return f"ragged({_paragraph(content)})" if has_long else _paragraph(content)
         case tree.Heading(level, content, number):
             words = _string(" ".join(tree.plain_text(content).split()))
             return f"section({level}, {_string(number)}, {words}, {_inlines(content)})"
@@ -206,6 +206,17 @@ def _block(block: tree.Block) -> str:
         case tree.Bibliography(entries):
             bodies = _array(_inlines(entry.content) for entry in entries)
             return f'ragged(enum(numbering: "[1]", tight: false, indent: 0pt, ..{bodies}))'
+
+
+def _paragraph(content: tree.Inlines) -> str:
+    """Keep the few words that lead up to a displayed formula on its page."""
+    groups = groupby(content, lambda item: isinstance(item, Math) and item.display)
+    runs = [(is_displayed, tuple(run)) for is_displayed, run in groups]
+    calls = [_inlines(run) for _, run in runs]
+    for index, (is_displayed, run) in enumerate(runs[:-1]):
+        if not is_displayed and 0 < len(tree.plain_text(run).strip()) < _LEAD_IN:
+            calls[index] = f"block(sticky: true, {calls[index]})"
+    return calls[0] if len(calls) == 1 else _content(calls)
 
 
 def _is_short(items: tree.Items) -> bool:
