@@ -5,11 +5,23 @@ from collections.abc import Iterator
 
 _ARGUMENT = r"\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
 LABEL = re.compile(rf"\\label{_ARGUMENT}")
+EMPTY_LABEL = re.compile(r"\\label\s*\{\s*\}")
 TAG = re.compile(rf"\\tag\*?{_ARGUMENT}")
 _ROWS = re.compile(
     r"(\\begin\s*\{(?:align|flalign|gather|eqnarray|alignat)\*?\}(?:\{\d+\})?)(.*)(\\end\s*\{\S+\})",
     re.DOTALL,
 )
+_INNER_ROWS = re.compile(
+    r"\\begin\s*\{(aligned|alignedat|gathered|split)\}(?:\[[tbc]\])?((?<=at\})\{\d+\})?"
+    r"(.*)\\end\s*\{\1\}\s*([.,;]?)",
+    re.DOTALL,
+)
+_NUMBERED_FORM = {
+    "aligned": "align*",
+    "alignedat": "alignat*",
+    "gathered": "gather*",
+    "split": "align*",
+}
 _ONE_TAG = re.compile(r"\\begin\s*\{(equation\*?|displaymath)\}(.*)\\end\s*\{\1\}", re.DOTALL)
 _STRUCTURE = re.compile(r"\\(?:begin|end)\b|\\.|[{}&]", re.DOTALL)
 
@@ -26,11 +38,46 @@ def numbered(tex: str, numbers: Iterator[str]) -> tuple[str, list[tuple[str, str
         labels.extend((name.strip(), number) for name in names)
         return row if own else f"{row}\\tag{{{number}}}"
 
+    def with_inner_rows(row: str) -> str:
+        """MathJax tags no row of an inner environment, so its number is written at its end."""
+        if not _has_labelled_rows(row):
+            return tagged(row)
+        done = ""
+        while (label := LABEL.search(row)) and (end := _end_of_row(row, label.end())) < len(row):
+            inner = tagged(row[label.start() : end])
+            done += row[: label.start()] + TAG.sub(r"\\qquad\\text{(\1)}", inner)
+            row = row[end:]
+        return done + tagged(row)
+
+    def by_rows(body: str) -> str:
+        return r"\\".join(map(with_inner_rows, _split(body, r"\\")))
+
     if whole := _ROWS.fullmatch(tex):
-        return whole[1] + r"\\".join(map(tagged, _split(whole[2], r"\\"))) + whole[3], labels
+        return whole[1] + by_rows(whole[2]) + whole[3], labels
     if "multline" in tex and (end := tex.rfind(r"\end")) > 0:
         return tagged(tex[:end]) + tex[end:], labels
-    return tagged(unwrapped(tex)) if LABEL.search(tex) else tex, labels
+    body = unwrapped(tex).strip()
+    if not _has_labelled_rows(body):
+        return tagged(body), labels
+    inner = _INNER_ROWS.fullmatch(body)
+    if inner and _end_of_row(inner[3].replace(r"\\", "  "), 0) == len(inner[3]):
+        name = _NUMBERED_FORM[inner[1]]
+        rows = by_rows(inner[3] + inner[4])
+        return f"\\begin{{{name}}}{inner[2] or ''}{rows}\\end{{{name}}}", labels
+    return by_rows(body), labels
+
+
+def _has_labelled_rows(tex: str) -> bool:
+    return sum(bool(LABEL.search(row)) for row in tex.split(r"\\")) > 1
+
+
+def _end_of_row(tex: str, start: int) -> int:
+    depth = 0
+    for token in _STRUCTURE.finditer(tex, start):
+        depth += (token[0] == r"\begin") - (token[0] == r"\end")
+        if depth < 0 or (depth == 0 and token[0] == r"\\"):
+            return token.start()
+    return len(tex)
 
 
 def unwrapped(tex: str) -> str:
@@ -41,7 +88,7 @@ def unwrapped(tex: str) -> str:
 
 def in_rows(tex: str) -> str:
     """Give a bare \\\\ or & the environment that it needs. MathJax 3 would ignore the first."""
-    body = unwrapped(tex)
+    body = re.sub(r"(?<!\\)\\break(?![A-Za-z])", r"\\\\", unwrapped(tex))
     is_aligned = len(_split(body, "&")) > 1
     if not is_aligned and len(_split(body, r"\\")) == 1:
         return tex

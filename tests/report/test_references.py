@@ -5,6 +5,7 @@ import re
 import pytest
 
 from labkit.content import tree
+from labkit.content.maths import mathjax, typeset
 from labkit.report.references import resolved
 from tests.content.test_markdown import read
 from tests.report.making import picture, report, report_of, save, text
@@ -35,6 +36,36 @@ def test_each_labelled_row_gets_a_number_that_no_tag_has():
     tags = [re.findall(r"\\tag\{(\d)\}", f.tex) for f in tree.find(tree.Math, parts)]
     assert tags == [["1"], ["2"], [], ["3", "4"]]
     assert r"\overset{\textrm{(1)}}" in tree.plain_text(parts)
+    assert tree.warnings_in(parts) == []
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"$$\begin{aligned}x&=1\label{a}\\&=2\\\label{b}y&=3\end{aligned}.$$",
+        r"\begin{equation}\begin{split}x&=1\label{a}\\y&=3\label{b}\end{split}\end{equation}",
+        r"$$\begin{gathered}{x}\label{a}\\y=3\label{b}\end{gathered}$$",
+        r"$$\begin{alignedat}{1}x&=1\label{a}\\y&=3\label{b}\end{alignedat}$$",
+        r"$$x=1\label{a}\\y=3\label{b}$$",
+        r"$$\left\{\begin{aligned}\label{a}x&=1\\y&=3\label{b}\end{aligned}\right.$$",
+        r"\begin{align}f&=\begin{cases}1&x\label{a}\\3&y\label{b}\end{cases}\end{align}",
+        r"$$\begin{aligned}x\label{a}\end{aligned}\begin{aligned}z\\y\label{b}\end{aligned}$$",
+    ],
+)
+def test_labels_on_two_rows_of_one_formula_have_two_numbers(formula):
+    parts = joined(formula, r"\eqref{a} \eqref{b}")
+    assert links(parts) == ["(1)", "(2)"]
+    (found,) = tree.find(tree.Math, parts)
+    first, *_, last = found.tex.split(r"\\")
+    assert re.search(r"\\tag\{1\}|\(1\)", first) and re.search(r"\\tag\{2\}|\(2\)", last)
+    with mathjax() as engine:
+        assert isinstance(typeset(found, engine), tree.Math)
+
+
+def test_an_empty_label_is_ignored():
+    parts = joined(r"$$a\label{}$$ $b\label{ }$ \label{}", r"$$c\label{}\label{c}$$")
+    formulas = [(each.tex, each.display) for each in tree.find(tree.Math, parts)]
+    assert formulas == [("a", True), ("b", False), (r"c\tag{1}", True)]
     assert tree.warnings_in(parts) == []
 
 

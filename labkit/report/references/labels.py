@@ -7,7 +7,7 @@ from itertools import count
 
 from labkit.content import tree
 from labkit.content.delimiters import REFERENCE
-from labkit.content.equations import LABEL, TAG, numbered
+from labkit.content.equations import EMPTY_LABEL, LABEL, TAG, numbered
 from labkit.content.tree import (
     Anchor,
     Figure,
@@ -70,7 +70,9 @@ class _Labels:
                 caption, self._within = self.gathered(caption), outer
                 return replace(node, caption=(Anchor(anchor), *caption)) if number else node
             case Anchor(name):
-                return self._label(name, self._within)
+                return self._label(name, self._within) if name.strip() else ()
+            case Math(tex) if EMPTY_LABEL.search(tex):
+                return self._gather(replace(node, tex=EMPTY_LABEL.sub("", tex).strip()))
             case Math(tex) if LABEL.search(tex):
                 tex, labels = numbered(tex, self._numbers)
                 marks = [self._label(name, _Target("Equation", number)) for name, number in labels]
