@@ -6,7 +6,7 @@ handlers.html_ts.RegisterHTMLHandler(adaptor);
 // JupyterLab's packages, less the two that would hide an error from us.
 const PACKAGES = `base action ams amscd bbox boldsymbol braket bussproofs cancel cases centernot
   color colortbl empheq enclose extpfeil gensymb html mathtools mhchem newcommand upgreek unicode
-  verb configmacros tagformat textcomp textmacros`.split(/\s+/);
+  verb configmacros tagformat textcomp textmacros newer`.split(/\s+/);
 const ELEMENTS = /^(g|svg|path|rect|line|polygon|ellipse|text)$/;
 const ATTRIBUTES =
   /^(d|[xy][12]?|[cr][xy]|width|height|points|transform|viewBox|fill|stroke[a-z-]*|font-[a-z]+)$/;
@@ -22,13 +22,17 @@ const MACROS = {
 const TAG = /\\tag\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}/;
 
 const font = new output.svg.fonts.tex_ts.TeXFont();
+defineNewerCommands(font);
 const page = newPage();
 const drawn = new Map();
 
 function newPage() {
   const formatError = (_, error) => { throw error; };
   return mathjax.mathjax.document("", {
-    InputJax: new input.tex_ts.TeX({ packages: PACKAGES, macros: MACROS, formatError, maxBuffer: 50000 }),
+    InputJax: new input.tex_ts.TeX({
+      packages: PACKAGES, textmacros: { packages: ["text-base", "newer-text"] },
+      macros: MACROS, formatError, maxBuffer: 50000,
+    }),
     OutputJax: new output.svg_ts.SVG({ fontCache: "none", font }),
   });
 }
@@ -42,7 +46,7 @@ function typeset(formulas, margin, wantMathml) {
       const key = [tex, display, wantMathml].join();
       try {
         results[index] = drawn.get(key) ?? draw(tex, display, margin, wantMathml);
-        if (/\\(renew|new|def|let|Declare|require|label)/.test(tex)) drawn.clear();
+        if (/\\(renew|new|def|let|Declare|Make|require|label)/.test(tex)) drawn.clear();
         else drawn.set(key, results[index]);
       } catch (error) {
         results[index] = { error: String(error.message ?? error) };

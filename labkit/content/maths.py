@@ -29,7 +29,8 @@ _COMPONENTS = (
 def mathjax() -> AbstractContextManager[javascript.Function]:
     """Start MathJax. A macro defined in one formula holds for all that it typesets later."""
     library = files("mathjax") / "static" / "mathjax" / "es5"
-    paths = [*(library / name for name in _COMPONENTS), files("labkit.content") / "maths.js"]
+    paths = [library / name for name in _COMPONENTS]
+    paths += [files("labkit.content") / name for name in ("newer_commands.js", "maths.js")]
     # There is nothing to fetch and no page to typeset, so MathJax's own start-up is stopped.
     settings = "var MathJax = {loader: {require() {}}, startup: {ready() {}}}"
     scripts = [settings, *(path.read_text(encoding="utf-8") for path in paths), "0"]

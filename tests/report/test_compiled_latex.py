@@ -26,6 +26,8 @@ MATHS = [
     r"$α ≤ \bigstar \text{ é, ж and 5\% } \color{red}{x} \cancel{y} \left(a\middle|b\right)$",
     r"\begin{equation} x = 1 \\ y = 2 \end{equation} $$ x = 1 \\ [y] = 2 \tag{3}$$",
     r"\begin{eqnarray}u&=&1/v\tag{4}\\p&=&q\end{eqnarray} $\begin{align}a&=b\\&=c\end{align}$",
+    r"$$\oiint_S \oiiint\limits_V \iddots \xlongrightarrow[a]{b} \xLongleftarrow{c} \AA$$"
+    r" $\oiint x \approxcolon {\footnotesize y} \parbox{3em}{two lines} \text{\ldots\textdegree}$",
     " ".join(f"$\\{name} x$" for name in (*NAMES.values(), *sorted(FUNCTIONS))),
 ]
 WIDE = [

@@ -45,11 +45,20 @@ _ALPHABETS = {
 }
 _LETTERLIKE = {"SCRIPT SMALL E": "ℯ", "SCRIPT SMALL G": "ℊ", "SCRIPT SMALL O": "ℴ"}
 _ACCENTS = {"^": "hat", "~": "tilde", "¯": "bar", "→": "vec", "˙": "dot", "¨": "ddot"}
-_ACCENTS |= {"ˇ": "check", "˘": "breve", "´": "acute", "`": "grave", "\u20db": "dddot"}
+_ACCENTS |= {
+    "ˇ": "check",
+    "˘": "breve",
+    "´": "acute",
+    "`": "grave",
+    "\u20db": "dddot",
+    "˚": "mathring",
+}
 _OVER = {"^": "widehat", "~": "widetilde", "―": "overline", "⏞": "overbrace"}
 _OVER |= {"→": "overrightarrow", "←": "overleftarrow"}
 _UNDER = {"―": "underline", "⏟": "underbrace"}
 _LARGE = frozenset("∑∏∐∫∬∭∮⋃⋂⨁⨂⋁⋀")
+_CLOSED_INTEGRALS = frozenset("∯∰")  # which amssymb lacks
+_ARROWS = {"→": "xrightarrow", "←": "xleftarrow", "⇒": "xRightarrow", "⇐": "xLeftarrow"}
 _DELIMITERS = frozenset("()[]{}|‖/⟨⟩⌊⌋⌈⌉↑↓")
 _SIZES = {"1.2em": "big", "1.623em": "Big", "2.047em": "bigg", "2.470em": "Bigg"}
 _SPACES = {-0.17: r"\!", 0: "", 0.17: r"\,", 0.22: r"\:", 0.28: r"\;", 1: r"\quad ", 2: r"\qquad "}
@@ -110,6 +119,10 @@ class Converter:
 
     def _one(self, node: Element) -> str:
         match node.tag, list(node):
+            case "mo", _ if node.text in _CLOSED_INTEGRALS:
+                sign = node.text or ""
+                sizes = f"{{\\vcenter{{\\hbox{{\\scalebox{{2}}{{{sign}}}}}}}}}" + f"{{{sign}}}" * 3
+                return f"\\mathop{{\\mathchoice{sizes}}}\\nolimits " if self.is_latex else sign
             case "mi" | "mn" | "mo", _:
                 return _token(node)
             case "mtext" | "ms", _:
@@ -168,7 +181,8 @@ class Converter:
     def _base(self, base: Element) -> str:
         tex = self._one(base)
         is_atom = base.tag in ("mi", "mn", "mo") or base.get(_CLASS) == "OP" or _is_fenced(base)
-        return tex if tex and is_atom and tex.isascii() else f"{{{tex}}}"
+        is_bare = tex.isascii() or base.text in _CLOSED_INTEGRALS
+        return tex if tex and is_atom and is_bare else f"{{{tex}}}"
 
     def _scripts(self, kind: str, scripts: list[Element]) -> str:
         marks = "^" if kind in ("msup", "mover") else "_^"
@@ -180,6 +194,10 @@ class Converter:
             is_forced = base.get("movablelimits") == "false" or base.tag == "mrow"
             if tex.startswith("\\") and tex.isascii():
                 return tex + (r"\limits" if is_forced else "") + self._scripts(kind, scripts)
+        arrow = _ARROWS.get("".join(base.itertext()).strip())
+        if self.is_latex and arrow and base.tag == "mstyle" and kind != "munder":
+            under = f"[{self._group(scripts[0])}]" if kind == "munderover" else ""
+            return f"\\{arrow}{under}{self._group(scripts[-1])}"
         tex = self._all([base])
         sides = ["over"] if kind == "mover" else ["under", "over"]
         for side, script in zip(sides, scripts, strict=False):
