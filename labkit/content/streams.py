@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 from labkit.content.tree import Blocks, Group, notice
 from labkit.notebook.output import Output
+from labkit.notebook.visible import joined, visible_outputs
 
 MAX_WARNINGS = 5  # from one cell
 _LONGEST_MESSAGE = 200
@@ -32,12 +32,11 @@ _QUOTED = re.compile(
     r"((?:(?!.*:\d+: \w+: )[^\n\0]*\n){0,30}?)  (?=\S).*(?:[=\[_*/+]|\w\(|import |return ).*\n?"
     r"|()  \S.*\n?"
 )
-_FOLDERS = re.compile(r"(?<![^\s'\"(])(?:[A-Za-z]:\\[^\n:'\"]*\\|/(?:[^\s/]+/)+)")
 
 
 def tidied(outputs: Iterable[Output]) -> tuple[list[Output], Blocks]:
     """Return the outputs with each run of text joined, and hidden notices of Python's warnings."""
-    outputs = list(outputs)
+    outputs = visible_outputs(outputs)
     texts: dict[str, list[str]] = {}
     for output in outputs:
         if output.kind == "stream":
@@ -55,7 +54,8 @@ def tidied(outputs: Iterable[Output]) -> tuple[list[Output], Blocks]:
         else each
         for each in outputs
     ]
-    return list(_joined(kept)), _notices(list(dict.fromkeys(messages)))
+    left = (output for output in kept if output.kind != "stream" or output.text)
+    return list(joined(left)), _notices(list(dict.fromkeys(messages)))
 
 
 def _split_like(pieces: list[str], text: str) -> Iterator[str]:
@@ -63,15 +63,6 @@ def _split_like(pieces: list[str], text: str) -> Iterator[str]:
     for piece in pieces:
         yield text[start : start + len(piece)].replace(_BLANK, "")
         start += len(piece)
-
-
-def _joined(outputs: list[Output]) -> Iterator[Output]:
-    left = (output for output in outputs if output.kind != "stream" or output.text)
-    for (kind, stream), run in groupby(left, lambda output: (output.kind, output.stream)):
-        if kind == "stream":
-            yield Output(kind, stream=stream, text="".join(output.text for output in run))
-        else:
-            yield from run
 
 
 def _without_bars(text: str) -> str:
@@ -103,7 +94,7 @@ def _without_warnings(text: str) -> tuple[str, list[str]]:
 
 
 def _brief(message: str) -> str:
-    words = " ".join(_FOLDERS.sub("", message[: 10 * _LONGEST_MESSAGE]).split())
+    words = " ".join(message[: 10 * _LONGEST_MESSAGE].split())
     return words if len(words) <= _LONGEST_MESSAGE else words[: _LONGEST_MESSAGE - 1] + "…"
 
 

@@ -9,9 +9,11 @@ import zlib
 from labkit.files import InputError
 from labkit.files.text import printable
 
+# What marking reads of one submission, and so the most that a report may be.
 MAX_FILE_BYTES = 200 * 2**20
 MAX_TOTAL_BYTES = 500 * 2**20
 MAX_FILES = 1000
+MAX_NOTEBOOKS = 40
 _MAX_ZIP_ENTRIES = 100_000
 ZIP_ERRORS = (zipfile.BadZipFile, OSError, ValueError, NotImplementedError, EOFError)
 _CLUTTER = {"__macosx", "__pycache__", "site-packages", "node_modules", "thumbs.db", "desktop.ini"}
@@ -46,6 +48,13 @@ def extract(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 def refuse_if_too_large(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"is over the limit of {MAX_FILE_BYTES >> 20} MB a file.")
+
+
+def limit_passed(files: int, size: int) -> str:
+    """Name a limit that so many files, of this size in all, are over."""
+    if files > MAX_FILES:
+        return f"{MAX_FILES} files"
+    return f"{MAX_TOTAL_BYTES >> 20} MB unpacked" if size > MAX_TOTAL_BYTES else ""
 
 
 def safe_path(name: str) -> str:

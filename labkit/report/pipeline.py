@@ -12,12 +12,13 @@ from labkit.content.tree import Document, Math, find
 from labkit.course.model import Course
 from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
-from labkit.report.select.attachments import attachments
+from labkit.report.select.attachments import attachments, refuse_if_unmarkable
 from labkit.report.select.document import assemble
 from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
 from labkit.report.select.states import closing_table
 from labkit.report.write.pdf import to_pdf, warm_up
+from labkit.report.write.seal import check_replaceable, sealed
 from labkit.standing.files import Files, files_to_carry
 from labkit.standing.unfollowed import with_unfollowed
 
@@ -35,9 +36,9 @@ def write_file(
     course, sources, warnings = gather(paths, given, long=long)
     target = _target(output, sources[0].path.parent, long, chosen)
     if target.suffix.lower() == ".pdf":
-        if target.exists() and not _is_replaceable_pdf(target):
-            raise InputError(f"{target} exists and is not a PDF. Choose another name with -o.")
+        check_replaceable(target)
         pdf, more = make_pdf(sources, course, long=long, execute=execute)
+        check_replaceable(target)  # it may have been saved meanwhile
         write_atomically(target, pdf)
     else:
         from labkit.report.write import editable
@@ -53,6 +54,8 @@ def make_pdf(
 ) -> tuple[bytes, list[str]]:
     document, warnings = _document(sources, course, long, execute, mathml=False)
     pdf, more = to_pdf(document, _fonts(sources))
+    pdf = sealed(pdf)
+    refuse_if_unmarkable(document.attachments, pdf)
     return pdf, warnings + more
 
 
@@ -70,6 +73,8 @@ def _document(
 ) -> tuple[Document, list[str]]:
     sources = sources if execute else [with_unfollowed(source, course) for source in sources]
     carried = {source: files_to_carry(source, course) for source in sources}
+    if not mathml:  # before anything is run or typeset
+        refuse_if_unmarkable(attachments(carried))
     may_run = execute is not False and not all(source.is_untouched for source in sources)
     with ThreadPool(1) as beside:  # unlike an executor's, its thread does not hold up Ctrl+C
         table = beside.apply_async(closing_table, (carried, course, long, may_run))
@@ -119,10 +124,3 @@ def _target(output: Path | None, folder: Path, long: bool, chosen: str | None) -
         wanted = f".{chosen}" if chosen else ".pdf, .tex or .docx"
         raise InputError(f"Cannot write the report to {output}: its name must end in {wanted}.")
     return output
-
-
-def _is_replaceable_pdf(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as stream:
-        return stream.read(5) in (b"%PDF-", b"")

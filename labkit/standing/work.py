@@ -15,6 +15,7 @@ from labkit.notebook.cell import Cell, without_placeholder
 from labkit.notebook.model import Item, Notebook
 from labkit.notebook.numbering import stem_of
 from labkit.notebook.reading import read_notebook
+from labkit.notebook.visible import visible
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Work:
 
 
 def read_script(folder: Path, file: str, course: Course) -> Script:
-    return script_of(recognise(read_notebook(folder / file), course), course, file)
+    return script_of(recognise(visible(read_notebook(folder / file)), course), course, file)
 
 
 def script_of(notebook: Notebook, course: Course, file: str = "") -> Script:

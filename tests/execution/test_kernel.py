@@ -21,6 +21,7 @@ from labkit.execution.jupyter import connection, rerun
 from labkit.execution.jupyter.transport import private_transport
 from labkit.execution.limits import NO_ISOLATION
 from labkit.notebook.reading import read_notebook
+from labkit.report.write.seal import sealed
 from labkit.standing.files import files_to_draw
 from tests.report.making import code, printed, report, report_of, save
 
@@ -79,7 +80,8 @@ def test_a_copy_runs_in_its_folder_whatever_kernel_it_names(tmp_path):
         ["work.ipynb, the cell “1 / 0”", " the cell stopped with ZeroDivisionError"],
         ["work.ipynb, the cell “input()”", " the cell stopped with StdinNotImplementedError"],
     ]
-    assert path.read_bytes() == pdf.reader.attachments["work.ipynb"][0] == before
+    assert path.read_bytes() == before
+    assert b'"output_type"' not in pdf.reader.attachments["work.ipynb"][0]
 
 
 def test_a_hang_and_a_crash_cost_only_their_cells(tmp_path, monkeypatch):
@@ -253,7 +255,7 @@ def test_ctrl_c_at_any_step_leaves_nothing_behind(tmp_path, monkeypatch, capfd, 
     monkeypatch.setattr(owner, step, interrupted)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     path = save(tmp_path / "work.ipynb", [unrun("1")])
-    (earlier := tmp_path / "report.pdf").write_bytes(b"%PDF-1.7 earlier")
+    (earlier := tmp_path / "report.pdf").write_bytes(sealed(b"%PDF-1.7\nstartxref\n0\n%%EOF"))
     files = {file: file.read_bytes() for file in tmp_path.iterdir()}
     children = set(psutil.Process().children())
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -10,6 +10,7 @@ from labkit.marking.marks.records import Finding
 from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
 from labkit.marking.results import publish
+from labkit.report import write_report
 from labkit.standing.states import BY_HAND
 from tests.marking.making import (
     JACOBIANS,
@@ -293,6 +294,38 @@ def test_a_mark_stands_when_only_the_kit_changes_unless_a_check_changes_its_mind
     hand_in({})
     mark = open_gradebook(folder).rows[0].marks["square_pdf"]
     assert (mark.finding.status, mark.value, mark.is_settled) == ("passed", 0.5, is_settled)
+
+
+@pytest.mark.parametrize("is_from_a_release", [False, True])
+def test_a_mark_stands_when_the_same_work_comes_as_a_pdf(
+    hand_in, folder, tmp_path, is_from_a_release
+):
+    notebook = worked(answers=ANSWERS | {"2.1": "By the Jacobian. <!-- or not -->"})
+    answer = notebook["cells"][position_of(notebook, "or not")]
+    answer["attachments"] = {"deleted.png": PICTURE["data"]}
+    warning = {"output_type": "stream", "name": "stderr", "text": "/home/ada/a.py:1: Warning: odd"}
+    figure_after(notebook, "Task 2.1")["outputs"] = [warning, PICTURE]
+    record = hand_in({"a.ipynb": notebook})
+    if is_from_a_release:  # whose digest took in what was hidden too
+        older = {name: replace(each, basis="older") for name, each in record.findings.items()}
+        folder.save_record(*folder.cohort().students, replace(record, findings=older))
+    names = ("2.1", "2.3", "square_pdf")
+    for name in names:
+        enter(folder, 0, name, 0.5)
+
+    def settled():
+        return [open_gradebook(folder).rows[0].marks[name].is_settled for name in names]
+
+    home = tmp_path / "download" / "Ada"
+    write_report(home / "a.ipynb", execute=False)
+    assert hand_in({}).notebooks == ["a.ipynb"]
+    (home / "a.ipynb").unlink()
+    assert states(hand_in({}), *record.findings) == states(record, *record.findings)
+    assert settled() == [True, True, True]
+    (home / "report.pdf").unlink()
+    answer["source"] += " Or by a guess."
+    hand_in({"a.ipynb": notebook})
+    assert settled() == [False, True, True]
 
 
 def test_a_suspicion_is_for_the_marker_and_never_reaches_the_student(hand_in, folder):

@@ -149,7 +149,7 @@ def size_of(folder):
 
 
 def test_a_zip_stops_expanding_at_the_limit_but_its_notebook_is_kept(unpack, monkeypatch):
-    monkeypatch.setattr(contents, "MAX_TOTAL_BYTES", 2**20)
+    monkeypatch.setattr(contents.archives, "MAX_TOTAL_BYTES", 2**20)
     files = {f"{k}.csv": bytes(2**18) for k in range(40)} | {"z.ipynb": NOTEBOOK}
     found = unpack({"a.zip": zipped(files)})
     assert found.notebooks == ["a/z.ipynb"] and "over the limit of 1 MB" in found.problems[0]

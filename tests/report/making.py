@@ -62,6 +62,14 @@ class Pdf:
         return " ".join(pages.replace("\u200b", "").replace("\u2060", "").split())
 
     @property
+    def sources(self):
+        """The text of the cells of each attached notebook."""
+        return {
+            file.alternative_name: [cell["source"] for cell in json.loads(file.content)["cells"]]
+            for file in self.reader.attachment_list
+        }
+
+    @property
     def images(self):
         return [item.image.convert("RGB") for page in self.reader.pages for item in page.images]
 

@@ -57,7 +57,7 @@ def test_a_refusal_is_passed_on(nb, tmp_path):
     (tmp_path / "work-report.pdf").write_bytes(b"notes")
     nb.screen.press("Make short report")
     assert nb.words("buttons").startswith("No report was made.")
-    assert "is not a PDF" in nb.words("buttons")
+    assert "is left alone. Rename or move it" in nb.words("buttons")
 
 
 def test_the_practice_notebook_makes_a_trial_of_itself_until_the_lab_is_begun(tmp_path):

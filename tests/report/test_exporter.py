@@ -22,8 +22,19 @@ def test_the_nbconvert_command(tmp_path):
     pdf = Pdf(pypdf.PdfReader(tmp_path / "my work.pdf"))
     assert "6 * 7 42" in pdf.text
     assert len(pdf.images) == 1
-    assert dict(pdf.reader.attachments) == {"my work.ipynb": [path.read_bytes()]}
+    assert pdf.sources == {"my work.ipynb": [cell["source"] for cell in CELLS]}
     assert b"gone.png" in said
+
+
+def test_the_nbconvert_command_leaves_another_pdf_alone(tmp_path):
+    path = save(tmp_path / "work.ipynb", [text("Words.")])
+    (tmp_path / "scan.pdf").write_bytes(theirs := picture(kind="PDF"))
+    command = [sys.executable, "-m", "nbconvert", "--to=labkit", "--output=scan.pdf", str(path)]
+    finished = subprocess.run(command, capture_output=True, check=False)
+    assert finished.returncode == 1
+    assert b"is left alone" in finished.stderr
+    assert b"Traceback" not in finished.stderr
+    assert (tmp_path / "scan.pdf").read_bytes() == theirs
 
 
 def test_a_notebook_that_differs_from_its_file_is_attached_as_exported(tmp_path):
@@ -32,7 +43,7 @@ def test_a_notebook_that_differs_from_its_file_is_attached_as_exported(tmp_path)
     resources = {"metadata": {"name": "work", "path": str(tmp_path)}}
     content, resources = get_exporter("labkit-long")().from_notebook_node(node, resources)
     (attached,) = pypdf.PdfReader(io.BytesIO(content)).attachments["work.ipynb"]
-    assert json.loads(attached)["cells"][0]["source"] == ["newer"]
+    assert json.loads(attached)["cells"][0]["source"] == "newer"
     assert resources["output_extension"] == ".pdf"
 
 

@@ -35,8 +35,7 @@ def test_any_notebook_gets_a_title_numbered_sections_and_its_attachment(tmp_path
     assert "ze123" in pdf.text
     assert "3F3" not in pdf.text
     assert "cover(" not in pdf.text
-    attached = [(file.alternative_name, file.content) for file in pdf.reader.attachment_list]
-    assert attached == [(path.name, before)]
+    assert pdf.sources == {path.name: [cell["source"] for cell in cells]}
     assert path.read_bytes() == before
     for number, page in enumerate(pdf.reader.pages, 1):
         assert (round(page.mediabox.width), round(page.mediabox.height)) == (595, 842)
@@ -45,11 +44,7 @@ def test_any_notebook_gets_a_title_numbered_sections_and_its_attachment(tmp_path
 
 def test_notebooks_of_one_name_are_both_attached(tmp_path):
     paths = [save(tmp_path / name / "work.ipynb", [text(name)]) for name in "ab"]
-    attached = dict(report(*paths).reader.attachments)
-    assert attached == {
-        "work.ipynb": [paths[0].read_bytes()],
-        "work-2.ipynb": [paths[1].read_bytes()],
-    }
+    assert report(*paths).sources == {"work.ipynb": ["a"], "work-2.ipynb": ["b"]}
 
 
 def test_nothing_strays_into_the_margins(tmp_path, monkeypatch):

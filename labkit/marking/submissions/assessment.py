@@ -5,7 +5,7 @@ import functools
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
@@ -16,6 +16,8 @@ import labkit
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
 from labkit.execution.runner import Runner
+from labkit.files import InputError
+from labkit.files.archives import MAX_NOTEBOOKS
 from labkit.files.digests import digest, file_digest
 from labkit.marking.marks.journal import Journal
 from labkit.marking.marks.records import RESUBMITTED, Finding, Folder, Record
@@ -31,6 +33,8 @@ from labkit.marking.submissions.findings import (
     version_flags,
 )
 from labkit.marking.submissions.identical import likeness, text_of
+from labkit.notebook.model import Item
+from labkit.notebook.visible import as_json
 from labkit.standing import standing_of
 from labkit.standing.files import course_files, files_named, files_to_run
 from labkit.standing.jobs import job_for
@@ -38,8 +42,8 @@ from labkit.standing.states import BY_HAND
 from labkit.standing.verdicts import Run, by_running, not_run
 from labkit.standing.work import Script, read_script, work_on
 
-_MAX_NOTEBOOKS = 40
 _SECONDS_TO_READ = 120
+_MISSHAPEN = (AttributeError, LookupError, TypeError, ValueError, RecursionError)
 _OUT_OF_TIME = "The submission used up its time before every notebook had run."
 _NO_WORK = "There is no work in the submission. Is it the right file?"
 
@@ -55,6 +59,7 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
         fingerprint = digest([content, asdict(scope), conditions])
         if earlier.fingerprint == fingerprint and files.exists():
             return False
+        seen_before = _seen_before(earlier, files, items, course, content)
         # If this is cut short, the old record must not vouch for half of the new files.
         folder.save_record(student, replace(earlier, fingerprint=""))
         unpacked = contents.unpack(submission, files)
@@ -79,7 +84,8 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
     for item, found in works.items():
         own = findings[item.name]
         alike = "" if problems or own.basis == content else likeness(item, found, findings)
-        basis = lasting_basis(item.name, own, earlier, content)
+        is_same_work = seen_before.get(item) == {work.seen for work in found}
+        basis = lasting_basis(item.name, own, earlier, content, is_same_work=is_same_work)
         findings[item.name] = replace(own, basis=basis, likeness=alike)
     unjudged = (f"{k}: {s.message}" for k, s in standing.states.items() if s.status == BY_HAND)
     is_lasting = unpacked.is_lasting and all(run.lasting for run in runs.kept.values())
@@ -148,20 +154,31 @@ def _kit_digest() -> str:
     return digest([list(map(file_digest, code)), sys.version, np.__version__])
 
 
+def _seen_before(
+    earlier: Record, files: Path, items: list[Item], course: Course, content: str
+) -> dict[Item, set[str]]:
+    """Digest the work that a resubmission replaces, since its record may be another release's."""
+    if earlier.fingerprint and earlier.content != content:  # else the files may not be its own
+        with suppress(InputError, *_MISSHAPEN):
+            scripts = [read_script(files, file, course) for file in earlier.notebooks]
+            return {item: {work.seen for work in work_on(item, scripts)} for item in items}
+    return {}
+
+
 def _scripts(unpacked: Unpacked, course: Course) -> list[Script]:
     """Read the notebooks, once each: a PDF's attachments may also be handed in beside it."""
     scripts: dict[str, Script] = {}
     for file in sorted(unpacked.notebooks, key=lambda file: (file.count("/"), file)):
-        content = file_digest(unpacked.folder / file)
-        if content in scripts:
-            continue
-        if len(scripts) == _MAX_NOTEBOOKS:
-            unpacked.problems.append(f"Only the first {_MAX_NOTEBOOKS} notebooks were read.")
-            break
         try:
-            scripts[content] = read_script(unpacked.folder, file, course)
-        except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+            script = read_script(unpacked.folder, file, course)
+            content = digest(as_json(script.notebook))
+        except _MISSHAPEN:
             unpacked.problems.append(f"{file} is a notebook with damaged cells.")
+            continue
+        if content not in scripts and len(scripts) == MAX_NOTEBOOKS:
+            unpacked.problems.append(f"Only the first {MAX_NOTEBOOKS} notebooks were read.")
+            break
+        scripts.setdefault(content, script)
     unread = dict(unpacked.unread)
     for script in scripts.values():
         if other := elsewhere(script.notebook, course):

@@ -8,14 +8,14 @@ import re
 import shutil
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
 from labkit.files import InputError, archives, explain
-from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, safe_path
+from labkit.files.archives import MAX_FILE_BYTES, MAX_FILES, safe_path
 from labkit.files.text import printable
 from labkit.marking.submissions import downloads
 from labkit.marking.submissions.downloads import Submission
@@ -175,10 +175,8 @@ def _take_online_text(found: Unpacked, saved: str, content: bytes) -> None:
 
 def _count(found: Unpacked) -> None:
     found.files += 1
-    if found.files > MAX_FILES:
-        raise _TooMuch(f"{MAX_FILES} files")
-    if found.size > MAX_TOTAL_BYTES:
-        raise _TooMuch(f"{MAX_TOTAL_BYTES >> 20} MB unpacked")
+    if limit := archives.limit_passed(found.files, found.size):
+        raise _TooMuch(limit)
 
 
 def _save(found: Unpacked, name: str, content: bytes) -> str:
@@ -238,14 +236,30 @@ def _take_attachments(found: Unpacked, saved: str, content: bytes, depth: int) -
         found.problems.append(f"{saved} is a PDF with no notebooks attached.")
 
 
+def _our_limits() -> AbstractContextManager[object]:
+    """Replace pypdf's limits on an attachment, which are lower than what a report may carry."""
+    import pypdf
+
+    names = ("maximum_declared_stream_length", "zlib_maximum_output_length")
+    if hasattr(pypdf, "apply_configuration"):
+        return pypdf.apply_configuration(None, **dict.fromkeys(names, archives.MAX_FILE_BYTES))
+    for constant in ("MAX_DECLARED_STREAM_LENGTH", "ZLIB_MAX_OUTPUT_LENGTH"):  # as in pypdf 6
+        setattr(pypdf.filters, constant, archives.MAX_FILE_BYTES)
+    return nullcontext()
+
+
 def _attachments(content: bytes) -> Iterator[tuple[str, bytes]]:
     import pypdf
 
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
     try:
-        for attachment in pypdf.PdfReader(io.BytesIO(content)).attachment_list:
-            yield str(attachment.name), bytes(attachment.content)
+        with _our_limits():
+            for attachment in pypdf.PdfReader(io.BytesIO(content)).attachment_list:
+                yield str(attachment.name), bytes(attachment.content)
+    except pypdf.errors.LimitReachedError as error:
+        limit = f"{archives.MAX_FILE_BYTES >> 20} MB a file, or {MAX_FILES} files"
+        raise InputError(f"is damaged, or carries more than the limit of {limit}.") from error
     except pypdf.errors.FileNotDecryptedError as error:
         raise InputError("is a PDF protected by a password.") from error
     except Exception as error:  # pypdf raises every kind of error on a damaged file
-        raise InputError("is a damaged PDF, or has an attachment that is too large.") from error
+        raise InputError("is a damaged PDF.") from error

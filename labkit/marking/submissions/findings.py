@@ -28,15 +28,21 @@ def finding_for(
     return Finding(state.status, state.message, state.diagnosis, basis)
 
 
-def lasting_basis(name: str, found: Finding, earlier: Record, whole: str) -> str:
-    """Keep the basis that marks were given under, if only the kit has changed since.
+def lasting_basis(
+    name: str, found: Finding, earlier: Record, whole: str, *, is_same_work: bool = False
+) -> str:
+    """Keep the basis that marks were given under, if the files or the item's work are the same.
 
     A mark needs another look only if a check has changed its mind about the same code.
     """
-    before = earlier.findings.get(name) if earlier.content == whole else None
-    if before is None or {before.status, found.status} == {Status.PASSED, Status.FAILED}:
+    if (before := earlier.findings.get(name)) is None:
         return found.basis
-    return before.basis
+    if earlier.content == whole:
+        is_lasting = {before.status, found.status} != {Status.PASSED, Status.FAILED}
+    else:
+        rests_on_every_file = found.basis == whole or before.basis == earlier.content
+        is_lasting = is_same_work and before.status == found.status and not rests_on_every_file
+    return before.basis if is_lasting else found.basis
 
 
 def version_flags(scripts: Sequence[Script], notebooks: list[str]) -> Iterator[str]:

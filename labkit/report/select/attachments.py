@@ -1,20 +1,53 @@
 """What a PDF carries, so that it can be marked by itself: notebooks, modules and data."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
 
-from labkit.files.archives import safe_path
+from labkit.files import InputError, archives
 from labkit.notebook.model import Notebook
+from labkit.notebook.reading import parse_notebook
+from labkit.notebook.visible import as_json, visible
 from labkit.standing.files import Files
 
+Attached = tuple[tuple[str, bytes], ...]
 
-def attachments(carried: dict[Notebook, Files]) -> tuple[tuple[str, bytes], ...]:
+
+def attachments(carried: dict[Notebook, Files]) -> Attached:
     attached: dict[str, bytes] = {}
     for notebook in carried:
         name, copy = notebook.path.name.encode("utf-8", "replace").decode(), 1
         while name in attached:
             copy += 1
             name = f"{Path(name).stem.removesuffix(f'-{copy - 1}')}-{copy}.ipynb"
-        attached[name] = notebook.content
+        attached[name] = _slimmed(notebook.content, notebook.path)
     for name, path in (each for files in carried.values() for each in files.found.items()):
-        attached.setdefault(safe_path(name), path.read_bytes())
+        content = path.read_bytes()
+        with suppress(InputError):
+            content = _slimmed(content, path) if path.suffix == ".ipynb" else content
+        attached.setdefault(archives.safe_path(name), content)
     return tuple(attached.items())
+
+
+def refuse_if_unmarkable(attached: Attached, pdf: bytes = b"") -> None:
+    """Refuse a report that marking would not read in full."""
+    sizes = {name: len(content) for name, content in attached}
+    notebooks = sum(name.endswith(".ipynb") for name in sizes)
+    limit = archives.limit_passed(len(sizes) + 1, sum(sizes.values()) + len(pdf))
+    if notebooks > archives.MAX_NOTEBOOKS:
+        limit = f"{archives.MAX_NOTEBOOKS} notebooks"
+    if max([len(pdf), *sizes.values()]) > archives.MAX_FILE_BYTES:
+        limit = f"{archives.MAX_FILE_BYTES >> 20} MB a file"
+    if limit:
+        largest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"The report could not be marked: with what it carries, it is over the limit of "
+            f"{limit}. Use fewer files, clear large outputs or shrink pictures. "
+            f"The largest file is {largest}, at {sizes[largest] / 2**20:.1f} MB."
+        )
+
+
+def _slimmed(content: bytes, path: Path) -> bytes:
+    saved = as_json(visible(parse_notebook(content, path)))
+    # Half a surrogate pair stays an escape.
+    return json.dumps(saved, ensure_ascii=False).encode(errors="backslashreplace")
