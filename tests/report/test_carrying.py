@@ -9,10 +9,13 @@ import pytest
 import typst
 from pypdf.annotations import Text
 
+from labkit.content.tree import Document
+from labkit.course.finding import built_in
 from labkit.files import InputError, archives
 from labkit.marking.submissions import contents
 from labkit.marking.submissions.downloads import list_submissions
 from labkit.report import pipeline, write_report
+from labkit.report.write.pdf import to_pdf
 from labkit.report.write.seal import check_replaceable
 from tests.report.making import code, encoded, picture, printed, report, save, shown, text
 
@@ -76,6 +79,13 @@ def test_report_and_marking_stop_at_the_same_byte(tmp_path, monkeypatch, limit):
     with pytest.raises(InputError, match=r"over the limit .* work.ipynb, at 1.0 MB"):
         write_report(path)
     assert "limit" in unpacked(tmp_path, pdf).problems[0]
+
+
+def test_data_in_a_zip_file_is_there_to_be_opened(tmp_path):
+    files = (("a.ipynb", b'{"cells": []}'), ("data.zip", archives.zipped({"x.csv": b"1"})))
+    pdf, _ = to_pdf(Document("T", "", "", "", (), "", (), files, built_in().template()), [])
+    found = unpacked(tmp_path, pdf)
+    assert (found.folder / found.notebooks[0]).with_name("data.zip").read_bytes() == files[1][1]
 
 
 def test_too_many_notebooks_are_refused_before_any_is_run(tmp_path, monkeypatch):

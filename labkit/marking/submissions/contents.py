@@ -8,7 +8,7 @@ import re
 import shutil
 import zipfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -231,21 +231,33 @@ def _entries(content: bytes, depth: int) -> tuple[list[zipfile.ZipInfo], zipfile
 def _take_attachments(found: Unpacked, saved: str, content: bytes, depth: int) -> None:
     before = len(found.notebooks)
     for name, attached in _attachments(content) if depth < MAX_DEPTH else ():
-        _take(found, f"{saved} attachments/{name}", attached, depth + 1)
+        inner = f"{saved} attachments/{name}"
+        if name.endswith(".zip"):  # it may be data, which the code opens by this name
+            _save(found, inner, attached)
+        _take(found, inner, attached, depth + 1)
     if len(found.notebooks) == before:
         found.problems.append(f"{saved} is a PDF with no notebooks attached.")
 
 
-def _our_limits() -> AbstractContextManager[object]:
+@contextmanager
+def _our_limits() -> Iterator[None]:
     """Replace pypdf's limits on an attachment, which are lower than what a report may carry."""
     import pypdf
 
-    names = ("maximum_declared_stream_length", "zlib_maximum_output_length")
     if hasattr(pypdf, "apply_configuration"):
-        return pypdf.apply_configuration(None, **dict.fromkeys(names, archives.MAX_FILE_BYTES))
-    for constant in ("MAX_DECLARED_STREAM_LENGTH", "ZLIB_MAX_OUTPUT_LENGTH"):  # as in pypdf 6
-        setattr(pypdf.filters, constant, archives.MAX_FILE_BYTES)
-    return nullcontext()
+        names = ("maximum_declared_stream_length", "zlib_maximum_output_length")
+        with pypdf.apply_configuration(None, **dict.fromkeys(names, archives.MAX_FILE_BYTES)):
+            yield
+        return
+    # Earlier versions, such as conda-forge's, keep them in constants.
+    constants = vars(pypdf.filters)
+    names = ("MAX_DECLARED_STREAM_LENGTH", "ZLIB_MAX_OUTPUT_LENGTH")
+    usual = {name: constants[name] for name in names if name in constants}
+    constants.update(dict.fromkeys(usual, archives.MAX_FILE_BYTES))
+    try:
+        yield
+    finally:
+        constants.update(usual)
 
 
 def _attachments(content: bytes) -> Iterator[tuple[str, bytes]]:

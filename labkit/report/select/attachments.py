@@ -31,12 +31,12 @@ def attachments(carried: dict[Notebook, Files]) -> Attached:
 
 def refuse_if_unmarkable(attached: Attached, pdf: bytes = b"") -> None:
     """Refuse a report that marking would not read in full."""
-    sizes = {name: len(content) for name, content in attached}
+    sizes = {name: len(content) for name, content in (*attached, ("the PDF itself", pdf))}
     notebooks = sum(name.endswith(".ipynb") for name in sizes)
-    limit = archives.limit_passed(len(sizes) + 1, sum(sizes.values()) + len(pdf))
+    limit = archives.limit_passed(len(sizes), sum(sizes.values()))
     if notebooks > archives.MAX_NOTEBOOKS:
         limit = f"{archives.MAX_NOTEBOOKS} notebooks"
-    if max([len(pdf), *sizes.values()]) > archives.MAX_FILE_BYTES:
+    if max(sizes.values()) > archives.MAX_FILE_BYTES:
         limit = f"{archives.MAX_FILE_BYTES >> 20} MB a file"
     if limit:
         largest = max(sizes, key=sizes.__getitem__)
