@@ -304,7 +304,8 @@
 
   let rows = ((),) * (calc.max(head-rows - 1, ..body.map(cell => cell.y)) + 1 - head-rows)
   for cell in body { rows.at(cell.y - head-rows).push(cell) }
-  let height(cell) = {
+  // Measuring is slow, and labkit marks as unbreakable the cells that are too few to matter.
+  let height(cell) = if cell.breakable == false { 0pt } else {
     let width = widths.slice(cell.x, count: cell.colspan).sum() - 1
     measure(text(size, cell.body), width: width * size).height
   }

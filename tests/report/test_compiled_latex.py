@@ -8,6 +8,7 @@ import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
+from labkit.content import tree
 from labkit.report import write_report
 from labkit.report.write.tex_symbols import FUNCTIONS, NAMES
 from tests.report.editing import needs_pandoc, needs_xelatex, written
@@ -149,3 +150,11 @@ def test_these_tests_can_fail(tmp_path):
     )
     kinds = {fault.split()[0] for fault in compiled(source)[1]}
     assert kinds == {"!", "Missing", "Overfull"}
+
+
+def test_a_question_does_not_end_a_page(tmp_path):
+    figure = tree.Figure(tree.Image(picture(size=(40, 50)), "png", 300, ""), (tree.Text("Plot"),))
+    written(tmp_path / "tasks.tex", (tree.Question("1", False, (tree.Text("Why?"),)), figure) * 3)
+    pdf, _ = compiled(tmp_path / "tasks.tex")
+    pages = [page.extract_text() for page in pdf.reader.pages]
+    assert [(page.count("Why?"), page.count("Plot")) for page in pages] == [(1, 1)] * 3

@@ -176,15 +176,18 @@ def test_a_report_does_not_end_with_a_note_parted_from_its_table(sweep):
     assert first_words(turns) == {"Rowx"}
 
 
-def test_a_short_table_is_whole(sweep):
-    turns = sweep(words("Captionx"), table([(f"Row{k}x", "1") for k in range(5)]), reach=160)
+@pytest.mark.parametrize("value", ["1", "many words " * 10], ids=["narrow", "wrapped"])
+def test_a_short_table_is_whole(sweep, value):
+    turns = sweep(words("Captionx"), table([(f"Row{k}x", value) for k in range(5)]), reach=200)
     assert first_words(turns) == {"Captionx"}
 
 
-def test_a_formula_stays_with_the_words_that_lead_up_to_it(sweep):
+@pytest.mark.parametrize("is_apart", [False, True])
+def test_a_formula_stays_with_the_words_that_lead_up_to_it(sweep, is_apart):
     svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"/>'
     formula = tree.Math("x", display=True, pieces=(tree.Drawing(svg, 3, 3, 1),))
-    turns = sweep(Paragraph((Text("Leadx so"), formula, Text("Restx"))), reach=90)
+    lead, rest = (Text("Leadx so"),), (formula, Text("Restx"))
+    turns = sweep(*map(Paragraph, (lead, rest) if is_apart else (lead + rest,)), reach=90)
     alone = sweep(Paragraph((formula,)), reach=90)
     for with_words, without in zip(turns, alone, strict=True):
         assert len(without) == 1 or not with_words[0]

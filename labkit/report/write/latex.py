@@ -63,6 +63,8 @@ class _LatexWriter(PandocWriter):
                 block = replace(block, code=_ENDLESS_LINE.sub("\\1\n", code))
             case tree.Group("abstract" | "left" | "center" | "right" as kind, blocks):
                 return _environment(_ENVIRONMENTS.get(kind, kind), self.blocks(blocks))
+            case tree.Question():
+                return super().block(block) + latex(r"\keepwithnext", "div")
             case tree.Contents():
                 return latex(r"\setcounter{tocdepth}{2}\tableofcontents", "div")
         return super().block(block)

@@ -20,7 +20,8 @@ _MAY_BREAK, _MAY_NOT_BREAK = "\u200b", "\u2060"
 _LONG_MATHS = 8  # ems: past this, maths that cannot break would stretch the line before it
 _TALL_MATHS = 0.82  # ems above the baseline: the room that the template gives a line
 _MOST_KEPT_LINES = 3  # Typst leaves no line of a paragraph alone, so it cannot split so few
-_SHORT_LIST, _SHORT_LIST_LINES = 400, 5  # characters, and lines before any wrap
+_FEW_WORDS = 400  # characters
+_SHORT_LIST, _SHORT_TABLE = 5, 16  # items and cells
 _LEAD_IN = 200  # characters: a longer paragraph is more than a caption for what follows
 _MOST_FLOATING = 2  # panels: more may need a page break of their own
 
@@ -156,9 +157,17 @@ def _leads_into(block: tree.Block, following: tree.Block | None) -> bool:
             return len(words) < _LEAD_IN
         case tree.Paragraph() if not any(tree.find(Image, block)):
             words = tree.plain_text(block).strip()
-            is_lead = words.endswith(":") or isinstance(following, tree.Table)
-            return is_lead and len(words) < _LEAD_IN
+            is_lead = words.endswith(":") or _is_display(following)
+            return is_lead and len(words) < _LEAD_IN and not _is_display(block)
     return False
+
+
+def _is_display(block: tree.Block | None) -> bool:
+    """Tell whether a block is a table, or begins with a displayed formula."""
+    if not isinstance(block, tree.Paragraph):
+        return isinstance(block, tree.Table)
+    first = next((item for item in block.content if not isinstance(item, tree.Anchor)), None)
+    return isinstance(first, Math) and first.display
 
 
 def _block(block: tree.Block) -> str:
@@ -196,7 +205,7 @@ def _block(block: tree.Block) -> str:
             bodies = _array(_blocks(item.blocks) for item in items)
             numbered = f"enum(start: {start}, numbering: {_string(numbering + '.')}, ..{bodies})"
             call = f"list(..{bodies})" if start is None else numbered
-            return f"block(breakable: false, {call})" if _is_short(block) else call
+            return f"block(breakable: false, {call})" if _is_short(items, _SHORT_LIST) else call
         case tree.Table():
             return _table(block)
         case tree.Rule():
@@ -219,22 +228,24 @@ def _paragraph(content: tree.Inlines) -> str:
     return calls[0] if len(calls) == 1 else _content(calls)
 
 
-def _is_short(items: tree.Items) -> bool:
-    """Tell whether a list is only a few lines of words, which a page or a figure would spoil."""
-    words = tree.plain_text(items)
+def _is_short(pieces: tuple[tree.Group | tree.TableCell, ...], most_lines: int) -> bool:
+    """Tell whether a list's items or a table's cells are only a few lines of words in all."""
+    blocks = tuple(piece.blocks for piece in pieces)
     is_plain = all(
-        isinstance(node, tuple | tree.Group | tree.Paragraph | Text)
+        isinstance(node, tuple | tree.Paragraph | Text)
         or (isinstance(node, Math) and not node.display)
-        for node in tree.find(object, items.items)
+        for node in tree.find(object, blocks)
     )
-    lines = len(list(tree.find(tree.Paragraph, items))) + words.count("\n")
-    return is_plain and len(words) < _SHORT_LIST and lines <= _SHORT_LIST_LINES
+    words = tree.plain_text(blocks)
+    lines = sum(map(len, blocks)) + words.count("\n")
+    return is_plain and len(words) < _FEW_WORDS and lines <= most_lines
 
 
 def _table(table: tree.Table) -> str:
     least, most = tables.widths(table)
     head: list[str] = []
     body: list[str] = []
+    breakable = "false" if _is_short(table.cells, _SHORT_TABLE) else "auto"
     ascents = [0.0] * (1 + max((cell.row for cell in table.cells), default=0))
     for cell in table.cells:
         ascents[cell.row] = max(ascents[cell.row], _ascent(cell))
@@ -250,7 +261,7 @@ def _table(table: tree.Table) -> str:
                 content = f"[{strut}#{_inlines(first)};\n\n#{_blocks(tuple(rest))}]"
         (head if cell.row < table.header_rows else body).append(
             f"table.cell(x: {cell.column}, y: {cell.row}, colspan: {cell.columns}, "
-            f"rowspan: {cell.rows}, align: {cell.align}, {content})"
+            f"rowspan: {cell.rows}, align: {cell.align}, breakable: {breakable}, {content})"
         )
     widths = ", ".join(_array(f"{width:.2f}" for width in ems) for ems in (least, most))
     return f"tabular({widths}, {table.header_rows}, {_array(head)}, {_array(body)})"
