@@ -93,6 +93,7 @@ def _variant(cell: Cell, copy: int) -> nbformat.NotebookNode:
     """Copy a cell, making each formula, picture and listing new so that no cache can help."""
     # Changed a little, or labkit would recognise the cells and give back their roles.
     source = re.sub(r"(?m)^def (\w+)", r"def \1_", cell["source"])
+    source = re.sub(r"(?m)^(\w+)(?= = )", r"\1_", source)
     if cell["cell_type"] == "markdown":
         for start, end in reversed(list(maths_in_markdown(source)) if copy else []):
             end -= 2 if source.startswith("$$", start) else 1
