@@ -46,7 +46,7 @@ function typeset(formulas, margin, wantMathml) {
       const key = [tex, display, wantMathml].join();
       try {
         results[index] = drawn.get(key) ?? draw(tex, display, margin, wantMathml);
-        if (/\\(renew|new|def|let|Declare|Make|require|label)/.test(tex)) drawn.clear();
+        if (/\\(renew|[nN]ew|def|let|Declare|Make|require|label)/.test(tex)) drawn.clear();
         else drawn.set(key, results[index]);
       } catch (error) {
         results[index] = { error: String(error.message ?? error) };

@@ -1,6 +1,7 @@
 """From notebooks to a file: choose its name and format, build it, and harm nothing."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
@@ -99,14 +100,15 @@ def _body(
             source, trouble = refreshed(source, course, long=long, wholly=bool(execute))
             warnings += trouble
         ready[source] = files
-    document, about_cover = assemble(list(ready), course, long=long)
-    if any(find(Math, document)):
-        with ThreadPoolExecutor(1) as meanwhile:
+    with ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
+        started = meanwhile.submit(engines.enter_context, mathjax())
+        document, about_cover = assemble(list(ready), course, long=long)
+        if any(find(Math, document)):
             if not mathml:
                 meanwhile.submit(warm_up, document)
-            with mathjax() as engine:
-                parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
-        document = replace(document, parts=parts)
+            engine = started.result()
+            parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
+            document = replace(document, parts=parts)
     parts = tuple(replace(part, blocks=fitted(part.blocks)) for part in document.parts)
     document = replace(document, parts=parts, attachments=attachments(ready))
     return with_remarks(document), about_cover + warnings

@@ -17,7 +17,9 @@ from labkit.content.maths import mathjax, typeset
 from labkit.content.outputs import from_outputs
 from labkit.notebook.cell import Cell
 
-_DEFINES = re.compile(r"\\(renew|new|def|let|Declare|Make|require|label|mathtoolsset|usetagform)")
+_DEFINES = re.compile(
+    r"\\(renew|[nN]ew|def|let|Declare|Make|require|label|mathtoolsset|usetagform)"
+)
 _NOT_AS_CHOSEN = "[This figure was drawn, but is not saved as it was left. labkit report draws it]"
 _MAX_CELLS = 60
 _MAX_CODE = 20_000
