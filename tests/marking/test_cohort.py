@@ -175,8 +175,8 @@ def test_without_the_masters_the_example_holds_no_worked_exercise(tmp_path):
     with zipfile.ZipFile(tmp_path / "download.zip") as archive:
         names = [name for name in archive.namelist() if name.startswith("Ada")]
         cells = [c for name in names for c in parse_notebook(archive.read(name), Path(name)).cells]
-    sources = [cell.source for cell in cells if cell.role == "exercise"]
-    assert sources and all(source.endswith("...") for source in sources)
+    sources = {cell.source for cell in cells if cell.role == "exercise"}
+    assert sources and sources <= {c.source for n in COURSE.handed_out.values() for c in n.cells}
 
 
 def test_a_fault_in_the_course_is_not_blamed_on_the_students(tmp_path, capsys):
