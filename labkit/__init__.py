@@ -51,5 +51,5 @@ def __getattr__(name: str) -> Any:
     return getattr(import_module(f"labkit.{_HOMES[name]}"), name)
 
 
-def __dir__() -> list[str]:
+def __dir__() -> "list[str]":  # quoted, so that an old Python gets as far as the advice to upgrade
     return __all__

@@ -1,7 +1,7 @@
 """Run from a checkout or a wheel that is not installed, by giving it an environment of its own.
 
 A system's Python may refuse to install anything (PEP 668), and every shell activates an environment
-differently. So this needs only the standard library, and loads in a Python too old for the rest.
+differently. So this needs only the standard library.
 """
 
 import hashlib
@@ -15,7 +15,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-OLDEST_PYTHON = (3, 11)
 _ENVIRONMENT = "labkit-env"
 _PIP = ("-I", "-m", "pip", "--disable-pip-version-check", "--quiet")
 
@@ -35,9 +34,6 @@ def main() -> int:
 def launch(module: str, group: str = "") -> int:
     """Run a module with this process's arguments, and with a `group` of pyproject.toml."""
     try:
-        if sys.version_info < OLDEST_PYTHON:
-            needed, found = (".".join(map(str, v[:2])) for v in (OLDEST_PYTHON, sys.version_info))
-            raise _NotInstalled(f"This is Python {found}. Install Python {needed} or later.")
         python = _prepare(Path(__file__).resolve().parents[2], group)
     except (_NotInstalled, OSError) as error:
         print(f"labkit: {error}", file=sys.stderr)
@@ -80,7 +76,8 @@ def _prepare(source: Path, group: str) -> Path:
         print(f"Installing labkit in {folder}. This takes a minute or two, once.", file=sys.stderr)
         if installed.exists():
             installed.write_bytes(b"")
-            _run(python, *_PIP, "uninstall", "--yes", "labkit", quiet=True)  # of the same version?
+            # pip would skip a wheel whose version is already installed.
+            _run(python, *_PIP, "uninstall", "--yes", "labkit", quiet=True)
         if not _install(python, wanted):
             raise _NotInstalled("That did not install. Check the network, and run this again.")
         installed.write_text("\n".join(state), encoding="utf-8")

@@ -1,5 +1,6 @@
 """`python WHEEL/labkit` installs on first use. The workflow tries the real wheel."""
 
+import ast
 import os
 import subprocess
 import sys
@@ -7,7 +8,6 @@ import zipfile
 
 import pytest
 
-from labkit.commands import launcher
 from tests.masters import ROOT
 from tests.test_package import PROJECT
 
@@ -73,9 +73,20 @@ def test_a_folder_of_the_same_name_is_left_alone(tmp_path):
     assert work.read_text() == "mine"
 
 
-def test_an_old_python_is_told_what_is_needed(capsys):
-    assert PROJECT["requires-python"] == ">={}.{}".format(*launcher.OLDEST_PYTHON)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sys, "version_info", (3, 9, 6))
-        assert launcher.launch("labkit") == 2
-    assert "This is Python 3.9. Install Python 3.11 or later." in capsys.readouterr().err
+@pytest.mark.parametrize("folder", ["labkit", "tests"])
+def test_an_old_python_is_told_what_is_needed_before_it_reads_any_other_file(folder):
+    script = ROOT / folder / "__main__.py"
+    pretence = f"""import runpy, sys
+sys.version_info = (3, 8, 18)
+sys.modules.update(labkit=None, pathlib=None)
+exec(open({str(script)!r}).read(), dict(__name__="__main__", __file__={str(script)!r}))
+"""
+    ran = subprocess.run([sys.executable, "-c", pretence], capture_output=True, text=True)
+    needed = PROJECT["requires-python"].removeprefix(">=")
+    assert ran.stderr == f"labkit: This is Python 3.8. Install Python {needed} or later.\n"
+    assert ran.returncode == 2
+
+    source = script.read_bytes()
+    nodes = list(ast.walk(ast.parse(source, feature_version=(3, 4))))
+    assert source.isascii()
+    assert not [node for node in nodes if isinstance(node, ast.JoinedStr | ast.FunctionDef)]
