@@ -46,8 +46,9 @@ def build(course: Course, *, write: bool = True) -> list[Path]:
         raise InputError(listing("Put this right first:", faults))
     wanted = {course.folder / name: path.read_bytes() for name, path in course.extras(top).items()}
     wanted |= list_of_opened(course)
+    exercises = Catalogue(course)
     for name, master in shown.items():
-        asked = Catalogue(course).asked(name)
+        asked = exercises.asked(name)
         wanted[course.folder / course.paths[name]] = student_edition(master, course.name, asked)
     if history := _history(course, wanted):
         # Written first, since its new entries come from the notebooks that are being replaced.

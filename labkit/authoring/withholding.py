@@ -57,6 +57,8 @@ def _as_shown(cell: Cell) -> Cell:
 
 
 def _without_comments(source: str) -> str:
+    if "<!--" not in source and "]:" not in source:  # few cells have one, and parsing is slow
+        return source
     # A comment in a block of code is an example, so it is masked from the search.
     lines = source.split("\n")
     for token in MarkdownIt().parse(source):
@@ -72,8 +74,9 @@ def _without_comments(source: str) -> str:
 
 def markers(course: Course, masters: dict[str, Notebook]) -> Iterator[str]:
     """Name each place that nbgrader would cut, but whose text students would get."""
+    exercises = Catalogue(course)
     for name, master in masters.items():
-        yield from _markers_in_cells(master, Catalogue(course).asked(name))
+        yield from _markers_in_cells(master, exercises.asked(name))
     yield from _markers_in_files(course)
 
 

@@ -1,6 +1,7 @@
 """Which files in a lecturer's `checks/` the declarations need. This runs none of them."""
 
 import ast
+import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
@@ -31,12 +32,20 @@ def needed_checks(folder: Path, notebooks: Iterable[str]) -> dict[str, Path]:
 def _imports(name: str, source: bytes) -> Iterator[str]:
     """Name every file that a module's relative imports could mean."""
     try:
-        nodes = ast.walk(ast.parse(source))
+        nodes = _import_statements(source)
     except (SyntaxError, ValueError):  # loading it will say where
         return
     homes = PurePosixPath(name).parents
     for node in nodes:
-        if isinstance(node, ast.ImportFrom) and 0 < node.level <= len(homes):
+        if 0 < node.level <= len(homes):
             module = homes[node.level - 1].joinpath(*(node.module or "").split("."))
             for each in (*module.parents, module, *(module / alias.name for alias in node.names)):
                 yield from (f"{each}.py", f"{each}/__init__.py")
+
+
+@functools.lru_cache(maxsize=256)
+def _import_statements(source: bytes) -> list[ast.ImportFrom]:
+    nodes: list[ast.AST] = [ast.parse(source)]
+    for node in nodes:  # an expression holds no statement, and most of a module is expressions
+        nodes += (child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr))
+    return [node for node in nodes if isinstance(node, ast.ImportFrom)]
