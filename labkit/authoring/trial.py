@@ -4,13 +4,13 @@ import functools
 import multiprocessing
 import os
 import signal
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from labkit.authoring.faults import place
+from labkit.authoring.inputs import beyond_python, watching
 from labkit.checks.catalogue import Catalogue
 from labkit.checks.examination import judge, probe
 from labkit.checks.exercise import Exercise
@@ -29,29 +29,67 @@ from labkit.standing.files import course_files
 from labkit.standing.work import script_of
 
 
-def try_course(course: Course) -> Iterator[list[str]]:
-    """Yield the faults of each notebook in turn."""
-    workers = min(len(course.paths), os.cpu_count() or 1, 4)
+@dataclass(frozen=True)
+class Trial:
+    """What was found in a notebook, and what was read to find it, apart from the libraries."""
+
+    name: str
+    faults: list[str]
+    inputs: set[str]
+
+
+def try_notebooks(course: Course, names: Sequence[str]) -> Iterator[Trial]:
+    """Try each in turn, with its two halves side by side."""
+    halves = [(name, is_student) for name in names for is_student in (True, False)]
+    if not halves:
+        return
+    workers = min(len(halves), os.cpu_count() or 1, 4)
     deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for this process, which then ends them
-    with multiprocessing.get_context("spawn").Pool(workers, signal.signal, deaf) as pool:
-        yield from pool.imap(functools.partial(try_notebook, course), course.paths)
+    # A process for each, so that what one has loaded cannot hide what the next reads.
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(workers, signal.signal, deaf, maxtasksperchild=1) as pool:
+        found = pool.imap(functools.partial(_watched, course), halves)
+        for student, marker in zip(found, found, strict=True):
+            faults = list(dict.fromkeys(student.faults + marker.faults))
+            yield Trial(student.name, faults, set(beyond_python(student.inputs | marker.inputs)))
 
 
 def try_notebook(course: Course, name: str) -> list[str]:
-    exercises = Catalogue(course)
-    master = read_notebook(course.folder / MASTERS / course.paths[name])
-    faults = [fault for each in exercises.of(name) for fault in _mistakes(each, name, exercises)]
-    # Each run has only the files that students are given, and none that lies beside the master.
-    blank = replace(course.handed_out[name], originals=(course.handed_out[name],))
-    files = course_files(blank, course)
-    faults += _as_a_student(master, files, course)
-    with Runner(course, Limits(isolated=not why_unavailable()), [name]) as runner:
-        faults += _as_a_marker(replace(master, originals=blank.originals), blank, runner)
+    """Find the faults of one notebook, in this process."""
+    faults = [*_declared(course, name), *_as_a_student(course, name), *_marked(course, name)]
     return list(dict.fromkeys(faults))
 
 
-def _as_a_student(master: Notebook, files: dict[str, Path], course: Course) -> Iterator[str]:
-    ran, warnings = run_copy(master, course, files)
+def _watched(course: Course, half: tuple[str, bool]) -> Trial:
+    name, is_student = half
+    with watching(kernel=is_student) as inputs:
+        faults = list(_as_a_student(course, name) if is_student else _declared(course, name))
+    # Marking runs the same cells and checks as the kernel does, so it reads nothing more.
+    return Trial(name, faults if is_student else faults + _marked(course, name), inputs)
+
+
+def _editions(course: Course, name: str) -> tuple[Notebook, Notebook]:
+    """Return the master and the student edition."""
+    blank = course.read_handed_out(name)
+    master = read_notebook(course.folder / MASTERS / course.paths[name])
+    return master, replace(blank, originals=(blank,))
+
+
+def _declared(course: Course, name: str) -> list[str]:
+    exercises = Catalogue(course)
+    return [fault for each in exercises.of(name) for fault in _mistakes(each, name, exercises)]
+
+
+def _marked(course: Course, name: str) -> list[str]:
+    master, blank = _editions(course, name)
+    with Runner(course, Limits(isolated=not why_unavailable()), [name]) as runner:
+        return list(_as_a_marker(replace(master, originals=blank.originals), blank, runner))
+
+
+def _as_a_student(course: Course, name: str) -> Iterator[str]:
+    master, blank = _editions(course, name)
+    # Each run has only the files that students are given, and none that lies beside the master.
+    ran, warnings = run_copy(master, course, course_files(blank, course))
     yield from warnings
     staleness = Staleness(ran)
     for cell in ran.cells:

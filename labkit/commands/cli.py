@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from labkit.files import InputError, advice
 
 if TYPE_CHECKING:
+    from labkit.authoring.record import Record
     from labkit.course.model import Course
 
 # Each command imports what it needs when it runs, so that `labkit --help` is instant.
@@ -132,6 +133,7 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="derive the student notebooks from the masters")
     build.add_argument("--course", metavar="DIR", help="default: the course in this folder")
     build.add_argument("--check", action="store_true", help="only say whether the course is sound")
+    build.add_argument("--all", action="store_true", help="check unchanged notebooks too")
     build.add_argument("--handout", type=Path, metavar="FILE", help="write a zip for students")
     build.set_defaults(run=_build)
     return parser
@@ -310,9 +312,13 @@ def _new(options: argparse.Namespace) -> int:
 
 def _build(options: argparse.Namespace) -> int:
     from labkit.authoring.build import build, course_to_build
+    from labkit.authoring.record import Record
     from labkit.course.copies import write_handout
 
+    if options.all and not options.check:
+        raise InputError("--all goes with --check.")
     course = course_to_build(options.course)
+    record = Record(course) if options.check else None  # first, so that no later edit is missed
     changed = build(course, write=not options.check)
     for path in changed:
         print(f"{'Out of date' if options.check else 'Updated'}: {path}")
@@ -321,21 +327,36 @@ def _build(options: argparse.Namespace) -> int:
         return 1
     if not changed:
         print("The student notebooks match the masters.", flush=True)
-    if options.check:
-        from tqdm import tqdm
-
-        from labkit.authoring.trial import try_course
-        from labkit.execution.limits import NO_ISOLATION
-
-        print(f"Note: {NO_ISOLATION}", file=sys.stderr)
-        steps = tqdm(
-            try_course(course), "Trying", len(course.paths), unit=" notebooks", disable=None
-        )
-        faults = [fault for found in steps for fault in found]
-        print("\n".join(faults) or "The course is sound.")
-        if faults:
-            return 1
+    if record and not _try_course(course, record, options.all):
+        return 1
     if options.handout:
         write_handout(course, options.handout)
         print(f"Wrote {options.handout}, which holds no solutions.")
     return 0
+
+
+def _try_course(course: "Course", record: "Record", is_whole: bool) -> bool:
+    from tqdm import tqdm
+
+    from labkit.authoring.trial import try_notebooks
+    from labkit.execution.limits import NO_ISOLATION
+
+    due = [name for name in course.paths if is_whole or not record.is_sound(name)]
+    if kept := [name for name in course.paths if name not in due]:
+        print(f"Unchanged since found sound, so not tried again without --all: {', '.join(kept)}.")
+    if due:
+        print(f"Trying {', '.join(due)}.", flush=True)
+        print(f"Note: {NO_ISOLATION}", file=sys.stderr)
+    record.forget(due)
+    faults = []
+    trials = try_notebooks(course, due)
+    for trial in tqdm(trials, "Trying", len(due), unit=" notebooks", disable=None if due else True):
+        faults += trial.faults
+        if unfollowed := record.unfollowed(trial.name, trial.inputs):
+            tqdm.write(f"{trial.name} is tried every time, since it uses {unfollowed[0]}.")
+        elif not trial.faults and not record.has_course_changed():
+            record.remember(trial.name, trial.inputs)
+    if record.has_course_changed():
+        faults.append("The course or labkit changed while it was being tried. Check again.")
+    print("\n".join(faults) or "The course is sound.")
+    return not faults

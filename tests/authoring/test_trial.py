@@ -1,20 +1,41 @@
 """`labkit build --check`, on a new course and on courses that are not sound."""
 
+from zipfile import ZipFile
+
 import pytest
 
-from labkit.authoring.trial import try_notebook
+from labkit.authoring import trial
+from labkit.authoring.record import CACHE
+from labkit.authoring.trial import Trial, try_notebook
 from labkit.commands.cli import main
 from tests.courses import CELLS, CHECKS, built_course, cell, contents, edit, write_course
 
 
-def test_a_new_course_is_sound_and_checking_it_writes_nothing(tmp_path, capsys):
+def test_a_new_course_is_sound_and_is_tried_again_only_when_asked(tmp_path, capsys):
     folder = tmp_path / "Mön cours"
     assert main(["new", str(folder)]) == 0
     before = contents(folder)
-    assert main(["build", "--course", str(folder), "--check"]) == 0
-    assert "The course is sound." in capsys.readouterr().out
+    check = ["build", "--course", str(folder), "--check"]
+    assert main(check) == 0
+    assert "Trying 01_largest.\nThe course is sound." in capsys.readouterr().out
+    assert main([*check, "--handout", str(tmp_path / "out.zip")]) == 0
+    assert "without --all: 01_largest.\nThe course is sound." in capsys.readouterr().out
+    assert not [name for name in ZipFile(tmp_path / "out.zip").namelist() if CACHE in name]
     assert main(["new", str(folder)]) == 2
-    assert contents(folder) == before
+    assert {k: v for k, v in contents(folder).items() if CACHE not in k.parts} == before
+
+    with pytest.MonkeyPatch.context() as patch:
+        unlucky = Trial("01_largest", ["Unlucky."], set())
+        patch.setattr(trial, "try_notebooks", lambda _, due: [unlucky] if due else [])
+        assert [main(check), main([*check, "--all"]), main(check)] == [0, 1, 1]
+
+        def edit_meanwhile(_, due):
+            edit(folder / "checks/01_largest.py", "EXERCISES =", "EXERCISES  =")
+            return [Trial(*due, [], set())]
+
+        patch.setattr(trial, "try_notebooks", edit_meanwhile)
+        assert main(check) == 1
+        assert "changed while it was being tried" in capsys.readouterr().out
 
 
 def test_drift_and_a_wrong_solution_each_keep_the_hand_out_back(tmp_path, monkeypatch):
