@@ -4,15 +4,19 @@ The engine is QuickJS. It has no wheel for Intel Macs, so they have V8, which wo
 elsewhere: it reserves more addresses than a shared Linux server's `ulimit -v` allows.
 """
 
+import platform
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
-from importlib.util import find_spec
 from typing import Any
+
+from labkit.files import InputError
 
 # Its arguments and result are what JSON can hold. The result is None if it reached a limit.
 Function = Callable[..., Any]
 
+_IS_INTEL_MAC = sys.platform == "darwin" and platform.machine() == "x86_64"  # as in pyproject.toml
 _SECONDS_A_CALL = 20
 _MEMORY_BYTES = 2**30
 _STACK_BYTES = 2**22  # half of what QuickJS's thread has
@@ -20,12 +24,16 @@ _STACK_BYTES = 2**22  # half of what QuickJS's thread has
 
 def function(name: str, script: str) -> AbstractContextManager[Function]:
     """Run a script, and give the function that it defines."""
-    return _in_quickjs(name, script) if find_spec("quickjs") else _in_v8(name, script)
+    return _in_v8(name, script) if _IS_INTEL_MAC else _in_quickjs(name, script)
 
 
 @contextmanager
 def _in_quickjs(name: str, script: str) -> Iterator[Function]:
-    import quickjs
+    try:
+        import quickjs
+    except ModuleNotFoundError:
+        advice = "Install labkit again, or run: pip install quickjs-ng"
+        raise InputError(f"Maths cannot be typeset without QuickJS. {advice}") from None
 
     compiled = quickjs.Function(name, script, own_executor=True)
     compiled.set_time_limit(_SECONDS_A_CALL)

@@ -9,6 +9,7 @@ import pytest
 
 from labkit.content import javascript, maths
 from labkit.content.tree import Math
+from labkit.files import InputError
 from tests.content.test_maths import GOOD
 
 # As a kernel would, on an event loop.
@@ -17,6 +18,8 @@ import asyncio, sys
 sys.modules["quickjs"] = None
 from labkit.content import javascript, maths
 from labkit.content.tree import Math
+
+javascript._IS_INTEL_MAC = True
 
 async def main():
     with maths.mathjax() as engine:
@@ -48,6 +51,13 @@ def test_a_call_is_stopped_at_a_limit(monkeypatch, limit, value, body):
     monkeypatch.setattr(javascript, limit, value)
     with javascript.function("f", f"function f() {{ {body} }}") as f:
         assert f() is None
+
+
+def test_v8_does_not_stand_in_for_a_missing_quickjs(monkeypatch):
+    monkeypatch.setattr(javascript, "_IS_INTEL_MAC", False)
+    monkeypatch.setitem(sys.modules, "quickjs", None)
+    with pytest.raises(InputError, match="Install labkit again"), javascript.function("f", ""):
+        pass
 
 
 @pytest.mark.skipif(not find_spec("py_mini_racer"), reason="V8 is in the group ci")
