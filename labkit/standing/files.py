@@ -11,9 +11,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 from labkit.course.copies import IN_LAB
@@ -84,19 +84,20 @@ def files_to_carry(notebook: Notebook, course: Course) -> Files:
     """List what the exercises need, and a marker would not have without the PDF."""
     exercises = [i.name for each in notebook.originals for i in each.items if not i.written]
     steps = affecting(exercises, statements_of(notebook), exercises) if exercises else []
-    return own_files(steps, notebook, course, MAX_CARRIED_BYTES)
+    return own_files([steps], notebook, course, MAX_CARRIED_BYTES)[0]
 
 
 def own_files(
-    statements: list[Statement], notebook: Notebook, course: Course, room: int = MAX_NAMED_BYTES
-) -> Files:
-    """List the files that some statements name, less those that are as the course gave them."""
-    files = _Folder(notebook, lab_of(notebook.path)).named_by(statements, room)
-    for name, path in course_files(notebook, course).items():
+    groups: list[list[Statement]], notebook: Notebook, course: Course, room: int = MAX_NAMED_BYTES
+) -> list[Files]:
+    """List the files that each group of statements names, less those as the course gave them."""
+    folder = _Folder(notebook, lab_of(notebook.path))
+    named = [folder.named_by(statements, room) for statements in groups]
+    for (name, path), files in product(course_files(notebook, course).items(), named):
         if name in files.found and files.found[name].read_bytes() == path.read_bytes():
             del files.found[name]
         files.lacking = [each for each in files.lacking if each != Path(name).stem]
-    return files
+    return named
 
 
 def statements_of_source(source: str) -> tuple[Statement, ...]:
@@ -164,8 +165,8 @@ class _Folder:
             return {}
         if self._may_use(self._home / name):
             return {name: self._home / name}
-        patterns = (name, f"{name}/*")
-        matches = {k: p for k, p in self._files.items() if any(fnmatchcase(k, x) for x in patterns)}
+        fits = re.compile(f"{translate(name)}|{translate(f'{name}/*')}").match
+        matches = {k: p for k, p in self._files.items() if fits(k)}
         if matches or not Path(name).suffix:
             return matches
         last = parts_of(name)[-1:]
