@@ -25,6 +25,9 @@ const font = new output.svg.fonts.tex_ts.TeXFont();
 defineNewerCommands(font);
 const page = newPage();
 const drawn = new Map();
+// Each attribute's value as it is written. The same long outlines come again and again.
+const safe = new Map();
+const escaped = (text) => String(text).replace(/[&<>"]/g, (c) => `&#${c.charCodeAt(0)};`);
 
 function newPage() {
   const formatError = (_, error) => { throw error; };
@@ -169,8 +172,7 @@ function drawing(nodes, left, top, width, height, margin) {
 // Only shapes and text get through: no link, style sheet or image that TeX source asked for.
 // The outline of a character at its ordinary size is labelled, so that a font can stand in for it.
 function serialise(node) {
-  const escape = (text) => String(text).replace(/[&<>"]/g, (c) => `&#${c.charCodeAt(0)};`);
-  if (node.kind === "#text") return escape(node.value);
+  if (node.kind === "#text") return escaped(node.value);
   const inside = (node.children ?? []).map(serialise).join("");
   if (!ELEMENTS.test(node.kind)) return node.kind === "a" ? inside : "";
   const given = { ...node.attributes };
@@ -183,10 +185,13 @@ function serialise(node) {
   if (given["stroke-width"]) given.stroke ??= "currentColor";
   else delete given.stroke;
   if (node.kind === "text") given["font-family"] = "New Computer Modern, serif";
-  const attributes = Object.entries(given)
-    .filter(([name, value]) => ATTRIBUTES.test(name) && !/url|\\/i.test(value))
-    .map(([name, value]) => ` ${name}="${escape(value)}"`)
-    .join("");
+  let attributes = "";
+  for (const name in given) {
+    if (!ATTRIBUTES.test(name)) continue;
+    const value = given[name];
+    if (!safe.has(value)) safe.set(value, /url|\\/i.test(value) ? null : escaped(value));
+    if (safe.get(value) !== null) attributes += ` ${name}="${safe.get(value)}"`;
+  }
   if (node.kind === "g" && !attributes) return inside;
   const code = parseInt(given["data-c"], 16);
   const isOrdinary = code && given.d === `M${font.getChar("normal", code)?.[3]?.p}Z`;

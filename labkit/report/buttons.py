@@ -5,11 +5,14 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from html import escape
 from pathlib import Path
+from tempfile import TemporaryFile
 from urllib.parse import quote
 
 from labkit.course.finding import course_for
+from labkit.execution.limits import NO_ISOLATION
 from labkit.files import InputError
 from labkit.kernel.controls import button, row, show_controls
 from labkit.kernel.display import NO_MATHS, Slot, notice
@@ -83,10 +86,14 @@ def _respond(status: Slot, kind: str, is_saved: bool) -> None:
         opened = [each for each in notebooks if here and each.path.name == here.name]
         if opened and all(map(course.is_practice, (*opened, *begun))):
             alone = here
-        waiting = "Making the report. It takes longer if a notebook has to be run."
-        status.say(f'<p role="status">{waiting}</p>', waiting)
+
+        def say(progress: str) -> None:
+            waiting = f"Making the report. {progress}"
+            status.say(f'<p role="status">{escape(waiting)}</p>', waiting)
+
+        say("It takes longer if a notebook has to be run.")
         name = f"{f'{alone.stem}-' if alone else ''}report{'-long' if kind == 'long' else ''}.pdf"
-        is_made, warnings = _make(alone or folder, folder / name, kind == "long")
+        is_made, warnings = _make(alone or folder, folder / name, kind == "long", say)
         text = f"Wrote {folder / name}" if is_made else "No report was made."
         link = f'Wrote <a href="{quote(name)}"><b>{escape(name)}</b></a>'
         opening = f'<p role="status" style="margin:4px 0">{link if is_made else text}</p>'
@@ -104,19 +111,26 @@ def _stands_alone(path: Path) -> bool:
     return set(notebook.names) <= set(course.extensions)
 
 
-def _make(source: Path, report: Path, long: bool) -> tuple[bool, list[str]]:
+def _make(
+    source: Path, report: Path, long: bool, say: Callable[[str], None]
+) -> tuple[bool, list[str]]:
     # In a process of its own, so that the student's kernel is left exactly as it was.
     command = [sys.executable, "-P", "-m", "labkit", "report", str(source), "-o", str(report)]
-    finished = subprocess.run(
-        [*command, "--long"] if long else command,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-        check=False,
-    )
-    return finished.returncode == 0, finished.stderr.splitlines()
+    with TemporaryFile("w+", encoding="utf-8", errors="replace") as warnings:
+        with subprocess.Popen(
+            [*command, "--long"] if long else command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=warnings,
+            encoding="utf-8",
+            errors="replace",
+            env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+        ) as process:
+            for line in process.stdout or ():
+                if line.startswith("Note: ") and NO_ISOLATION not in line:
+                    say(line.removeprefix("Note: ").strip())
+        warnings.seek(0)
+        return process.returncode == 0, warnings.read().splitlines()
 
 
 def _ages(notebooks: list[Notebook]) -> str:

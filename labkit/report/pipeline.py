@@ -13,11 +13,12 @@ from labkit.content.tree import Document, Math, find
 from labkit.course.model import Course
 from labkit.files import InputError, write_atomically
 from labkit.notebook.model import Notebook
-from labkit.report.select.attachments import attachments, refuse_if_unmarkable
+from labkit.report.select.attachments import attachments, refuse_if_too_much, refuse_if_unmarkable
 from labkit.report.select.document import assemble
 from labkit.report.select.refresh import refreshed
 from labkit.report.select.sources import gather
 from labkit.report.select.states import closing_table
+from labkit.report.waiting import Wait
 from labkit.report.write.pdf import to_pdf, warm_up
 from labkit.report.write.seal import check_replaceable, sealed
 from labkit.standing.files import Files, files_to_carry
@@ -72,15 +73,20 @@ def _fonts(sources: list[Notebook]) -> list[Path]:
 def _document(
     sources: list[Notebook], course: Course, long: bool, execute: bool | None, *, mathml: bool
 ) -> tuple[Document, list[str]]:
+    wait = Wait()
     sources = sources if execute else [with_unfollowed(source, course) for source in sources]
     carried = {source: files_to_carry(source, course) for source in sources}
     if not mathml:  # before anything is run or typeset
-        refuse_if_unmarkable(attachments(carried))
+        refuse_if_too_much(carried)
     may_run = execute is not False and not all(source.is_untouched for source in sources)
     with ThreadPool(1) as beside:  # unlike an executor's, its thread does not hold up Ctrl+C
         table = beside.apply_async(closing_table, (carried, course, long, may_run))
-        document, warnings = _body(carried, course, long, execute, mathml=mathml)
+        document, warnings = _body(carried, course, long, execute, wait, mathml=mathml)
+        while not table.ready():
+            wait.say("Checking the exercises.")
+            table.wait(0.1)
         parts = (*document.parts, *table.get())
+    wait.say("Laying out the pages.")
     return replace(document, parts=parts), warnings
 
 
@@ -89,28 +95,27 @@ def _body(
     course: Course,
     long: bool,
     execute: bool | None,
+    wait: Wait,
     *,
     mathml: bool,
 ) -> tuple[Document, list[str]]:
-    warnings: list[str] = []
-    ready = {}
-    for source, files in carried.items():
-        is_aside = course.is_practice(source) and len(carried) > 1
-        if execute or (execute is None and not is_aside):
-            source, trouble = refreshed(source, course, long=long, wholly=bool(execute))
-            warnings += trouble
-        ready[source] = files
     with ExitStack() as engines, ThreadPoolExecutor(1) as meanwhile:
         started = meanwhile.submit(engines.enter_context, mathjax())
+        due = [each for each in carried if len(carried) == 1 or not course.is_practice(each)]
+        due = list(carried) if execute else due if execute is None else []
+        fresh, warnings = refreshed(due, course, wait.say, long=long, wholly=bool(execute))
+        ready = {fresh.get(source, source): files for source, files in carried.items()}
         document, about_cover = assemble(list(ready), course, long=long)
-        if any(find(Math, document)):
-            if not mathml:
-                meanwhile.submit(warm_up, document)
-            engine = started.result()
-            parts = tuple(typeset(part, engine, mathml=mathml) for part in document.parts)
-            document = replace(document, parts=parts)
-    parts = tuple(replace(part, blocks=fitted(part.blocks)) for part in document.parts)
-    document = replace(document, parts=parts, attachments=attachments(ready))
+        parts = list(document.parts)
+        has_maths = any(find(Math, document))
+        if has_maths and not mathml:
+            meanwhile.submit(warm_up, document)
+        attached = meanwhile.submit(attachments, ready)
+        for index, part in enumerate(parts):
+            wait.say(f"Typesetting the maths: {100 * index // len(parts)}% is done.")
+            part = typeset(part, started.result(), mathml=mathml) if has_maths else part
+            parts[index] = replace(part, blocks=fitted(part.blocks))
+    document = replace(document, parts=tuple(parts), attachments=attached.result())
     return with_remarks(document), about_cover + warnings
 
 

@@ -258,6 +258,7 @@ def test_ctrl_c_at_any_step_leaves_nothing_behind(tmp_path, monkeypatch, capfd, 
     (earlier := tmp_path / "report.pdf").write_bytes(sealed(b"%PDF-1.7\nstartxref\n0\n%%EOF"))
     files = {file: file.read_bytes() for file in tmp_path.iterdir()}
     children = set(psutil.Process().children())
+    monkeypatch.setattr("labkit.report.waiting._SECONDS_APART", float("inf"))
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert main(["report", str(path), "--execute", "-o", str(earlier)]) == 130

@@ -53,7 +53,7 @@ def test_the_command_warns_and_still_succeeds(tmp_path, capsys):
     said = capsys.readouterr()
     assert "”: the image “gone.png” was not found." in said.err
     assert "broken.ipynb is not a notebook" in said.err
-    assert said.out == f"Wrote {tmp_path / 'report.pdf'}\n"
+    assert said.out.splitlines()[-1] == f"Wrote {tmp_path / 'report.pdf'}"
     path.unlink()
     for bad in (tmp_path, path):
         assert main(["report", str(bad)]) == 2

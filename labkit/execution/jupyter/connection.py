@@ -11,6 +11,7 @@ import json
 import logging
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _SECONDS_TO_START = 60
 _SECONDS_OF_GRACE = 4  # for an interrupted cell to stop, or for the last of a cell's output
 _SECONDS_A_LOOK = 0.1  # how soon Ctrl+C, or the death of the kernel, is noticed
+_STARTING = threading.Lock()  # or two kernels might choose the same free port
 
 
 class KernelError(Exception):
@@ -105,9 +107,14 @@ class Connection:
 
 
 @contextmanager
-def new_kernel(files: Mapping[str, Path], variables: dict[str, str]) -> Iterator[Connection]:
-    """Start this Python as a kernel beside copies of `files`, and kill it on leaving."""
-    with signals_held() as signals, ExitStack() as stack:
+def new_kernel(
+    files: Mapping[str, Path], variables: dict[str, str], signals: list[int] | None = None
+) -> Iterator[Connection]:
+    """Start this Python as a kernel beside copies of `files`, and kill it on leaving.
+
+    Only the main thread hears of Ctrl+C, so any other needs the `signals` that it holds.
+    """
+    with signals_held() as own, ExitStack() as stack:
         # Imported here because most reports run nothing, and these are slow to load.
         from ipykernel.kernelspec import get_kernel_dict
         from jupyter_client.kernelspec import KernelSpecManager
@@ -132,7 +139,10 @@ def new_kernel(files: Mapping[str, Path], variables: dict[str, str]) -> Iterator
             **private_transport(),
         )
         try:
-            manager.start_kernel(cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            with _STARTING:
+                manager.start_kernel(
+                    cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+                )
         except RuntimeError as error:
             raise KernelError(error) from error
         stack.callback(manager.shutdown_kernel, now=True)
@@ -140,6 +150,6 @@ def new_kernel(files: Mapping[str, Path], variables: dict[str, str]) -> Iterator
         stack.callback(client.stop_channels)
         client.context.rcvhwm = 0  # no limit, or a burst of output would lose some of itself
         client.start_channels(stdin=False, hb=False, control=False)
-        connection = Connection(manager, client, signals)
+        connection = Connection(manager, client, own if signals is None else signals)
         connection.wait_until_ready()
         yield connection

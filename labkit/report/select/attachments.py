@@ -29,6 +29,16 @@ def attachments(carried: dict[Notebook, Files]) -> Attached:
     return tuple(attached.items())
 
 
+def refuse_if_too_much(carried: dict[Notebook, Files]) -> None:
+    """Refuse early. Slimming takes a while, so it is tried only if the files are too big whole."""
+    whole = [notebook.content for notebook in carried]
+    paths = [path for files in carried.values() for path in files.found.values()]
+    size = sum(map(len, whole)) + sum(path.stat().st_size for path in paths)
+    count = len(whole) + len(paths)
+    if count > archives.MAX_NOTEBOOKS or size > archives.MAX_FILE_BYTES:
+        refuse_if_unmarkable(attachments(carried))
+
+
 def refuse_if_unmarkable(attached: Attached, pdf: bytes = b"") -> None:
     """Refuse a report that marking would not read in full."""
     sizes = {name: len(content) for name, content in (*attached, ("the PDF itself", pdf))}

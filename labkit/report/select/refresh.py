@@ -1,22 +1,53 @@
 """Run a copy of a notebook where the report would otherwise lack something, or be out of date."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 
 from labkit.course.model import Course
-from labkit.execution.jupyter.rerun import run_copy
+from labkit.execution.jupyter.abridging import abridged
+from labkit.execution.jupyter.rerun import run_copies
 from labkit.notebook.cell import Cell
 from labkit.notebook.model import Notebook
+from labkit.notebook.numbering import figure_numbers
 from labkit.notebook.staleness import Staleness
 from labkit.standing.files import files_to_draw
 
 
 def refreshed(
-    notebook: Notebook, course: Course, *, long: bool, wholly: bool
-) -> tuple[Notebook, list[str]]:
-    """Return the notebook and warnings. Unless `wholly`, outputs that still stand are left."""
-    ran, warnings = _run_as_needed(notebook, course, long, wholly)
-    return _with_chosen_pictures(notebook, ran), warnings
+    notebooks: list[Notebook],
+    course: Course,
+    say: Callable[[str], None],
+    *,
+    long: bool,
+    wholly: bool,
+) -> tuple[dict[Notebook, Notebook], list[str]]:
+    """Return those that had to be run, each with what it has become, and warnings.
+
+    Unless `wholly`, outputs that still stand are left.
+    """
+    copies: dict[Notebook, tuple[Notebook, dict[int, str]]] = {}
+    for notebook in notebooks:
+        stale = {} if wholly else _stale(notebook, long)
+        if wholly or (notebook.was_never_run and (stale or not notebook.is_untouched)):
+            copies[notebook] = abridged(notebook, _printed(notebook, long), to_the_end=True), {}
+        elif stale:
+            copies[notebook] = abridged(notebook, stale, to_the_end=False), stale
+    files = {copy: files_to_draw(notebook) for notebook, (copy, _) in copies.items()}
+    fresh, warnings = {}, []
+    for notebook, (ran, trouble) in zip(copies, run_copies(files, course, say), strict=True):
+        copy, stale = copies[notebook]
+        warnings += trouble
+        if ran is copy:
+            continue  # it could not be run
+        if stale:
+            ran, trouble = _with_redrawn(notebook, ran, stale)
+            warnings += trouble
+        else:
+            pairs = zip(ran.cells, notebook.cells, strict=True)
+            ran = replace(ran, cells=tuple(replace(new, source=old.source) for new, old in pairs))
+        fresh[notebook] = _with_chosen_pictures(notebook, ran)
+    return fresh, warnings
 
 
 def _with_chosen_pictures(notebook: Notebook, ran: Notebook) -> Notebook:
@@ -38,19 +69,12 @@ def _with_chosen_pictures(notebook: Notebook, ran: Notebook) -> Notebook:
     return replace(ran, content=json.dumps(saved, indent=1).encode())
 
 
-def _run_as_needed(
-    notebook: Notebook, course: Course, long: bool, wholly: bool
+def _with_redrawn(
+    notebook: Notebook, ran: Notebook, stale: dict[int, str]
 ) -> tuple[Notebook, list[str]]:
-    if notebook.is_untouched and not wholly and not _stale(notebook, long):
-        return notebook, []
-    if notebook.was_never_run or wholly:
-        return run_copy(notebook, course, files_to_draw(notebook))
-    if not (stale := _stale(notebook, long)):
-        return notebook, []
-    ran, warnings = run_copy(notebook, course, files_to_draw(notebook))
-    cells = list(notebook.cells)
+    cells, warnings = list(notebook.cells), []
     for number, reason in stale.items():
-        if ran is not notebook and (outputs := ran.cells[number - 1].outputs):
+        if outputs := ran.cells[number - 1].outputs:
             before = cells[number - 1]
             cells[number - 1] = replace(before, outputs=outputs, unfollowed="")
             if before.unfollowed and _pictures(before) == _pictures(cells[number - 1]):
@@ -62,12 +86,29 @@ def _run_as_needed(
     return replace(notebook, cells=tuple(cells)), list(dict.fromkeys(warnings))
 
 
+def _printed(notebook: Notebook, long: bool) -> set[int]:
+    """List the cells whose outputs the report may print, count or carry."""
+    numbers = figure_numbers(notebook, {})
+    return {
+        cell.number
+        for cell in notebook.cells
+        if not (notebook.originals and cell.role)
+        or _is_shown(cell, long)
+        or cell.lacks_chosen_pictures
+        or len(numbers[cell.number]) < cell.code.draws
+    }
+
+
+def _is_shown(cell: Cell, long: bool) -> bool:
+    return (cell.role != "lesson" or cell.is_edited) and cell.is_due(long)
+
+
 def _stale(notebook: Notebook, long: bool) -> dict[int, str]:
     """List the stale cells of labkit's own figures that the report needs."""
     staleness, found = Staleness(notebook), {}
     for cell in notebook.cells:
         is_figure = cell.code.draws or any(output.caption for output in cell.outputs)
-        is_shown = (cell.role != "lesson" or cell.is_edited) and cell.is_due(long)
+        is_shown = _is_shown(cell, long)
         if is_figure and is_shown and (stale := staleness.of_figure(cell)):
             found[cell.number] = f"{stale} since a figure was drawn"
         elif is_shown and cell.lacks_chosen_pictures:
