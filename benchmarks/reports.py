@@ -2,10 +2,14 @@
 
 Both get one executed notebook, made of the cells of the worked long report. It is stripped of its
 roles, so that both print every cell. nbconvert needs XeLaTeX and pandoc.
+
+A second table has the waits in the worked lab itself. The button runs the command, so its time is
+the command's, with the check of the exercises, and less that of saving the notebooks.
 """
 
 import base64
 import io
+import json
 import os
 import re
 import shutil
@@ -13,6 +17,7 @@ import statistics
 import subprocess
 import sys
 import time
+from copy import deepcopy
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,17 +28,23 @@ import PIL.Image
 import pypdf
 from nbformat import v4
 
-from benchmarks.worked import executed
+from benchmarks.worked import executed, filled_in
 from labkit.content.delimiters import maths_in_markdown
 from tests.masters import tags
 
 Cell = dict
 LENGTHS = (1, 2, 5, 10)
-# The longer reports show only how the time grows, so they take part in the first few turns.
-REPEATS, LONG_REPEATS = 9, 3
+# The longer reports show only how the time grows, so they take part in the first turn alone.
+REPEATS, LONG_REPEATS, LAB_REPEATS = 3, 1, 2
 
 
 def main() -> None:
+    _beside_nbconvert()
+    print()
+    _in_the_lab()
+
+
+def _beside_nbconvert() -> None:
     cells = [
         cell
         for notebook in executed().values()
@@ -64,12 +75,48 @@ def main() -> None:
         _row("nbconvert --to pdf", 1, Path(scratch) / "peer.pdf", seconds[0], ratio)
 
 
+def _in_the_lab() -> None:
+    notebooks = filled_in()
+    name = "02_jacobians"
+    stale = deepcopy(notebooks[name])
+    figure = [cell for cell in stale["cells"] if "figure" in tags(cell)][1]
+    figure["source"] = figure["source"].replace('xlabel="y"', 'xlabel="Y"')
+    with TemporaryDirectory() as scratch:
+        lab, one, edited = (Path(scratch) / each for each in ("lab", "one", "edited"))
+        for folder, held in (
+            (lab, notebooks),
+            (one, {name: notebooks[name]}),
+            (edited, {name: stale}),
+        ):
+            folder.mkdir()
+            for stem, notebook in held.items():
+                (folder / f"{stem}.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+        commands = {
+            "From button to PDF, short report": (lab,),
+            "From button to PDF, long report": (lab, "--long"),
+            "`--execute` on four notebooks, short report": (lab, "--execute"),
+            "`--execute` on four notebooks, long report": (lab, "--long", "--execute"),
+            "One notebook, up to date": (one, "--long"),
+            "The same, with one stale figure": (edited, "--long"),
+            "The same, with `--execute`": (one, "--long", "--execute"),
+        }
+        times: dict[str, list[float]] = {wait: [] for wait in commands}
+        for _ in range(LAB_REPEATS):
+            for wait, arguments in commands.items():
+                redrawn = int(edited in arguments)
+                times[wait].append(_time("labkit", "report", *arguments, redrawn=redrawn))
+    print("| Wait | Seconds |")
+    print("|---|--:|")
+    for wait, each in times.items():
+        print(f"| {wait} | {statistics.median(each):.2f} |")
+
+
 def _row(tool: str, length: int, pdf: Path, seconds: float, comparison: str) -> None:
     pages = len(pypdf.PdfReader(pdf).pages)
     print(f"| {tool} | {length}× | {pages} | {seconds:.2f} | {comparison} |", flush=True)
 
 
-def _time(module: str, *arguments: object) -> float:
+def _time(module: str, *arguments: object, redrawn: int | None = None) -> float:
     # Bytecode is cached by the first run, or the tool with more to import would be judged unfairly.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     if find_spec("pypandoc"):
@@ -78,8 +125,13 @@ def _time(module: str, *arguments: object) -> float:
     command = [sys.executable, "-m", module, *map(str, arguments)]
     start = time.perf_counter()
     done = subprocess.run(command, env=environment, capture_output=True, check=True)
-    assert module != "labkit" or not done.stderr, done.stderr.decode()
-    return time.perf_counter() - start
+    seconds, warnings = time.perf_counter() - start, done.stderr.decode()
+    if redrawn is not None:  # a worked lab has no name on its cover, which brings a warning
+        assert warnings.count("so it was run again") == redrawn, warnings
+        assert warnings.count("Warning: 0") == redrawn, warnings
+    elif module == "labkit":
+        assert not warnings, warnings
+    return seconds
 
 
 def _write(path: Path, cells: list[Cell], length: int) -> Path:

@@ -1,5 +1,7 @@
 """The masters of the default edition, run and as plain JSON, without their optional tasks."""
 
+import functools
+
 import nbformat
 from nbclient import NotebookClient
 
@@ -7,6 +9,7 @@ from labkit.notebook.reading import read_notebook
 from tests.masters import COURSE, MASTERS, handed_out
 
 
+@functools.cache
 def executed() -> dict[str, nbformat.NotebookNode]:
     notebooks = {}
     for name in COURSE.notebooks:
