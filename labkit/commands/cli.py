@@ -351,10 +351,11 @@ def _try_course(course: "Course", record: "Record", is_whole: bool) -> bool:
     faults = []
     trials = try_notebooks(course, due)
     for trial in tqdm(trials, "Trying", len(due), unit=" notebooks", disable=None if due else True):
-        faults += trial.faults
-        if unfollowed := record.unfollowed(trial.name, trial.inputs):
+        if trial.faults:
+            faults += trial.faults
+        elif unfollowed := record.unfollowed(trial.name, trial.inputs):
             tqdm.write(f"{trial.name} is tried every time, since it uses {unfollowed[0]}.")
-        elif not trial.faults and not record.has_course_changed():
+        elif not record.has_course_changed():
             record.remember(trial.name, trial.inputs)
     if record.has_course_changed():
         faults.append("The course or labkit changed while it was being tried. Check again.")
