@@ -18,6 +18,8 @@ from labkit.notebook.reading import read_notebook
 # Tells a kernel that labkit started which course it is in, wherever its notebook lies.
 VARIABLE = "LABKIT_COURSE"
 
+Editions = dict[tuple[Path, str], Course]
+
 
 class NoSuchCourse(InputError):
     """There is nothing at the place given, as opposed to a course with a fault."""
@@ -60,8 +62,13 @@ def course_around(folder: Path) -> Course | None:
     return None
 
 
-def course_for(notebooks: list[Notebook], given: Course | None) -> tuple[Course, list[Notebook]]:
-    """Settle the course and the edition of some notebooks, and return them recognised."""
+def course_for(
+    notebooks: list[Notebook], given: Course | None, seen: Editions | None = None
+) -> tuple[Course, list[Notebook]]:
+    """Settle the course and the edition of some notebooks, and return them recognised.
+
+    Calls that share `seen` read each edition's notebooks only once.
+    """
     stamps = {notebook.course for notebook in notebooks} - {""}
     candidates = [given] if given else [course_around(notebooks[0].path.parent), built_in()]
     course = next((c for c in candidates if c and (not stamps or c.name in stamps)), None)
@@ -74,6 +81,8 @@ def course_for(notebooks: list[Notebook], given: Course | None) -> tuple[Course,
     editions = [course] if course.chosen else map(course.in_edition, course.editions)
     tried = []
     for edition in editions:
+        if seen is not None:
+            edition = seen.setdefault((edition.folder, edition.edition), edition)
         known = [recognise(each, edition) for each in notebooks]
         foreign = sum(bool(elsewhere(each, edition)) for each in known)
         # The notebooks that editions share differ only in their wording.

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
+from tqdm import tqdm
+
 from labkit.commands.bench.table import Bench, Room
 from labkit.course.comparison import out_of_date
-from labkit.course.finding import course_for
+from labkit.course.finding import Editions, course_for
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
 from labkit.execution.limits import Limits
@@ -28,16 +30,17 @@ def check(paths: list[Path], long: bool, limits: Limits, course: Course | None) 
     students = _by_student(paths)
     with ExitStack() as stack:
         runners: dict[object, Runner] = {}
+        seen: Editions = {}
 
         def bench(own: list[Path]) -> Bench:
-            return _check(own, long, limits, course, runners, stack)
+            return _check(own, long, limits, course, seen, runners, stack)
 
         if len(students) < 2:
             return bench([path for own in students.values() for path in own])
         if missing := [path for path in paths if not path.exists()]:
             raise InputError(f"{missing[0]} does not exist.")
         top, benches, refusals = Path(os.path.commonpath(list(students))), {}, {}
-        for folder, own in students.items():
+        for folder, own in tqdm(students.items(), "Checking", unit=" students", disable=None):
             name = printable(folder.name if folder == top else str(folder.relative_to(top)))
             try:
                 benches[name] = bench(own)
@@ -80,11 +83,12 @@ def _check(
     long: bool,
     limits: Limits,
     given: Course | None,
+    seen: Editions,
     runners: dict[object, Runner],
     stack: ExitStack,
 ) -> Bench:
     notebooks, damaged = read_notebooks(paths)
-    course, notebooks = course_for(notebooks, given)
+    course, notebooks = course_for(notebooks, given, seen)
     files = [each for each in notebooks if set(each.names) & set(course.names)]
     held = {name for each in files for name in each.names}
     skipped: list[str] = []
