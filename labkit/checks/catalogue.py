@@ -115,9 +115,13 @@ class Catalogue(Mapping[str, Exercise]):
 
     def _likeliest_first(self, name: str) -> list[str]:
         quoted = f'"{name}"'.encode()
-        return sorted(
-            self._notebooks, key=lambda n: quoted not in self._sources.get(f"{n}.py", b"")
-        )
+
+        def remoteness(notebook: str) -> tuple[bool, bool]:
+            # Two notebooks may provide one name, and a sandbox can load no file that it lacks.
+            is_loaded = f"{self._package}.{notebook}" in sys.modules
+            return quoted not in self._sources.get(f"{notebook}.py", b""), not is_loaded
+
+        return sorted(self._notebooks, key=remoteness)
 
     def _listed(self, notebook: str, name: str, kind: type) -> list[Any]:
         listed = self._declared(notebook, name, [])

@@ -7,8 +7,10 @@ import pytest
 from labkit.authoring import trial
 from labkit.authoring.record import CACHE
 from labkit.authoring.trial import Trial, try_notebook
+from labkit.checks.catalogue import Catalogue
 from labkit.commands.cli import main
-from tests.courses import CELLS, CHECKS, built_course, cell, contents, edit, write_course
+from labkit.course.settings import read_course
+from tests.courses import CELLS, CHECKS, SETTINGS, built_course, cell, contents, edit, write_course
 
 
 def test_a_new_course_is_sound_and_is_tried_again_only_when_asked(tmp_path, capsys):
@@ -84,3 +86,13 @@ def test_what_only_running_shows_is_named(tmp_path, cells, checks, faults):
     course = built_course(tmp_path, cells=CELLS + cells, checks=checks, more=more)
     found = "\n".join(try_notebook(course, "lowpass"))
     assert [fault for fault in faults if fault not in found] == []
+
+
+def test_a_name_that_two_notebooks_provide_is_found_without_loading_the_other(tmp_path):
+    settings = SETTINGS.replace('["lowpass"]', '["other", "lowpass"]')
+    more = {"checks/other.py": 'raise PermissionError("signal")'}
+    checks = CHECKS + 'PROVIDED = {"signal": 7}'
+    course = read_course(write_course(tmp_path, checks=checks, settings=settings, more=more))
+    exercises = Catalogue(course)
+    exercises.of("lowpass")  # as the sandbox does before it is shut
+    assert exercises.provided("signal") == 7
