@@ -16,7 +16,7 @@ import subprocess
 import sys
 import time
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[30, 300])
     parser.add_argument("--peer", default=sys.executable, metavar="PYTHON")
-    parser.add_argument("--peer-size", type=int, default=6)
+    parser.add_argument("--peer-size", type=int, default=3)
     options = parser.parse_args(arguments)
     worked = filled_in()
     most, smallest = usable_processors(), min(options.sizes)
@@ -48,12 +48,15 @@ def main(arguments: Sequence[str] = ()) -> None:
     with TemporaryDirectory() as scratch:
         ours, theirs = {}, {}
         for size in sorted(options.sizes):
-            download = _download(Path(scratch) / f"{size}.zip", worked, size)
+            download = _download(Path(scratch) / f"{size}.zip", worked, range(size))
             for jobs in sorted({1, most}) if size == smallest else [most]:
                 output = Path(scratch) / f"marks-{size}-{jobs}"
                 each = _row("labkit mark", size, jobs, *_labkit(download, output, size, jobs))
                 ours.setdefault(jobs, each)
         _row("labkit mark, nothing changed", size, most, *_labkit(download, output, size, most))
+        size += 1
+        _download(download, worked, [size - 1])
+        _row("labkit mark, one of them late", size, most, *_labkit(download, output, size, most))
 
         if subprocess.run([options.peer, "-c", "import nbgrader"], capture_output=True).returncode:
             print("\nnbgrader is not installed, so it was not measured.")
@@ -92,9 +95,9 @@ def _passes_due(size: int) -> int:
     return len(MARKED) * size - len(range(0, size, 3))
 
 
-def _download(path: Path, worked: dict[str, Notebook], size: int) -> Path:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for k in range(size):
+def _download(path: Path, worked: dict[str, Notebook], students: Iterable[int]) -> Path:
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for k in students:
             for name, notebook in worked.items():
                 entry = f"Student {k}_{k + 1}_assignsubmission_file/{name}.ipynb"
                 archive.writestr(entry, json.dumps(_own_copy(notebook, k)))

@@ -281,9 +281,7 @@ def _mark(options: argparse.Namespace) -> int:
         solutions=options.solutions,
         earlier_cohort=options.earlier,
         jobs=options.jobs,
-        progress=lambda steps, total: tqdm(
-            steps, "Checking", total, unit=" students", disable=None
-        ),
+        progress=lambda steps, doing, total: tqdm(steps, doing, total, leave=False, disable=None),
     )
     print(outcome.as_text(), flush=True)
     return open_jupyterlab(options.output, "marking.ipynb") if options.open else 0

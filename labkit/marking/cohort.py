@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,6 +25,7 @@ from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.scale import read_scale
 from labkit.marking.moodle.upload import has_offered
 from labkit.marking.moodle.worksheet import read_worksheet
+from labkit.marking.progress import Progress, unseen
 from labkit.marking.results import Published, publish
 from labkit.marking.source import course_to_mark
 from labkit.marking.submissions import pool
@@ -75,17 +76,17 @@ def mark_cohort(
     solutions: Path | None = None,
     earlier_cohort: Path | None = None,
     jobs: int | None = None,
-    progress: Callable[[Iterator[bool], int], Iterable[bool]] = lambda steps, _: steps,
+    progress: Progress = unseen,
 ) -> Outcome:
     """Mark a folder or a Moodle zip. Whatever can be refused is refused before any code runs."""
     folder = Folder(output)
     earlier = folder.cohort() if output.is_dir() else None
     own, source, notices = course_to_mark(course, folder, earlier, download)
+    scope = replace(scope, extensions=extensions_called(own, scope.extensions))
     exercises = Catalogue(own)
     # A faulty declaration must stop the run, not be blamed on every student.
-    if faults := [fault for name in own.paths for fault in exercises.faults(name)]:
+    if faults := [fault for name in scope.notebooks(own) for fault in exercises.faults(name)]:
         raise InputError("\n".join(faults))
-    scope = replace(scope, extensions=extensions_called(own, scope.extensions))
     if earlier and not scope.covers(earlier.scope) and has_offered(folder):
         raise InputError(
             f"Grades have been written here for more work: {earlier.scope}. Give the same --long "
@@ -118,8 +119,9 @@ def mark_cohort(
         (folder.records / "checks").mkdir(parents=True, exist_ok=True)
         folder = folder.with_course(own)
         jobs = min(jobs or pool.usable_processors(), pool.MAX_JOBS)
-        with closing(pool.assess_all(submissions, folder, scope, limits, jobs)) as steps:
-            checked = sum(progress(steps, len(submissions)))
+        changed = pool.out_of_date(submissions, folder, scope, limits, progress)
+        with closing(pool.assess_all(changed, folder, scope, limits, jobs)) as steps:
+            checked = sum(1 for _ in progress(steps, "Checking", len(changed)))
         if not earlier and (problem := _other_course(submissions, folder)):
             if not had_scheme:
                 (output / "scheme.toml").unlink()
@@ -127,7 +129,7 @@ def mark_cohort(
                 f"Nobody's work is for {own}. {problem} Give that course with --course."
             )
         _refuse_if_scattered(submissions, folder, download)
-        keep_sources(folder, masters, earlier_cohort)
+        keep_sources(folder, scope, masters, earlier_cohort)
         saved = {s.student.key: time.isoformat() for s in submissions if (time := last_saved(s))}
         students = [submission.student for submission in submissions]
         folder.save_cohort(Cohort(students, scope, str(masters or ""), source, saved, rubrics))
@@ -138,7 +140,7 @@ def mark_cohort(
         # Jupyter does not save a read-only notebook, so two markers cannot clash over it.
         with suppress(OSError):  # it may be another marker's, or on a drive with no permissions
             (output / "marking.ipynb").chmod(0o444)
-        return Outcome(checked, notices, publish(folder, send))
+        return Outcome(checked, notices, publish(folder, send, progress=progress))
 
 
 def _refuse_unless_ours(folder: Folder, download: Path, worksheet: Path | None) -> None:

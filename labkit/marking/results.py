@@ -14,6 +14,7 @@ from labkit.marking.marks.totals import changed_totals, remember_totals
 from labkit.marking.marks.typed_marks import take_typed_marks
 from labkit.marking.moodle.feedback import feedback_zip
 from labkit.marking.moodle.upload import GRADES, Upload, write_grades
+from labkit.marking.progress import Progress, unseen
 
 _SHEETS = (".csv", ".txt", ".xlsx", ".xls", ".ods", ".numbers")
 _MOST_LINES = 10
@@ -43,12 +44,14 @@ class Published:
         return "\n".join(lines)
 
 
-def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Published:
+def publish(
+    folder: Folder, send: Collection[str] = (), marker: str = "", progress: Progress = unseen
+) -> Published:
     journal = Journal(folder)
     typed = take_typed_marks(folder, journal, marker)
-    book = open_gradebook(folder, journal)
+    book = open_gradebook(folder, journal, progress)
     write_sheet(book, typed.separator)
-    lists = {"Totals that have changed": changed_totals(book)} | summary.attention(book)
+    lists = {"Totals that have changed": changed_totals(book)} | summary.attention(book, progress)
     # Excel urges its users to save a CSV file as a workbook.
     copies = (path.name for path in folder.path.glob("marks*") if path.suffix.lower() in _SHEETS)
     lists["Not read, since only marks.csv is"] = sorted(set(copies) - {"marks.csv"})
@@ -62,7 +65,7 @@ def publish(folder: Folder, send: Collection[str] = (), marker: str = "") -> Pub
     lists |= typed.lists
     write_atomically(folder.path / "results.json", _results(book))
     write_atomically(
-        folder.path / "feedback.zip", feedback_zip(book, upload.held if upload else ())
+        folder.path / "feedback.zip", feedback_zip(book, upload.held if upload else (), progress)
     )
     text = summary.as_markdown(book, lists)
     write_atomically(folder.path / "summary.md", text.encode("utf-8", "replace"))

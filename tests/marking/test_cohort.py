@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,6 +33,7 @@ from tests.marking.making import (
     worked,
     write_files,
     write_rows,
+    zipped,
 )
 from tests.marking.test_results import finish, listed
 from tests.masters import COURSE, MASTERS
@@ -119,17 +121,43 @@ def test_a_stopped_run_leaves_nothing_behind_and_is_resumed(tmp_path, capsys, ho
 def test_a_submission_that_ends_its_worker_is_left_to_a_marker(tmp_path):
     write_files(tmp_path / "in", {f"{name}/a.ipynb": "" for name in ("ada", "ben", "cy")})
 
-    def kill_the_worker_once(steps, _):
-        yield next(steps)
-        [worker] = multiprocessing.active_children()
-        worker.kill()
-        worker.join()
+    def kill_the_worker_once(steps, doing, _):
+        if doing == "Checking":
+            yield next(steps)
+            [worker] = multiprocessing.active_children()
+            worker.kill()
+            worker.join()
         yield from steps
 
     settings = (tmp_path / "in", tmp_path / "marks", Scope(), Limits(isolated=False))
     rows = mark_cohort(*settings, jobs=1, progress=kill_the_worker_once).published.book.rows
     assert ["too long" in row.record.problems[0] for row in rows] == [False, True, False]
     assert all(mark.value is None for mark in rows[1].marks.values() if mark.out_of)
+
+
+def test_a_rerun_checks_only_what_is_new_even_if_a_change_keeps_the_zips_checksums(tmp_path):
+    def run(files):
+        entries = {f"{name}/a.txt": text for name, text in files.items()}
+        (tmp_path / "in.zip").write_bytes(zipped(entries, zipfile.ZIP_STORED))
+        counts = {}
+
+        def progress(steps, doing, total):
+            counts[doing] = total
+            return steps
+
+        settings = (tmp_path / "in.zip", tmp_path / "marks", Scope(), Limits(isolated=False))
+        checked = mark_cohort(*settings, jobs=1, progress=progress).checked
+        assert (counts["Checking"], counts["Writing feedback"]) == (checked, len(files))
+        return checked
+
+    # Adding CRC-32's own polynomial changes the bytes, and neither their number nor their CRC.
+    first, second = bytes(5), bytes.fromhex("410671db01")
+    assert zlib.crc32(first) == zlib.crc32(second)
+    assert run({"ben": first, "cy": first}) == 2
+    assert run({"ben": first, "cy": first}) == 0
+    assert run({"ada": "late", "ben": second, "cy": first}) == 2
+    [kept] = (tmp_path / "marks" / "submissions").glob("ben-*/a.txt")
+    assert kept.read_bytes() == second
 
 
 def test_without_isolation_nothing_runs_unless_the_marker_says_so(tmp_path, monkeypatch, capsys):

@@ -17,6 +17,7 @@ from labkit.marking.marks.rubric import (
     within,
 )
 from labkit.marking.marks.scheme import ADJUSTMENT, MAX_POINTS, OtherItem, read_scheme
+from labkit.marking.progress import Progress, unseen
 from labkit.marking.submissions.layouts import Student
 from labkit.notebook.model import Item
 from labkit.standing.states import BY_HAND, WRITTEN
@@ -249,13 +250,15 @@ def _automatic(finding: Finding, out_of: float) -> float | None:
     return out_of if finding.status == Status.PASSED else 0
 
 
-def open_gradebook(folder: Folder, journal: Journal | None = None) -> Gradebook:
+def open_gradebook(
+    folder: Folder, journal: Journal | None = None, progress: Progress = unseen
+) -> Gradebook:
     cohort = folder.cohort()
     if cohort is None:
         raise InputError(f"{folder.path} holds no marking. Run labkit mark first.")
     points = read_scheme(folder.path / "scheme.toml", folder.course, cohort.scope)
     rows, checked = [], {item.name for item in points if item.notebook}
-    for student in cohort.students:
+    for student in progress(cohort.students, "Reading the checks", len(cohort.students)):
         record = folder.record(student)
         if record is None or not checked <= record.findings.keys():
             raise InputError(f"{student} has not been checked yet. Run labkit mark again.")

@@ -1,6 +1,6 @@
 """Write marks.csv, and remember what was written so that a marker's edits can be told apart."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -74,7 +74,7 @@ def write_sheet(book: Gradebook, separator: str) -> None:
         ],
     )
     # It starts with a letter so that no spreadsheet takes it for a number or a date.
-    code = f"r{digest(asdict(revision))[:10]}"
+    code = f"r{digest(records.as_dict(revision))[:10]}"
     records.save(revision_path(book.folder, code), revision)
 
     *leading, row_code = COLUMNS

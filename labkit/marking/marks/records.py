@@ -11,10 +11,10 @@ import math
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from pathlib import Path
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from labkit.course.copies import keep_copy, read_copy
 from labkit.course.finding import built_in
@@ -29,7 +29,7 @@ from labkit.standing.verdicts import Run
 FORMAT = 3
 RESUBMITTED = "The submission has changed since marking began."
 Stored = TypeVar("Stored")
-_fields_of = functools.cache(get_type_hints)
+_fields_of: Callable[[Any], dict[str, Any]] = functools.cache(get_type_hints)
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +136,14 @@ class Folder:
 
 
 def save(path: Path, stored: Any) -> None:
-    write_atomically(path, json.dumps({"format": FORMAT} | asdict(stored)).encode())
+    write_atomically(
+        path, json.dumps({"format": FORMAT} | as_dict(stored), default=as_dict).encode()
+    )
+
+
+def as_dict(stored: Any) -> dict[str, Any]:
+    """Give a dataclass's fields. Unlike `asdict`, it does not stop to copy what they hold."""
+    return {name: getattr(stored, name) for name in _fields_of(type(stored))}
 
 
 def load(
@@ -146,7 +153,7 @@ def load(
         fields = json.loads(path.read_bytes())
         if fields.pop("format") > FORMAT:
             raise InputError(f"{path} is from a newer labkit. Upgrade labkit.")
-        stored: Stored = _built(kind, migrate(path, fields) if migrate else fields)
+        stored: Stored = _builder(cast("Any", kind))(migrate(path, fields) if migrate else fields)
         return stored
     except FileNotFoundError:
         return None
@@ -161,26 +168,41 @@ def load(
         raise InputError(f"{path} is damaged. Restore it from a backup, or delete it.") from error
 
 
-def _built(kind: Any, value: Any) -> Any:
-    """Turn JSON back into the annotated type, or raise if it does not fit."""
-    container, parts = get_origin(kind), get_args(kind)
+@functools.cache
+def _builder(kind: Any) -> Callable[[Any], Any]:
+    """Make a function that turns JSON into the annotated type, or raises if it does not fit."""
     if isinstance(kind, type) and is_dataclass(kind):
-        absent = set(migrations.ADDED_FIELDS).difference(value)
-        fields = _fields_of(kind).items()
-        return kind(**{k: _built(part, value[k]) for k, part in fields if k not in absent})
+        fields = [(name, _builder(part)) for name, part in _fields_of(kind).items()]
+        added = migrations.ADDED_FIELDS
+        return lambda value: kind(
+            **{k: build(value[k]) for k, build in fields if k in value or k not in added}
+        )
+    if (container := get_origin(kind)) is None:
+        # Most students are told the same things, and one copy of each serves a whole cohort.
+        plain: dict[type, Callable[[Any], Any]] = {str: sys.intern, float: _finite}
+        return plain.get(kind, functools.partial(_exactly, kind))
+    parts = [_builder(part) for part in get_args(kind) if part is not ...]
     if container is UnionType:
-        return None if value is None else _built(parts[0], value)
+        return lambda value: None if value is None else parts[0](value)
     if container is dict:
-        return {name: _built(parts[1], item) for name, item in value.items()}
-    if container and isinstance(value, list):
-        kinds = parts[:1] * len(value) if container is list or ... in parts else parts
-        return container(_built(*pair) for pair in zip(kinds, value, strict=True))
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
-        return value
-    if kind is float or type(value) is not kind:
+        return lambda value: {name: parts[1](item) for name, item in value.items()}
+    if container is list or ... in get_args(kind):
+        return lambda value: container(map(parts[0], _exactly(list, value)))
+    return lambda value: tuple(
+        [build(item) for build, item in zip(parts, _exactly(list, value), strict=True)]
+    )
+
+
+def _exactly(kind: type, value: Any) -> Any:
+    if type(value) is not kind:
         raise TypeError(value)
-    # Most students are told the same things, and one copy of each serves a whole cohort.
-    return sys.intern(value) if kind is str else value
+    return value
+
+
+def _finite(value: Any) -> Any:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise TypeError(value)
+    return value
 
 
 @functools.lru_cache(maxsize=8192)

@@ -1,6 +1,6 @@
 """The texts that an answer might be copied from: the model answers, and an earlier cohort's."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +9,7 @@ from labkit.course.model import Course
 from labkit.files import InputError
 from labkit.files.text import printable
 from labkit.marking.marks import records
+from labkit.marking.marks.scope import Scope
 from labkit.notebook.reading import notebooks_under
 from labkit.notebook.rubric import without_rubric
 from labkit.standing.work import read_script
@@ -34,10 +35,13 @@ def read_sources(folder: records.Folder) -> Sources:
     return Sources()
 
 
-def keep_sources(folder: records.Folder, masters: Path | None, earlier: Path | None) -> None:
+def keep_sources(
+    folder: records.Folder, scope: Scope, masters: Path | None, earlier: Path | None
+) -> None:
     """Read whichever folders are given. What was read from the other last time is kept."""
     kept, models, others = read_sources(folder), Texts(), Texts()
-    for _, label, text in _answers(masters, folder.course):
+    unmarked = set(folder.course.paths) - set(scope.notebooks(folder.course))
+    for _, label, text in _answers(masters, folder.course, unmarked):
         models[label] = {MODEL: without_rubric(text)}
     for file, label, text in _answers(earlier, folder.course):
         whose = printable(file.removeprefix("submissions/").partition("/")[0])
@@ -56,9 +60,13 @@ def refuse_unless_cohort(earlier: Path, own: list[Path]) -> None:
         )
 
 
-def _answers(top: Path | None, course: Course) -> Iterator[tuple[str, str, str]]:
+def _answers(
+    top: Path | None, course: Course, skipped: Collection[str] = ()
+) -> Iterator[tuple[str, str, str]]:
     for path in notebooks_under(top) if top else ():
         assert top
+        if path.stem in skipped:
+            continue
         with suppress(InputError):  # a damaged notebook was dealt with in its own year
             script = read_script(top, path.relative_to(top).as_posix(), course)
             for label, cells in script.answers.items():

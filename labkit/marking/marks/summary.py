@@ -10,6 +10,8 @@ from labkit.checks.verdict import Status
 from labkit.marking.marks.copying import outside_matches, similar_pairs
 from labkit.marking.marks.gradebook import Gradebook, number
 from labkit.marking.marks.sources import read_sources
+from labkit.marking.progress import Progress, unseen
+from labkit.notebook.model import Item
 from labkit.standing.states import BY_HAND, State, commonest
 
 _LONGEST_BAR = 30
@@ -20,7 +22,7 @@ def commonest_mistakes(book: Gradebook) -> list[tuple[int, str, State]]:
     return commonest((name, mark.finding) for row in book.rows for name, mark in row.marks.items())
 
 
-def attention(book: Gradebook) -> dict[str, list[str]]:
+def attention(book: Gradebook, progress: Progress = unseen) -> dict[str, list[str]]:
     """List, under headings, the students whose submissions need a marker's eye."""
     lists: dict[str, list[str]] = {"To mark by hand": [], "Flagged": [], "To look at again": []}
     for row in book.rows:
@@ -33,17 +35,19 @@ def attention(book: Gradebook) -> dict[str, list[str]]:
         for lines, found in zip(lists.values(), notes, strict=True):
             more = f" And {len(found) - 8} more." if len(found) > 8 else ""
             lines += [f"{row.student}: {' | '.join(found[:8])}{more}"] if found else []
-    pairs = (pair for item in book.points for pair in similar_pairs(book, item))
+    sources, written = read_sources(book.folder), [item for item in book.points if item.written]
+    pairs, matches = [], {}
+    for item in progress(written, "Comparing answers", len(written)):
+        pairs += similar_pairs(book, item)
+        matches[item] = outside_matches(book, item, sources)
     lists["Nearly the same answers, for you to compare"] = [
         f"{p.item.title}: {p.rows[0].student} and {p.rows[1].student}, {p.share:.0%}" for p in pairs
     ]
-    lists["Nearly the same as a model answer or an earlier cohort's"] = _borrowed(book)
+    lists["Nearly the same as a model answer or an earlier cohort's"] = _borrowed(book, matches)
     return lists
 
 
-def _borrowed(book: Gradebook) -> list[str]:
-    sources = read_sources(book.folder)
-    matches = {item: outside_matches(book, item, sources) for item in book.points if item.written}
+def _borrowed(book: Gradebook, matches: dict[Item, dict[str, tuple[str, float]]]) -> list[str]:
     lines = []
     for row in book.rows:
         titles = defaultdict(list)

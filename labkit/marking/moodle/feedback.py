@@ -10,6 +10,7 @@ from labkit.content import tree
 from labkit.files.archives import safe_path, zipped
 from labkit.marking.desk_ui.cell_html import as_html, with_maths
 from labkit.marking.marks.gradebook import Gradebook, Mark, Row, number
+from labkit.marking.progress import Progress, unseen
 from labkit.standing.states import BY_HAND, WRITTEN
 
 _STYLE = """
@@ -22,7 +23,7 @@ td p { margin: 0 0 .3em; white-space: pre-wrap; overflow-wrap: anywhere }
 """
 
 
-def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
+def feedback_zip(book: Gradebook, held: Collection[str], progress: Progress = unseen) -> bytes:
     """Leave out the students in `held`, and any whose marking is not finished.
 
     A page has the checks' diagnoses and the markers' words, and none of the notes to a marker.
@@ -31,7 +32,7 @@ def feedback_zip(book: Gradebook, held: Collection[str]) -> bytes:
     used: set[str] = set()
     marks = (mark for row in book.rows if not row.left for mark in row.marks.values())
     comments = _typeset({line for mark in marks for line in _explanation(mark)})
-    for position, row in enumerate(book.rows, 1):
+    for position, row in enumerate(progress(book.rows, "Writing feedback", len(book.rows)), 1):
         if row.left or row.student.key in held:
             continue
         name = f"{row.student.prefix or safe_path(row.student.name)}_feedback.html"

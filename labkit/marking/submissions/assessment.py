@@ -15,6 +15,7 @@ import numpy as np
 import labkit
 from labkit.course.model import Course
 from labkit.course.recognition import elsewhere
+from labkit.execution.limits import Limits
 from labkit.execution.runner import Runner
 from labkit.files import InputError
 from labkit.files.archives import MAX_NOTEBOOKS
@@ -25,7 +26,7 @@ from labkit.marking.marks.scheme import items_in
 from labkit.marking.marks.scope import Scope
 from labkit.marking.submissions import contents
 from labkit.marking.submissions.contents import Unpacked
-from labkit.marking.submissions.downloads import Submission
+from labkit.marking.submissions.downloads import Submission, packed_digest
 from labkit.marking.submissions.findings import (
     finding_for,
     lasting_basis,
@@ -48,17 +49,21 @@ _OUT_OF_TIME = "The submission used up its time before every notebook had run."
 _NO_WORK = "There is no work in the submission. Is it the right file?"
 
 
-def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner) -> bool:
-    """Bring a student's record up to date, and say whether there was anything to do."""
+def is_up_to_date(submission: Submission, folder: Folder, scope: Scope, limits: Limits) -> bool:
+    record = folder.record(submission.student)
+    if record is None or not folder.files_of(submission.student).exists():
+        return False
+    return record.fingerprint == _fingerprint(submission, folder.course, scope, limits)
+
+
+def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner) -> None:
+    """Bring a student's record up to date."""
     student, course = submission.student, folder.course
     items = items_in(course, scope)
     files, earlier = folder.files_of(student), folder.record(student) or Record("", {})
-    conditions = [_kit_digest(), course.digest, asdict(runner.limits)]
     with _time_limit():
+        fingerprint = _fingerprint(submission, course, scope, runner.limits)
         content = contents.fingerprint(submission)
-        fingerprint = digest([content, asdict(scope), conditions])
-        if earlier.fingerprint == fingerprint and files.exists():
-            return False
         seen_before = _seen_before(earlier, files, items, course, content)
         # If this is cut short, the old record must not vouch for half of the new files.
         folder.save_record(student, replace(earlier, fingerprint=""))
@@ -69,7 +74,7 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
     if is_replaced or RESUBMITTED in earlier.flags:
         flags.append(RESUBMITTED)
 
-    runs = _Runs(earlier.runs, files, conditions, runner)
+    runs = _Runs(earlier.runs, files, _conditions(course, runner.limits), runner)
     standing = standing_of(items, scripts, runs.verdicts)
     flags += [f"{each.file}: {flag}" for each, run in standing.runs.items() for flag in run.flags]
     problems = unpacked.problems
@@ -100,7 +105,6 @@ def assess(submission: Submission, folder: Folder, scope: Scope, runner: Runner)
         {item.name: text_of(found) for item, found in works.items() if item.written},
     )
     folder.save_record(student, record)
-    return True
 
 
 def give_up_on(submission: Submission, folder: Folder, scope: Scope, cause: str) -> None:
@@ -145,6 +149,16 @@ def _time_limit() -> Iterator[None]:
             yield
         finally:
             faulthandler.cancel_dump_traceback_later()
+
+
+def _fingerprint(submission: Submission, course: Course, scope: Scope, limits: Limits) -> str:
+    is_folder = submission.download.is_dir()
+    files = contents.fingerprint(submission) if is_folder else packed_digest(submission)
+    return digest([files, asdict(scope), _conditions(course, limits)])
+
+
+def _conditions(course: Course, limits: Limits) -> object:
+    return [_kit_digest(), course.digest, asdict(limits)]
 
 
 @functools.cache

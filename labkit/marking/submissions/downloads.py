@@ -1,8 +1,10 @@
 """List each student's files in a download, which is a zip file or a folder."""
 
 import functools
+import hashlib
 import os
 import re
+import struct
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -17,6 +19,9 @@ from labkit.marking.submissions.layouts import MOODLE_NAME, Student, owners_of, 
 
 MAX_ENTRIES = 500_000
 MAX_STUDENTS = 5000
+# A zip entry's header ends with the lengths of the two fields that lie between it and the data.
+_ENTRY_HEADER = struct.Struct("<26x2H")
+_BLOCK = 2**18
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,25 @@ def last_saved(submission: Submission) -> datetime | None:
         entries = _entries(submission.download, submission.download.stat().st_mtime_ns)
         return datetime(*max(entries[int(place)].date_time for place in places))
     return None
+
+
+def packed_digest(submission: Submission) -> str:
+    """Digest every byte of a student's entries in a zip. Inflating them takes ten times as long."""
+    entries = _entries(submission.download, submission.download.stat().st_mtime_ns)
+    digest = hashlib.sha256()
+    with submission.download.open("rb") as stream:
+        for name, place in submission.files:
+            entry = entries[int(place)]
+            packing = entry.compress_type, entry.flag_bits, entry.compress_size
+            digest.update(ascii([name, packing, entry.file_size, entry.CRC]).encode())
+            stream.seek(max(entry.header_offset, 0))
+            header = stream.read(_ENTRY_HEADER.size).ljust(_ENTRY_HEADER.size)
+            stream.seek(sum(_ENTRY_HEADER.unpack(header)), os.SEEK_CUR)
+            left = entry.compress_size
+            while block := stream.read(min(left, _BLOCK)):
+                digest.update(block)
+                left -= len(block)
+    return digest.hexdigest()
 
 
 @functools.lru_cache(maxsize=1)

@@ -7,6 +7,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
@@ -16,7 +17,8 @@ from labkit.execution.runner import Runner
 from labkit.files import InputError
 from labkit.marking.marks.records import Folder
 from labkit.marking.marks.scope import Scope
-from labkit.marking.submissions.assessment import assess, give_up_on
+from labkit.marking.progress import Progress
+from labkit.marking.submissions.assessment import assess, give_up_on, is_up_to_date
 from labkit.marking.submissions.downloads import Submission
 
 MAX_JOBS = 60  # Windows can wait on no more pipes
@@ -30,10 +32,20 @@ def usable_processors() -> int:
     return min(count or 1, 8)
 
 
+def out_of_date(
+    submissions: list[Submission], folder: Folder, scope: Scope, limits: Limits, progress: Progress
+) -> list[Submission]:
+    """List those to assess. Nothing of a student's is parsed, so this needs no other process."""
+    with ThreadPoolExecutor(usable_processors()) as threads:
+        answers = threads.map(lambda each: is_up_to_date(each, folder, scope, limits), submissions)
+        counted = progress(answers, "Looking for changes", len(submissions))
+        return [each for each, is_same in zip(submissions, counted, strict=True) if not is_same]
+
+
 def assess_all(
     submissions: list[Submission], folder: Folder, scope: Scope, limits: Limits, jobs: int
-) -> Generator[bool, None, None]:
-    """Yield, as each submission is finished, whether it had to be checked afresh."""
+) -> Generator[None, None, None]:
+    """Yield as each submission is finished."""
     context = multiprocessing.get_context("spawn")
     # Nothing is ever sent on this. It closes when we stop, or are killed.
     lifeline, our_end = context.Pipe(duplex=False)
@@ -56,7 +68,8 @@ def assess_all(
                 with suppress(OSError):  # a worker that has died shows as a closed line below
                     line.send(busy[line])
             for ready in wait(list(busy)):
-                yield _finish(ready, busy.pop(ready), idle, folder, scope)
+                _finish(ready, busy.pop(ready), idle, folder, scope)
+                yield
     finally:
         our_end.close()
         for line in (*idle, *busy):
@@ -68,16 +81,15 @@ def assess_all(
 
 def _finish(
     line: Any, submission: Submission, idle: list[Any], folder: Folder, scope: Scope
-) -> bool:
+) -> None:
     try:
         outcome = line.recv()
     except (EOFError, OSError):
         give_up_on(submission, folder, scope, _DIED)
-        return True
+        return
     idle.append(line)
     if isinstance(outcome, InputError | OSError):
         raise outcome
-    return bool(outcome)
 
 
 def _work(
@@ -104,10 +116,10 @@ def _work(
     ):
         while True:
             submission = line.recv()
-            outcome: object = True
+            outcome: object = None
             try:
                 is_busy = True
-                outcome = assess(submission, folder, scope, runner)
+                assess(submission, folder, scope, runner)
             except (InputError, OSError) as error:  # a full disk, say: no fault of the student's
                 outcome = error
             except Exception as error:  # one odd submission must not stop the cohort
