@@ -60,7 +60,7 @@ def main():
             lab.start("desk()")
             lab.page.wait_for_selector(".labkit-desk .work h4")
             print(f"\nThe desk opens in {time.perf_counter() - start:.1f} s.")
-            heading("Answer", "Keys", "Read for (s)", "Painted (ms)", "Ready for a key (ms)")
+            heading("Answer", "Keys", "Read for (s)", "Painted (ms)", "Marks shown (ms)")
             for label in QUESTIONS:
                 option = lab.page.locator("option", has_text=f"Answer {label}:")
                 lab.page.get_by_label("Question").select_option(option.get_attribute("value"))

@@ -6,7 +6,70 @@ from labkit.commands.cli import main
 from labkit.execution.sandbox.confinement import why_unavailable
 from labkit.marking.marks.gradebook import open_gradebook
 from labkit.marking.marks.records import Folder
-from tests.marking.making import read_rows
+from tests.browser.lab import write_notebook
+from tests.marking.making import enter, marking_folder, moodle_student, read_rows, wait_for
+
+# Holds back what the page sends to the kernel, until `release()`.
+STALL = """() => {
+    const [send, waiting] = [WebSocket.prototype.send, []];
+    WebSocket.prototype.send = function (data) { waiting.push([this, data]) };
+    window.release = () => {
+        WebSocket.prototype.send = send;
+        waiting.forEach(([socket, data]) => socket.send(data));
+    };
+}"""
+
+
+def painted(page):
+    page.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done, 5)))")
+
+
+def test_a_key_goes_to_the_answer_on_the_screen_however_slow_the_kernel(
+    jupyterlab, expect, tmp_path
+):
+    names = ("Ada", "Ben", "Cy", "Di", "Ed")
+    folder = marking_folder(tmp_path / "marks", [*map(moodle_student, names, range(1, 6))])
+    lab = jupyterlab(
+        write_notebook(folder.path / "desk.ipynb", "from labkit.marking import desk\ndesk()")
+    )
+    lab.run_all()
+    page, keys = lab.page.get_by_role("dialog", name="Marking desk"), lab.page.keyboard
+
+    def turn_to(name):
+        expect(page.locator(".ahead")).to_contain_text(name)
+        page.evaluate(STALL)
+        keys.press("Enter")
+        expect(page.locator(".work")).to_contain_text(name)
+        painted(page)
+
+    def given():
+        marks = [row.marks["2.1"] for row in open_gradebook(folder).rows]
+        return [(mark.value, mark.comment) for mark in marks]
+
+    turn_to("Ben")
+    # The second Enter moves on, so the 0 is for an answer that is not on the screen.
+    keys.type("cFull of 0s.\nm2.5\n\n0")
+    expect(page).to_contain_text("Too soon")
+    page.evaluate("release()")
+    expect(page.locator(".work")).to_contain_text("Cy")
+    assert given()[:3] == [(None, ""), (2.5, "Full of 0s."), (None, "")]
+
+    # Another marker gets to Di first, so the kernel goes on to Ed.
+    turn_to("Di")
+    enter(folder, 3, "2.1", 1)
+    keys.type("fcFor Di.\n")
+    page.evaluate("release()")
+    expect(page.locator(".work")).to_contain_text("Ed")
+    expect(page).to_contain_text("The comment read: For Di.")
+    assert given()[3:] == [(1, ""), (None, "")]
+
+    turn_to("Ada")
+    keys.type("fcHalf")
+    page.evaluate("release()")
+    expect(page.locator(".state")).to_contain_text("3 out of 3")
+    keys.type(" typed.\n")
+    wait_for(lambda: given()[0] == (3, "Half typed."))
+    assert given()[2:] == [(None, ""), (1, ""), (None, "")]
 
 
 def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
@@ -67,6 +130,7 @@ def test_marking_from_the_download_to_the_upload(jupyterlab, expect, tmp_path):
     expect(work).to_contain_text("Ben")
     page.get_by_label("Move on").check()
     expect(page.get_by_label("Move on")).not_to_be_focused()
+    painted(page)
     keys.press("f")
     expect(chosen("Student")).not_to_contain_text("Ben")
 

@@ -2,7 +2,8 @@
 
 /**
  * @typedef {{answer: string, serial: string, mark: string, comment: string,
- *   movesOn: boolean, isPair: boolean, isAdjustment: boolean, cookie: string, seat: string[]}} State
+ *   item: string, isUntouched: boolean, movesOn: boolean, isPair: boolean, isAdjustment: boolean,
+ *   cookie: string, seat: string[]}} State
  * @typedef {{get(name: string): unknown, send(content: object): void,
  *   on(event: string, callback: () => void): void}} Model
  */
@@ -48,6 +49,7 @@ const PAGE = `<button class="open">Open the desk</button>
     <button data-do="back">Back <kbd>←</kbd></button>
     <button data-do="forward">Next student <kbd>→</kbd></button>
     <button data-do="undo">Undo <kbd>U</kbd></button>
+    <span class="progress"></span>
     <button data-do="write">Write marks and feedback</button>
     <button class="close">Close <kbd>Esc</kbd></button>
   </footer>
@@ -68,6 +70,11 @@ function render({ model, el }) {
   /** @type {Map<string, boolean>} */
   const pending = new Map();
   let [commentWas, editing, saveTimer, waitTimer] = [state.comment, '', 0, 0];
+  // Commands for an answer that is on the screen ahead of the kernel, which wait for it to arrive.
+  /** @type {[string, ...unknown[]][]} */
+  let held = [];
+  // When the answer on the screen was first painted.
+  let paintedAt = 0;
   // What the box that has the focus held when it was entered, for Esc to put back.
   let entered = '';
   // A message that is sent as the page goes may be lost, so the tab keeps what is being typed.
@@ -75,21 +82,37 @@ function render({ model, el }) {
   const draft = sessionStorage.getItem(draftKey);
 
   const isMoving = () => [...pending.values()].includes(true);
+  const isTurning = () => dialog.classList.contains('turning');
+  /** @param {string} name */
+  const mayMove = name => MOVES.includes(name) || (state.movesOn && NUMBERS.includes(name));
+
+  /** A key that is pressed before the next answer shows was meant for neither. */
+  function ignore() {
+    find('.waiting').textContent = ' Too soon: the last key or click was ignored.';
+    // A menu or a box would go on showing the choice that was not taken.
+    shown.places = shown.settings = '';
+  }
+
+  function awaitPaint() {
+    paintedAt = Infinity;
+    requestAnimationFrame(() => (paintedAt = performance.now()));
+  }
 
   /** @param {string} name @param {unknown[]} values */
   function send(name, ...values) {
     if (name !== 'comment') {
       saveComment();
     }
-    // A key that is pressed before the next answer shows was meant for neither.
+    if (isTurning() && (name === 'comment' || !held.some(([earlier]) => mayMove(earlier)))) {
+      held.push([name, ...values]);
+      return;
+    }
     if (isMoving() && name !== 'comment') {
-      find('.waiting').textContent = ' Too soon: the last key or click was ignored.';
-      // A menu or a box would go on showing the choice that was not taken.
-      shown.places = shown.settings = '';
+      ignore();
       return;
     }
     const serial = Math.random().toString(36);
-    pending.set(serial, MOVES.includes(name) || (state.movesOn && NUMBERS.includes(name)));
+    pending.set(serial, mayMove(name));
     find('.waiting').textContent = '';
     model.send({ do: name, with: values, answer: state.answer, serial });
     if (shown.ahead && (name === 'next' || (state.movesOn && NUMBERS.includes(name)))) {
@@ -109,6 +132,25 @@ function render({ model, el }) {
     ahead.dataset.region = 'work';
     [shown.work, shown.ahead] = [shown.ahead, ''];
     dialog.classList.add('turning');
+    // Only an answer with no mark or comment is laid out ahead.
+    comment.value = commentWas = mark.value = '';
+    if (editing) {
+      edit();
+    }
+    awaitPaint();
+  }
+
+  /** The kernel went elsewhere, so nothing that was meant for the answer on show may be done. */
+  function dropHeld() {
+    saveComment();
+    const typed = held.filter(([name]) => name === 'comment').pop()?.[1];
+    if (held.length || mark.value) {
+      find('.waiting').textContent =
+        ' Not saved: your last keys were for another answer than this.' +
+        (typed && typeof typed === 'string' ? ` The comment read: ${typed}` : '');
+    }
+    held = [];
+    comment.value = commentWas = '';
   }
 
   function saveComment() {
@@ -134,6 +176,15 @@ function render({ model, el }) {
     if (isMoving()) {
       return;
     }
+    const isNewWork = shown.work !== model.get('work') || shown.item !== state.item;
+    const isAsShown = isTurning() && !isNewWork && state.isUntouched;
+    const hasMoved = !isAsShown && (isTurning() || shown.answer !== state.answer);
+    if (hasMoved && isTurning()) {
+      dropHeld();
+    }
+    if (hasMoved) {
+      awaitPaint();
+    }
     dialog.classList.remove('turning');
     const scrolled = find('.rubric')?.scrollTop;
     for (const name of REGIONS.filter(name => shown[name] !== model.get(name))) {
@@ -148,9 +199,11 @@ function render({ model, el }) {
     }
     dialog.classList.toggle('adjustment', state.isAdjustment);
     dialog.classList.toggle('pair', state.isPair);
-    const hasMoved = shown.answer !== state.answer;
-    shown.answer = state.answer;
-    find('.rubric')?.scrollTo(0, hasMoved ? 0 : scrolled);
+    [shown.answer, shown.item] = [state.answer, state.item];
+    find('.rubric')?.scrollTo(0, hasMoved || isAsShown ? 0 : scrolled);
+    if (isAsShown && comment.value) {
+      comment.dispatchEvent(new Event('input'));
+    }
     if (shown.seat && shown.seat !== JSON.stringify(state.seat)) {
       // Unlike local storage, a cookie is still there when Jupyter starts on another port.
       const seat = encodeURIComponent(JSON.stringify(state.seat));
@@ -158,7 +211,7 @@ function render({ model, el }) {
     }
     shown.seat = JSON.stringify(state.seat);
     const isTyping = document.activeElement === comment || comment.value.trim() !== commentWas;
-    if (hasMoved || !(isTyping || pending.size)) {
+    if (hasMoved || !(isTyping || pending.size || held.length)) {
       // A move saves the comment first, so whatever was typed since is for the new answer.
       const isEarly = hasMoved && isTyping && comment.value.startsWith(commentWas);
       const early = isEarly ? comment.value.slice(commentWas.length).trimStart() : '';
@@ -171,7 +224,7 @@ function render({ model, el }) {
     if (hasMoved || document.activeElement !== mark) {
       mark.value = state.mark;
     }
-    if (!pending.size && comment.value.trim() === commentWas) {
+    if (!pending.size && !held.length && comment.value.trim() === commentWas) {
       sessionStorage.removeItem(draftKey);
     }
     if (hasMoved && editing) {
@@ -183,6 +236,7 @@ function render({ model, el }) {
     if (!dialog.contains(document.activeElement)) {
       dialog.focus();
     }
+    held.splice(0).forEach(command => send(...command));
     requestAnimationFrame(() => setTimeout(() => model.send({ do: 'painted' })));
   }
 
@@ -213,12 +267,14 @@ function render({ model, el }) {
     const [box, command] = [BOXES[key], KEYS[key]];
     if (box) {
       find(box).focus();
-    } else if (command && !event.repeat) {
-      send(command);
-    } else if (/^[\df]$/.test(key) && !event.repeat) {
-      find(`[data-key="${key}"]`)?.click();
-    } else {
+    } else if (event.repeat || !(command || /^[\df]$/.test(key))) {
       return;
+    } else if (event.timeStamp < paintedAt) {
+      ignore();
+    } else if (command) {
+      send(command);
+    } else {
+      find(`[data-key="${key}"]`)?.click();
     }
     event.preventDefault();
   }
@@ -272,7 +328,9 @@ function render({ model, el }) {
   comment.addEventListener('blur', saveComment);
   addEventListener('beforeunload', () => el.isConnected && saveComment());
   comment.addEventListener('input', () => {
-    sessionStorage.setItem(draftKey, JSON.stringify([state.answer, comment.value, commentWas]));
+    if (!isTurning()) {
+      sessionStorage.setItem(draftKey, JSON.stringify([state.answer, comment.value, commentWas]));
+    }
     clearTimeout(saveTimer);
     saveTimer = setTimeout(saveComment, MILLISECONDS_TO_SAVE);
   });
@@ -284,6 +342,9 @@ function render({ model, el }) {
   find('.open').addEventListener('click', open);
   // The regions come in the same message, and are all in place once its events are over.
   model.on('change:state', () => queueMicrotask(paint));
+  model.on('change:progress', () => {
+    find('.progress').textContent = String(model.get('progress'));
+  });
   model.on('change:ahead', () => {
     find('.ahead').innerHTML = String((shown.ahead = model.get('ahead')));
     find('.ahead').scrollTop = 0;

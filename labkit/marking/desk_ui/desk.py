@@ -23,6 +23,7 @@ from labkit.marking.marks.marker import Marker
 from labkit.marking.marks.records import Folder, file_name
 from labkit.marking.marks.rubric import points_for, within
 from labkit.marking.marks.typed_marks import take_typed_marks
+from labkit.marking.progress import Progress, unseen
 from labkit.marking.results import publish
 from labkit.notebook.model import Item
 
@@ -37,11 +38,13 @@ class Desk:
     Others' changes are taken in only on a move, so that a key acts on what its marker has seen.
     """
 
-    def __init__(self, folder: Folder, marker: str, hide_names: bool = False) -> None:
+    def __init__(
+        self, folder: Folder, marker: str, hide_names: bool = False, progress: Progress = unseen
+    ) -> None:
         journal = Journal(folder)
         typed = take_typed_marks(folder, journal, marker)
         self._stamp = folder.stamp()
-        self.marker = Marker(open_gradebook(folder, journal), marker)
+        self.marker = Marker(open_gradebook(folder, journal, progress), marker)
         self.hides_names, self.moves_on, self.is_together = hide_names, False, True
         self.share, self.message = ("students", 1, 1), ""
         if typed.taken or typed.passed_over:
@@ -261,10 +264,12 @@ class Desk:
     def together(self, wanted: bool) -> None:
         self.is_together = wanted
 
-    def write(self) -> None:
+    def write(self, progress: Progress = unseen) -> None:
         with locked(self.book.folder.path):
             stamp = self.book.folder.stamp()
-            published = publish(self.book.folder.reopened(), marker=self.marker.name)
+            published = publish(
+                self.book.folder.reopened(), marker=self.marker.name, progress=progress
+            )
         self._take_up(published.book, stamp)
         unnamed = "Written. To see who needs attention and the steps in Moodle, show names first."
         self.message = published.as_text()

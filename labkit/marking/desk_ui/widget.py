@@ -1,5 +1,7 @@
 """Join the desk to the browser: commands come in from desk.js, and HTML goes out."""
 
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from html import escape
 from importlib.resources import files
@@ -8,31 +10,55 @@ from typing import Any
 
 import anywidget
 import traitlets
-from IPython.display import display
+from IPython.display import clear_output, display
 
 from labkit.files import InputError
 from labkit.files.digests import digest
 from labkit.marking.desk_ui import markup
 from labkit.marking.desk_ui.desk import Desk
 from labkit.marking.desk_ui.panels import question_and_model, student_panel
-from labkit.marking.marks.gradebook import Row, number
+from labkit.marking.marks.gradebook import Mark, Row, number
 from labkit.marking.marks.journal import login_name
 from labkit.marking.marks.records import Folder
+from labkit.marking.progress import Progress, Step
 from labkit.notebook.model import Item
 
 _MOVES = ("next", "back", "forward", "question", "student", "compare", "undo", "set_share")
 _MARKS = ("tick", "zero", "full", "type_mark", "restore", "recount", "set_criterion")
 _EDITS = (*_MARKS, "comment", "remove_criterion")
-_OTHERS = ("set_marker", "resume", "recover", "hide_names", "move_on", "together", "write")
+_OTHERS = ("set_marker", "resume", "recover", "hide_names", "move_on", "together")
 _REGIONS = ("places", "settings", "asked", "work", "beside", "marks", "history", "message")
 _MOST_PANELS = 12
+_SECONDS_BETWEEN_COUNTS = 0.25
 
 
 def show_desk(path: Path, marker: str, hide_names: bool) -> None:
+    def say(count: str) -> None:
+        print(count, flush=True)
+        clear_output(wait=True)
+
+    say("Opening the desk…")
     try:
-        display(DeskWidget(Desk(Folder(path), marker or login_name(), hide_names), bool(marker)))
+        desk = Desk(Folder(path), marker or login_name(), hide_names, _counting(say))
+        display(DeskWidget(desk, bool(marker)))
     except (InputError, OSError) as error:
         print(error)
+
+
+def _counting(say: Callable[[str], None]) -> Progress:
+    def progress(steps: Iterable[Step], doing: str, total: int) -> Iterator[Step]:
+        due = 0.0
+        for done, step in enumerate(steps):
+            if time.monotonic() >= due:
+                say(f"{doing}: {done} of {total}")
+                due = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+            yield step
+
+    return progress
+
+
+def _is_untouched(mark: Mark) -> bool:
+    return not mark.versions and not mark.comments
 
 
 def _asset(name: str) -> str:
@@ -49,6 +75,7 @@ class DeskWidget(anywidget.AnyWidget):
     _esm, _css = _asset("desk.js"), _asset("desk.css")
     state = traitlets.Dict().tag(sync=True)
     ahead = traitlets.Unicode().tag(sync=True)
+    progress = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, desk: Desk, is_named: bool = False) -> None:
         super().__init__()
@@ -73,7 +100,9 @@ class DeskWidget(anywidget.AnyWidget):
         try:
             if name in _EDITS and command["answer"] != self._answer():
                 raise InputError("the desk had moved to another answer")
-            if name in (*_MOVES, *_EDITS, *_OTHERS):
+            if name == "write":
+                desk.write(_counting(lambda count: self.set_trait("progress", count)))
+            elif name in (*_MOVES, *_EDITS, *_OTHERS):
                 getattr(desk, name)(*command["with"])
         except Exception as error:  # JupyterLab would hide it in its log
             what = f"Not saved for {desk.label(desk.row)}, {desk.item.title}"
@@ -110,10 +139,12 @@ class DeskWidget(anywidget.AnyWidget):
         with self.hold_sync():
             if (self.state.get("answer"), self.state.get("hides")) != (answer, desk.hides_names):
                 self.ahead = ""
+            self.progress = ""
             for name, html in regions.items():
                 self.set_trait(name, html)
             self.state = {
                 **{"answer": answer, "serial": serial},
+                **{"item": desk.item.name, "isUntouched": _is_untouched(desk.mark)},
                 **{"cookie": self._cookie, "isAdjustment": not desk.mark.out_of},
                 "seat": [desk.marker.name, " ".join(map(str, desk.share))],
                 **{"movesOn": desk.moves_on, "hides": desk.hides_names},
@@ -141,7 +172,9 @@ class DeskWidget(anywidget.AnyWidget):
             return
         item = desk.items[place[0]]
         panel = self._panel(desk.rows[place[1]], item)
-        # Under another question's heading it would mislead, if only for a moment.
-        self.ahead = panel if item == desk.item else ""
+        # Under another question's heading it would mislead, if only for a moment. And keys are
+        # taken for it before its marks show, so it must have none.
+        is_plain = item == desk.item and _is_untouched(desk.rows[place[1]].marks[item.name])
+        self.ahead = panel if is_plain else ""
         question_and_model(book.cohort.solutions, book.folder.course, item)
         desk.pairs(item)
