@@ -65,7 +65,8 @@ class Controls:
         values = {}
         for name, each in self.sliders.items():
             said = re.search(rf", {re.escape(each.description)} = (\S+), ", f", {settings}, ")
-            values[name] = dict(each.options).get(said and said[1], self._specs[name].value)
+            stops = {text.replace(",", ""): stop for text, stop in each.options}
+            values[name] = stops.get(said and said[1].replace(",", ""), self._specs[name].value)
         return values, _written(self.sliders, values)
 
     def beside(self, name: str) -> list[str]:
@@ -124,11 +125,13 @@ class Controls:
 
 
 def _written(sliders: dict[str, Any], values: dict[str, float]) -> str:
-    return ", ".join(f"{sliders[name].description} = {_text(v)}" for name, v in values.items())
+    labelled = ((sliders[name].description, value) for name, value in values.items())
+    return ", ".join(f"{label} = {_text(value, label)}" for label, value in labelled)
 
 
-def _text(value: float) -> str:
-    return f"{value:,.10g}"
+def _text(value: float, label: str = "") -> str:
+    # A seed is not an amount, and is written as it would be typed in code.
+    return f"{value:.10g}" if "seed" in label.lower().split() else f"{value:,.10g}"
 
 
 def _slider(name: str, spec: Slider) -> Any:
@@ -136,7 +139,7 @@ def _slider(name: str, spec: Slider) -> Any:
         raise TypeError(f"{name} must be a slider, such as {name}=slider(1, 10, 5).")
     label = spec.label or ("N" if name == "n" else symbol(name).replace("_", " "))
     control = widgets.SelectionSlider(
-        options=[(_text(stop), stop) for stop in spec.stops],
+        options=[(_text(stop, label), stop) for stop in spec.stops],
         value=spec.value,
         description=label,
         layout={"width": "305px" if len(label) <= 10 else "350px"},

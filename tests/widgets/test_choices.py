@@ -199,6 +199,21 @@ def test_a_slider_goes_to_a_typed_number(path, typed, value, said):
         assert said in nb.screen.errors and bool(said) == bool(nb.screen.errors)
 
 
+def test_a_seed_has_no_comma_and_is_found_again_if_it_was_saved_with_one(path):
+    source = "explore(lambda ax, n, seed: 0, 'Line.', n=sample_size(), seed=slider(0, 2000, 1))"
+    with editor(path) as nb:
+        nb.run("set-up", SET_UP)
+        nb.run("figure", source)
+        nb.screen.sliders["seed"].value = 1234
+        assert nb.screen.sliders["seed"].label == "1234"
+        assert settings(nb.save()) == ["N = 1,000, seed = 1234"]
+    path.write_text(path.read_text("utf-8").replace("seed = 1234", "seed = 1,235"), "utf-8")
+    with editor(path) as nb:
+        nb.run("set-up", SET_UP)
+        nb.run("figure", source)
+        assert settings(nb.save()) == ["N = 1,000, seed = 1235"]
+
+
 @pytest.mark.parametrize(
     "choices",
     [7, {"caption: Line.": []}, {"caption: Line.": {"seed": "x", "time": [], "settings": {}}}]
