@@ -43,20 +43,26 @@ class LookAhead:
         self._pictures = {k: v for k, v in self._pictures.items() if k in wanted} | {here: png}
         if self._is_quick:
             with suppress(RuntimeError):  # no event loop, so no kernel
-                self._timer = asyncio.get_running_loop().call_later(
-                    _SECONDS_TO_WAIT, self._draw, wanted
-                )
+                self._later(_SECONDS_TO_WAIT, [k for k in wanted if k not in self._pictures])
 
-    def _draw(self, wanted: list[str]) -> None:
-        for settings in (each for each in wanted if each not in self._pictures):
-            try:
-                deadline = time.monotonic() + _SECONDS_TO_DRAW
-                self._pictures[settings] = self._paint(settings, deadline)
-            except NotDrawn:
-                continue
-            except TimeUp:
-                self._is_quick = False
-                break
+    def _later(self, seconds: float, missing: list[str]) -> None:
+        self._timer = asyncio.get_running_loop().call_later(seconds, self._draw, missing)
+
+    def _draw(self, missing: list[str]) -> None:
+        """Draw one at a time, so that a move that comes meanwhile can cancel the rest."""
+        if not (missing and self._is_quick):
+            self._send()
+            return
+        try:
+            deadline = time.monotonic() + _SECONDS_TO_DRAW
+            self._pictures[missing[0]] = self._paint(missing[0], deadline)
+        except NotDrawn:
+            pass
+        except TimeUp:
+            self._is_quick = False
+        self._later(0, missing[1:])
+
+    def _send(self) -> None:
         self.view.value = "".join(
             f'<img alt="{html.escape(settings)}" src="data:image/png;base64,{png}">'
             for settings, png in self._pictures.items()
