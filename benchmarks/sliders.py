@@ -1,7 +1,8 @@
 """Time a slider in Chromium, from key press to painted picture, beside `interact`.
 
 Both draw a master's own figure at N = 10⁵, with the same function, in the same notebook. They take
-turns. Also time what watching for changed functions adds to a cell that changes none.
+turns. Each entry is the median of the rounds, with their range in brackets. Also time what watching
+for changed functions adds to a cell that changes none.
 """
 
 import contextlib
@@ -21,7 +22,9 @@ from tests.browser.lab import QUIET, served, write_notebook
 from tests.editor import editor
 from tests.masters import MASTERS
 
-PRESSES = 24
+ROUNDS = 4
+PRESSES = 4  # in a round, which gives their median
+SECONDS_A_DRAG = 1.5
 PAUSE = 150  # milliseconds before and after each press
 # A notebook, the caption of one of its figures, and the slider to move.
 FIGURES = [
@@ -68,19 +71,41 @@ WATCH = """cell => {
         observer.observe(cell, {childList: true, subtree: true, attributeFilter: ['src']});
     });
 }"""
+# Counts the frames that show a new picture from the kernel. A preview makes no new element.
+COUNT = """cell => {
+    const find = () => cell.querySelector('.jp-RenderedImage img');
+    const began = performance.now();
+    let [last, pictures, frame] = [find(), 0, 0];
+    const look = () => {
+        const image = find();
+        if (image?.complete && image !== last) [last, pictures] = [image, pictures + 1];
+        frame = requestAnimationFrame(look);
+    };
+    look();
+    window.rate = () => {
+        cancelAnimationFrame(frame);
+        return (1000 * pictures) / (performance.now() - began);
+    };
+}"""
 # A step can be drawn ahead of time. A jump cannot, nor can the first step along a slider.
 STEPS = ["ArrowRight"] * 2 + ["ArrowLeft"] * 4 + ["ArrowRight"] * 2
 JUMPS = ["End", "Home"]
 
 
 def main():
-    heading("Figure, at N = 10⁵", "Key", "labkit (ms)", "interact (ms)", "Times quicker")
+    heading("Figure, at N = 10⁵", "Move", "labkit", "interact", "Times quicker")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         for name, caption, label in FIGURES:
-            for kind, (ours, theirs) in in_the_browser(browser, name, caption, label):
-                row(caption, kind, f"{ours:.0f}", f"{theirs:.0f}", f"{theirs / ours:.1f}")
+            for kind, rounds, ratios in in_the_browser(browser, name, caption, label):
+                ours, theirs = zip(*rounds, strict=True)
+                row(caption, kind, spread(ours, 0), spread(theirs, 0), spread(ratios, 1))
     watching()
+
+
+def spread(values, digits):
+    low, middle, high = (f"{pick(values):.{digits}f}" for pick in (min, statistics.median, max))
+    return f"{middle} ({low}–{high})"
 
 
 def in_the_browser(browser, name, caption, label):
@@ -96,10 +121,17 @@ def in_the_browser(browser, name, caption, label):
             both[0].get_by_role("slider", name=label, exact=True).wait_for()
             labels = both[0].locator(".widget-slider .widget-label").all_inner_texts()
             pairs = [(cell, cell.get_by_role("slider").nth(labels.index(label))) for cell in both]
-            for kind, keys in (("Step", STEPS), ("Jump", JUMPS)):
-                turns = itertools.islice(itertools.cycle(keys), PRESSES)
-                rounds = [[press(lab.page, *pair, key) for pair in pairs] for key in turns]
-                yield kind, [statistics.median(times) for times in zip(*rounds, strict=True)]
+            for kind, keys in (("Step (ms)", STEPS), ("Jump (ms)", JUMPS)):
+                turns = itertools.cycle(keys)
+                rounds = [presses(lab.page, pairs, turns) for _ in range(ROUNDS)]
+                yield kind, rounds, [theirs / ours for ours, theirs in rounds]
+            rounds = [[drag(lab, *pair) for pair in pairs] for _ in range(ROUNDS)]
+            yield "Drag (pictures a second)", rounds, [ours / theirs for ours, theirs in rounds]
+
+
+def presses(page, pairs, keys):
+    turns = [[press(page, *pair, key) for pair in pairs] for key in itertools.islice(keys, PRESSES)]
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
 
 
 def press(page, cell, handle, key):
@@ -111,6 +143,25 @@ def press(page, cell, handle, key):
     milliseconds = page.evaluate("window.timed")
     page.wait_for_timeout(PAUSE)
     return milliseconds
+
+
+def drag(lab, cell, handle):
+    """Sweep from end to end and back, by one stop in each frame of the screen."""
+    cell.evaluate("cell => cell.scrollIntoView()")
+    track = handle.locator("xpath=ancestor::*[contains(@class, 'noUi-base')]").bounding_box()
+    last = int(float(handle.get_attribute("aria-valuemax")))
+    stops = itertools.cycle([*range(last), *range(last, 0, -1)])
+    handle.hover()
+    lab.page.mouse.down()
+    cell.evaluate(COUNT)
+    end = time.perf_counter() + SECONDS_A_DRAG
+    while time.perf_counter() < end:
+        lab.page.mouse.move(track["x"] + track["width"] * next(stops) / last, track["y"])
+    rate = lab.page.evaluate("window.rate()")
+    lab.page.mouse.up()
+    lab.page.wait_for_timeout(3 * PAUSE)
+    lab.wait_until_idle()
+    return rate
 
 
 def watching():
