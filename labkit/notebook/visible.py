@@ -15,6 +15,7 @@ from labkit.notebook.cell import Cell
 from labkit.notebook.local_paths import without_folders, without_home
 from labkit.notebook.model import Notebook
 from labkit.notebook.output import Output
+from labkit.notebook.photographs import without_camera_data
 from labkit.notebook.reading import FORMAT, Json
 
 _TEXTS = ("text/plain", "text/html", "text/markdown", "text/latex")
@@ -85,7 +86,11 @@ def _cell(cell: Cell) -> Cell:
         return replace(cell, attachments={}, outputs=visible_outputs(cell.outputs))
     is_own_text = cell.kind == "markdown" and (cell.is_edited or not cell.digest)
     source = _with_comments_emptied(cell.source) if is_own_text else cell.source
-    used = {name: each for name, each in cell.attachments.items() if _is_used(name, source)}
+    used = {
+        name: {kind: without_camera_data(content) for kind, content in each.items()}
+        for name, each in cell.attachments.items()
+        if _is_used(name, source)
+    }
     return replace(cell, source=source, attachments=used, outputs=(), count=0)
 
 

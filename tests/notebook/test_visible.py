@@ -1,16 +1,19 @@
 """Only what its author can see is kept of a notebook, and all that marking reads."""
 
+import base64
+import io
 import json
 import zipfile
 from pathlib import Path
 
 import nbformat
+import PIL.Image
 import pytest
 
 from labkit.notebook.local_paths import without_folders, without_home
 from labkit.notebook.reading import parse_notebook
 from labkit.notebook.visible import as_json, visible
-from tests.report.making import text
+from tests.report.making import encoded, text
 
 
 def parsed(saved):
@@ -98,3 +101,24 @@ def test_a_worked_notebook_keeps_its_cells_figures_cards_and_choices(release):
     assert any(output.has_picture for output in whole.outputs)
     assert read(parsed(saved)) == read(whole)
     assert as_json(visible(parsed(saved))) == saved
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+@pytest.mark.parametrize("turn", [1, 6])
+def test_a_photograph_keeps_its_pixels_and_its_way_up_but_not_its_place(turn, progressive):
+    def carried(content):
+        cell = text("![](attachment:a)", attachments={"a": {"image/jpeg": content}})
+        notebook = parsed({"cells": [cell], "metadata": {}, "nbformat": 4, "nbformat_minor": 4})
+        return visible(notebook).cells[0].attachments["a"]["image/jpeg"]
+
+    exif, saved = PIL.Image.Exif(), io.BytesIO()
+    exif[0x0112], exif[0x8825] = turn, {18: "secret place"}
+    photograph = PIL.Image.effect_mandelbrot((60, 40), (-2, -1, 1, 1), 30).convert("RGB")
+    photograph.save(saved, "JPEG", exif=exif, comment="secret words", progressive=progressive)
+    assert saved.getvalue().count(b"secret") == 2
+    slim = carried(encoded(saved.getvalue() + b"secret video"))
+    after = PIL.Image.open(io.BytesIO(base64.b64decode(slim)))
+    assert b"secret" not in base64.b64decode(slim) and carried(slim) == slim
+    assert after.tobytes() == PIL.Image.open(saved).tobytes()
+    assert after.getexif().get(0x0112, 1) == turn
+    assert carried(damaged := encoded(saved.getvalue()[:90])) == damaged
