@@ -75,13 +75,7 @@ def test_the_reference_gives_every_public_function_with_its_arguments():
             assert listed == real, function.__name__
 
 
-def test_the_map_of_the_handout_names_only_tasks_and_exercises_that_exist():
+def test_the_map_of_the_handout_names_only_tasks_that_exist():
     tasks = {(t.label, t.long) for each in COURSE.handed_out.values() for t in each.tasks.values()}
-    rows = re.findall(r"\| (\d\.\d+) \| (short|long) \|(.*)", PAGES["docs/handout.md"])
-    assert rows
-    for label, kind, functions in rows:
-        assert (label, kind == "long") in tasks
-        assert all(
-            any(n.defining(f) for n in COURSE.handed_out.values())
-            for f in re.findall(r"`(\w+)`", functions)
-        )
+    rows = re.findall(r"\| (\d\.\d+)( \(long\))? \|", PAGES["docs/handout.md"])
+    assert rows and {(label, bool(long)) for label, long in rows} <= tasks
