@@ -50,7 +50,9 @@ def test_every_package_that_is_imported_is_declared():
     requirements = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["editable"]
     declared = {re.match(r"[\w-]+", item)[0] for item in requirements}
     imported = {name.partition(".")[0] for path in SOURCES for name in imports(path)}
-    providers = packages_distributions()
+    # Each computer installs only one of the two JavaScript engines.
+    engines = {"py_mini_racer": ["mini-racer"], "quickjs": ["quickjs-ng"]}
+    providers = engines | dict(packages_distributions())
     for name in imported - sys.stdlib_module_names - {"labkit"}:
         assert declared & set(map(canonical, providers[name])), name
 

@@ -60,6 +60,7 @@ def test_v8_does_not_stand_in_for_a_missing_quickjs(monkeypatch):
         pass
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_spec("py_mini_racer"), reason="V8 is in the group ci")
 def test_an_intel_macs_engine_draws_the_same(engine):
     command = [sys.executable, "-c", WITHOUT_QUICKJS, *GOOD]
