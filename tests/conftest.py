@@ -12,7 +12,7 @@ SLOW = re.compile(
     r"^tests/browser/|test_(own_course|one_path|editable|compiled_latex|styles)\.py"
     r"|test_(a_mutant_|a_master_passes|commands_run|the_whole_routine|any_frame_after_any)"
     r"|test_(a_change_that_defines|it_installs_once|the_real_masters_give|a_stopped_run)"
-    r"|test_(a_run_of_mark_killed|the_guide_alone)"
+    r"|test_(a_run_of_mark_killed|the_guide_alone|absurd_values|no_width_of_table)"
 )
 
 
